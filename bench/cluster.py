@@ -13,10 +13,11 @@ from distributed import Client, LocalCluster
 from speed import searched
 
 from uetp._core.colouring import Colourer
-from uetp.budget import Budget, Clock
-from uetp.cluster import UNITS_A_SLOT, Cluster, task_size, units
 from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter
+from uetp.problem.budget import Budget, Clock
+from uetp.run.cluster import units
+from uetp.run.cluster.dispatch import UNITS_A_SLOT, Cluster, task_size
 
 WORKERS = (10, 30, 100, 300, 1000)
 DEFERRED = 2

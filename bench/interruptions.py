@@ -13,11 +13,11 @@ from cluster import slow_tree
 from common import instance_path, print_header, print_row, reference
 
 import uetp
-from uetp.budget import Budget, Clock
-from uetp.checkpoint import Checkpoint
 from uetp.formats.timetable import read_timetable
-from uetp.run import Run
-from uetp.solver import run_solver
+from uetp.problem.budget import Budget, Clock
+from uetp.run.checkpoint import Checkpoint
+from uetp.run.solver import run_solver
+from uetp.run.state import Run
 
 PHASES = [  # What is running after so many seconds.
     ("reading", "pur93", 0.15, ["solve"]),

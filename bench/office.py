@@ -14,7 +14,7 @@ EXPORT = DATA / "exports" / "two_sheets.xlsx"
 
 def offices_timetable(instance):
     """An exam that the office held in two slots goes to the one that most of its students had."""
-    index, slots = PeriodIndex(instance.periods, instance._calendar), defaultdict(Counter)
+    index, slots = PeriodIndex(instance.periods, instance.calendar), defaultdict(Counter)
     for sheet in read_sheets(EXPORT):
         header = next(place for place, (_, cells) in enumerate(sheet.rows) if "Course Code" in cells)
         for _, cells in sheet.rows[header + 1 :]:
@@ -31,7 +31,7 @@ def main():
     print_header("timetable", "clashes", "two in a row", "two on a day", "cost", "most seats at once")
     for name, timetable in (("the office's", offices_timetable(instance)), ("uetp, 20 s", result.timetable)):
         score, seats = uetp.evaluate(instance, timetable), Counter()
-        for exam, size in zip(instance.exams, instance._enrolled.exam_sizes.tolist(), strict=True):
+        for exam, size in zip(instance.exams, instance.enrolled.exam_sizes.tolist(), strict=True):
             seats[timetable[exam]] += size
         print_row(name, score.clashes, score.two_in_a_row, score.two_on_a_day, score.cost, max(seats.values()))
     print(f"\n{instance.periods} periods; lower bound {result.lower_bound}")

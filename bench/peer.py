@@ -11,9 +11,9 @@ from functools import partial
 from itertools import combinations, pairwise
 
 import uetp
-from uetp.bounds.students import least_penalties
 from uetp.exact.mip.symmetry import Symmetry
-from uetp.reduce import reduce
+from uetp.problem.student_bound import least_penalties
+from uetp.reduce.reduction import reduce
 
 THREADS = 2
 
@@ -72,7 +72,7 @@ def toulbar2(problem, seconds, note, vns=None):
 
 
 def piece_by_piece(solver, instance, seconds):
-    started, pieces, history = time.monotonic(), reduce(instance._problem).pieces, []
+    started, pieces, history = time.monotonic(), reduce(instance.problem).pieces, []
     costs, bounds = [None] * len(pieces), [0] * len(pieces)
 
     def note(number, cost, bound):

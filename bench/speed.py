@@ -14,13 +14,13 @@ from common import instance_path, measure, print_header, print_row, reference
 
 import uetp
 from uetp._core.annealing import Annealer
-from uetp.budget import Budget, Clock
 from uetp.exact.enumeration import Tree
 from uetp.exact.planner import Planner
-from uetp.reduce import reduce
+from uetp.problem.budget import Budget, Clock
+from uetp.problem.standing import Standing
+from uetp.reduce.reduction import reduce
 from uetp.search.annealing import anneal
 from uetp.search.first import first_timetables
-from uetp.standing import Standing
 
 READ_AND_REDUCE = """
 import sys, time
@@ -45,7 +45,7 @@ def process_seconds(*arguments):
 
 def searched(name, piece):
     standing, rng = (
-        Standing(reduce(uetp.read(instance_path(name))._problem).pieces[piece].problem),
+        Standing(reduce(uetp.read(instance_path(name)).problem).pieces[piece].problem),
         np.random.default_rng(0),
     )
     first_timetables([standing], [None], Budget(Clock(60)), rng)
@@ -106,7 +106,7 @@ def annealing():
 
 def enlarged(path, copies):
     """Write copies of pur93, joined into one component by students who sit a large exam of two copies."""
-    problem = uetp.read(instance_path("pur93"))._problem
+    problem = uetp.read(instance_path("pur93")).problem
     students = [[exam + copy * problem.exams for exam in exams] for copy in range(copies) for exams in problem.students]
     largest = int(problem.exam_sizes.argmax())
     students += [[largest + (copy - 1) * problem.exams, largest + copy * problem.exams] for copy in range(1, copies)]

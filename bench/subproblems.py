@@ -11,17 +11,17 @@ import numpy as np
 from common import instance_path, print_header, print_row, reference
 
 import uetp
-from uetp.bounds.students import student_bound
-from uetp.budget import Budget, Clock
-from uetp.decomposition import identify
 from uetp.exact.mip.cbc import Cbc
 from uetp.exact.mip.prove import MODELS, Prover
 from uetp.exact.mip.symmetry import Symmetry
 from uetp.exact.planner import Planner
-from uetp.reduce import reduce
+from uetp.problem.budget import Budget, Clock
+from uetp.problem.standing import Standing
+from uetp.problem.student_bound import student_bound
+from uetp.reduce.reduction import reduce
+from uetp.run.decomposition import identify
 from uetp.search.annealing import anneal
 from uetp.search.first import first_timetables
-from uetp.standing import Standing
 
 THREADS = 2
 SEARCH_SECONDS = 0.2
@@ -76,7 +76,7 @@ def main():
     print_header("instance", "subproblem", "cost", *arguments.methods)
     for name in reference():
         instance = uetp.read(instance_path(name))
-        for piece in reduce(instance._problem).pieces:
+        for piece in reduce(instance.problem).pieces:
             if len(piece.exams) > arguments.most_exams:
                 continue
             small += 1

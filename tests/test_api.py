@@ -9,7 +9,7 @@ import pytest
 from tiny import random_instance, toy
 
 import uetp
-from uetp import threads
+from uetp.run import threads
 
 PAIRS = [("ann", "MATH1"), ("ann", ("BIO", 2)), ("bob", 7), ("bob", "MATH1"), ("bob", 7)]
 

@@ -9,9 +9,9 @@ import pytest
 from tiny import Tiny
 
 import uetp
-from uetp.certificate.check import verify
-from uetp.run import Run
-from uetp.solver import run_solver
+from uetp.checker.verification import verify
+from uetp.run.solver import run_solver
+from uetp.run.state import Run
 
 STARTS = [datetime(2027, 3, 12, 9), datetime(2027, 3, 12, 14, 30), datetime(2027, 3, 15, 9), datetime(2027, 3, 16, 9)]
 
@@ -42,7 +42,7 @@ def written(pattern, header="date,start"):
 )
 def test_calendars_as_people_write_them(save, enrolments, content):
     instance = uetp.read(enrolments, calendar=save("calendar", content))
-    assert [period.start for period in instance._calendar] == STARTS
+    assert [period.start for period in instance.calendar] == STARTS
     assert instance.penalty.tolist() == [[0, 16, 0, 0], [16, 0, 0, 0], [0, 0, 0, 4], [0, 0, 4, 0]]
 
 
@@ -66,7 +66,7 @@ def test_unclear_calendars(refused, save, enrolments, rows, expected):
 
 def test_a_weekday_settles_a_date(save, enrolments):
     calendar = save("calendar.csv", "Thursday,03/04/2027,09:00\nThursday,03/04/2027,14:00")
-    assert uetp.read(enrolments, calendar=calendar)._calendar[0].start.date() == date(2027, 3, 4)
+    assert uetp.read(enrolments, calendar=calendar).calendar[0].start.date() == date(2027, 3, 4)
 
 
 def test_a_users_own_penalties(cli, save, enrolments):
@@ -93,7 +93,7 @@ def test_a_users_own_penalties(cli, save, enrolments):
 def test_ways_to_write_a_rule(save, enrolments, row, exams, periods):
     calendar = save("calendar.csv", "slot,when\n" + "".join(f"S{n},{start}\n" for n, start in enumerate(STARTS, 1)))
     for top in ("", "Rules for spring\nExam,Rule,Value\n"):
-        [rule] = uetp.read(enrolments, calendar=calendar, rules=save("rules.csv", top + row))._rules
+        [rule] = uetp.read(enrolments, calendar=calendar, rules=save("rules.csv", top + row)).rules
         assert (rule.exams, rule.periods) == (exams, periods)
 
 

@@ -12,13 +12,13 @@ import pytest
 from tiny import counted, random_instance, started, toy
 
 import uetp
-from uetp.arrays import indices
-from uetp.budget import Budget, Clock
 from uetp.exact import child as children
 from uetp.exact.mip import cbc, child
 from uetp.exact.mip.linear import Linear
 from uetp.exact.mip.prove import MODELS, Prover
 from uetp.exact.mip.symmetry import Symmetry
+from uetp.problem.arrays import indices
+from uetp.problem.budget import Budget, Clock
 
 Status = mip.OptimizationStatus
 
@@ -74,7 +74,7 @@ def test_a_solution_within_the_default_gap_is_not_called_optimal():
 
 @pytest.mark.parametrize(("periods", "objective"), [([0, 0, 1, 2, 3], 0), ([2, 3, 0, 0, 3], 4000), ([9] * 5, 0)])
 def test_a_proof_with_a_wrong_timetable_is_not_believed(periods, objective):
-    standing = started(toy()._problem)
+    standing = started(toy().problem)
     prover = Prover(standing, MODELS["mip"], Symmetry.of(standing.problem), [])
     assert not prover.accept(cbc.Verdict(True, indices(periods), objective), counted())
 

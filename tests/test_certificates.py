@@ -13,10 +13,11 @@ from tiny import counted, seeds, solvable, toy
 import uetp
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.groups import GroupFinder
-from uetp.certificate import check
-from uetp.certificate.check import verify
-from uetp.run import Run
-from uetp.solver import run_solver
+from uetp.checker import verification as check
+from uetp.checker.verification import verify
+from uetp.run.solver import run_solver
+from uetp.run.state import Run
+from uetp.search.annealing import search_afresh
 
 SAMPLES = Path(__file__).parent / "samples"
 KINDS = ("student_bound", "enumeration", "clique_packing", "student_groups", "sat")
@@ -30,7 +31,7 @@ def certificate(instance, kind, seconds=0.1):
         if kind == "clique_packing":
             CliquePacker(standing, 1, np.random.default_rng(0)).run(counted(seconds))
         elif kind == "student_groups":
-            GroupFinder(standing, 1, np.random.default_rng(0), memory=2**16).run(counted(seconds / 10))
+            GroupFinder(standing, 1, np.random.default_rng(0), search_afresh, memory=2**16).run(counted(seconds / 10))
     return json.loads(run.certificate(run.result().timetable))
 
 
@@ -208,10 +209,10 @@ def test_a_cbc_result_never_counts_toward_optimal():
 
 
 def test_the_checker_imports_nothing_of_the_solver():
-    allowed = ("uetp.certificate.", "uetp.instance", "uetp._core.recheck")
+    allowed = ("uetp.checker.", "uetp.model.", "uetp._core.recheck")
     for path in Path(check.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
-            if path.name != "write.py" and isinstance(node, ast.ImportFrom) and node.module.startswith("uetp"):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("uetp"):
                 assert node.module.startswith(allowed), path.name
 
 

@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from tiny import counted, random_instance, random_tree, seeds, solvable, started
 
 import uetp
-from uetp import checkpoint
 from uetp.exact import enumeration
 from uetp.exact.planner import Planner
-from uetp.standing import Standing
+from uetp.problem.standing import Standing
+from uetp.run import checkpoint
 
 SAMPLE = Path(__file__).parent / "samples" / "checkpoint-v1.jsonl"
 

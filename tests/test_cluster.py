@@ -11,9 +11,10 @@ from hypothesis import given, settings
 from tiny import random_instance, random_tree, seeds, solvable, started, toy
 
 import uetp
-from uetp import cluster
-from uetp.budget import Budget, Clock
-from uetp.cluster import dask, units
+from uetp.cli import scheduler as dask
+from uetp.problem.budget import Budget, Clock
+from uetp.run.cluster import dispatch as cluster
+from uetp.run.cluster import units
 
 
 class Unreliable(Executor):
@@ -62,7 +63,7 @@ def test_mip_cases_are_units():
 
 @pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
 def test_search_runs_are_units(kind):
-    problem = random_instance(0, 80, 300, 14)._problem
+    problem = random_instance(0, 80, 300, 14).problem
     standing = started(problem)
     first = standing.cost
     with kind(2) as executor:

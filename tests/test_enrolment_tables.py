@@ -33,7 +33,7 @@ def text(rows):
 
 
 def sits(instance):
-    rows = zip(instance.students, instance._enrolled.students, strict=True)
+    rows = zip(instance.students, instance.enrolled.students, strict=True)
     return {student: sorted(instance.exams[exam] for exam in exams) for student, exams in rows}
 
 

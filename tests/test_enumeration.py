@@ -7,11 +7,11 @@ from tiny import counted, random_instance, random_tree, seeds, solvable, started
 
 import uetp
 from uetp._core.colouring import Colourer
-from uetp.bounds.students import student_bound
 from uetp.exact import planner
 from uetp.exact import split as splits
 from uetp.exact.enumeration import Tree
-from uetp.reduce import reduce
+from uetp.problem.student_bound import student_bound
+from uetp.reduce.reduction import reduce
 
 
 @settings(max_examples=2500)
@@ -51,7 +51,7 @@ def test_a_stopped_search_has_a_true_bound_and_goes_on(seed):
 
 
 def test_the_planner_looks_no_further_than_a_quick_tree(monkeypatch):
-    standing = started(random_instance(1, 6, 20, 8)._problem)
+    standing = started(random_instance(1, 6, 20, 8).problem)
     plans = planner.Planner(standing, 1, np.random.default_rng(0))
     cores = [np.arange(6) >= deferred for deferred in range(3)]
     monkeypatch.setattr(planner, "candidate_cores", lambda *_: cores)
@@ -61,7 +61,7 @@ def test_the_planner_looks_no_further_than_a_quick_tree(monkeypatch):
 
 @pytest.mark.parametrize(("exams", "periods"), [(9, 10), (20, 21), (30, 70)])
 def test_vector_and_plain_lookahead_agree(exams, periods):
-    problem = random_instance(1, exams, 150, periods, most=exams // 2)._problem
+    problem = random_instance(1, exams, 150, periods, most=exams // 2).problem
     levels = []
     for vector in (True, False):
         core = np.arange(exams) > 1
@@ -93,7 +93,7 @@ def test_the_papers_toy_example():
 
 def test_the_papers_counts_of_colourings(data):
     instance = uetp.read(data / "opthub" / "sta83.in")
-    piece = reduce(instance._problem).pieces[0]
+    piece = reduce(instance.problem).pieces[0]
     labels = np.array([int(instance.exams[exam]) for exam in piece.exams])
     colourer = Colourer(piece.problem)
     assert len(colourer.colourings(labels > 0, 200_000, counted().limit())) == 109152
@@ -105,7 +105,7 @@ def test_the_papers_counts_of_colourings(data):
 def test_sta83_is_proved(data, change):
     rng = random.Random(12)  # This one loses edges, which leaves the largest part's deferred exams a spare period.
     original = uetp.read(data / "opthub" / "sta83.in")
-    students = list(original._problem.students)
+    students = list(original.problem.students)
     if change == "other students":
         students = [exams for exams in students for _ in range(rng.choice([0, 1, 1, 2]))]
     pairs = [(student, exam) for student, exams in enumerate(students) for exam in exams]

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import uetp
-from uetp import errors
+from uetp.common import errors
 
 
 def lines(pattern, count):
@@ -44,7 +44,7 @@ def test_too_many_pairs_over_all_students(monkeypatch):
 
 
 def test_too_many_conflicts_are_refused_with_the_file(monkeypatch, save):
-    monkeypatch.setattr("uetp.problem.MOST_EDGES", 3)
+    monkeypatch.setattr("uetp.problem.problem.MOST_EDGES", 3)
     triangle = "student,exam\na,X\na,Y\na,Z\nb,X\nb,Y\nc,W\n"
     assert len(uetp.read(save("fits.csv", triangle), 5).exams) == 4
     with pytest.raises(uetp.InputError, match=r"dense\.csv: more than 3 pairs"):

@@ -9,9 +9,6 @@ from hypothesis import given, settings
 from tiny import counted, seeds, solvable, started, tiny, toy, usual_penalty
 
 import uetp
-from uetp.arrays import indices
-from uetp.bounds.students import least_penalties
-from uetp.budget import Budget, Clock
 from uetp.exact.mip.cases import case_bounds, list_cases, universal_exams
 from uetp.exact.mip.cbc import Cbc
 from uetp.exact.mip.linear import Linear
@@ -19,7 +16,10 @@ from uetp.exact.mip.paper import PaperModel
 from uetp.exact.mip.prove import MODELS, Prover, build
 from uetp.exact.mip.student import least_penalty
 from uetp.exact.mip.symmetry import Symmetry
-from uetp.reduce import reduce
+from uetp.problem.arrays import indices
+from uetp.problem.budget import Budget, Clock
+from uetp.problem.student_bound import least_penalties
+from uetp.reduce.reduction import reduce
 
 
 @pytest.fixture(scope="module")
@@ -114,7 +114,7 @@ def test_a_warm_start_is_taken_and_proves_nothing(children, model):
 
 @pytest.mark.parametrize(("periods", "exams"), [(4, 4), (7, 3), (9, 4), (13, 3), (12, 5)])
 def test_the_single_student_ip_agrees_with_the_dynamic_programme(children, periods, exams):
-    expected = least_penalties(uetp.Instance.from_enrolments([], periods)._problem, exams)[exams]
+    expected = least_penalties(uetp.Instance.from_enrolments([], periods).problem, exams)[exams]
     assert least_penalty(usual_penalty(periods), exams, children[0], counted(1e4)) == expected
 
 
@@ -126,7 +126,7 @@ def test_the_toy_example(method):
 
 @pytest.mark.parametrize("model", MODELS.values())
 def test_the_five_exam_subproblem_of_itc2007_12(children, data, model):
-    problem = reduce(uetp.read(data / "opthub" / "ITC2007_12.in")._problem).pieces[0].problem
+    problem = reduce(uetp.read(data / "opthub" / "ITC2007_12.in").problem).pieces[0].problem
     standing = started(problem)
     Prover(standing, model, Symmetry.of(problem), children).run(Budget(Clock(120)))
     assert (standing.cost, standing.bound) == (22, 22)

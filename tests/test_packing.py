@@ -16,12 +16,13 @@ from uetp._core.groups import GroupSolver
 from uetp._core.recheck import group_pays_at_least
 from uetp.bounds import groups
 from uetp.bounds.cliques import CliquePacker
-from uetp.bounds.students import futures, narrow_width, student_bound, window_prices, window_width
-from uetp.certificate.check_packing import check_packing
-from uetp.certificate.least import least, student_tables
-from uetp.certificate.part import Part, record
-from uetp.reduce import reduce
-from uetp.standing import Standing
+from uetp.checker.least import least, student_tables
+from uetp.checker.packing import check_packing
+from uetp.checker.part import Part, record
+from uetp.problem.standing import Standing
+from uetp.problem.student_bound import futures, narrow_width, student_bound, window_prices, window_width
+from uetp.reduce.reduction import reduce
+from uetp.search.annealing import search_afresh
 
 
 def as_part(problem):
@@ -48,7 +49,7 @@ def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
         for piece in reduce(case.problem).pieces:
             if not piece.problem.may_cost:
                 continue
-            finder = groups.GroupFinder(Standing(piece.problem), 1 + seed // 2 % 2, rng, memory=4096)
+            finder = groups.GroupFinder(Standing(piece.problem), 1 + seed // 2 % 2, rng, search_afresh, memory=4096)
             finder.run(counted(0.002))
             packer = CliquePacker(Standing(piece.problem), 1 + seed // 2 % 2, rng, finder.packing if seed % 3 else None)
             packer.run(counted(0.3))
@@ -62,7 +63,7 @@ def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
 
 def test_the_spectral_term_sees_what_cliques_cannot():
     instance = random_instance(0, 60, 900, 12, most=2)
-    problem = instance._problem
+    problem = instance.problem
     bounds = []
     for most_periods in (0, 100):
         with pytest.MonkeyPatch.context() as patch:
@@ -102,7 +103,7 @@ def test_tables_of_emphasised_cliques(seed):
     rng = random.Random(seed)
     periods = rng.randint(2, 6)
     half = np.triu(np.array([[rng.randrange(9) for _ in range(periods)] for _ in range(periods)]), 1)
-    problem = uetp.Instance.from_enrolments([], periods, penalty=half + half.T)._problem
+    problem = uetp.Instance.from_enrolments([], periods, penalty=half + half.T).problem
     expected = {}
     for row in product((0, 1, 2, 4), repeat=periods):
         cost = sum(row[p] * row[q] * half[p, q] for p, q in combinations(range(periods), 2))
@@ -121,14 +122,14 @@ def test_lower_bound_stops_at_a_proof_and_knows_infeasibility(cli, example):
 
 
 def test_cliques_pass_the_prototype_on_hec92(data, reference):
-    standing = Standing(reduce(uetp.read(data / "opthub" / "hec92.in")._problem).pieces[0].problem)
+    standing = Standing(reduce(uetp.read(data / "opthub" / "hec92.in").problem).pieces[0].problem)
     CliquePacker(standing, 2, np.random.default_rng(0)).run(counted(2))
     assert int(reference["hec92"]["clique_bound"]) < standing.bound == rechecked(standing) < 28325
 
 
 def test_d1_2_17_is_proved_when_renumbered(data):
     original = uetp.read(data / "opthub" / "D1-2-17.in")
-    pairs = [(student, exam) for student, exams in enumerate(original._problem.students) for exam in exams]
+    pairs = [(student, exam) for student, exams in enumerate(original.problem.students) for exam in exams]
     random.Random(0).shuffle(pairs)
     result = uetp.solve(uetp.Instance.from_enrolments(pairs, original.periods), threads=2, iterations=400_000_000)
     assert (result.status, result.cost, result.subproblems[-1].proof) == ("optimal", 2428, "student_groups")

@@ -5,9 +5,9 @@ from hypothesis import example, given, settings
 from tiny import Tiny, random_instance, seeds, solvable, started
 
 import uetp
-from uetp.arrays import indices
-from uetp.reduce import reduce
-from uetp.reduce.interchangeable import adjacent_twins
+from uetp.problem.arrays import indices
+from uetp.problem.interchangeable import adjacent_twins
+from uetp.reduce.reduction import reduce
 
 
 def brute_force(problem):
@@ -52,7 +52,7 @@ def test_noise_goes_back_at_no_cost(seed):
     rng = random.Random(seed)
     periods = rng.choice([12, 13, 23, 34, 70])
     allowed = {exam: rng.sample(range(periods), periods - 3) for exam in range(rng.choice([0, 20]))}
-    problem = random_instance(seed, 60, rng.randint(10, 50), periods, allowed=allowed)._problem
+    problem = random_instance(seed, 60, rng.randint(10, 50), periods, allowed=allowed).problem
     reduction = reduce(problem)
     standings = [started(piece.problem) for piece in reduction.pieces]
     whole = reduction.stitch([standing.timetable for standing in standings])

@@ -12,14 +12,14 @@ from hypothesis import given, settings
 from tiny import random_instance, seeds, solvable, started, usual_penalty
 
 import uetp
-from uetp.bounds.students import least_penalties, narrow_width, window_prices
-from uetp.budget import Budget, Clock
-from uetp.certificate.check import verify
-from uetp.certificate.format import FORMAT, VERSION, fingerprint
+from uetp.checker.verification import verify
 from uetp.exact.sat import prove
 from uetp.exact.sat.formula import Students
 from uetp.exact.sat.kissat import cheaper_timetables
 from uetp.exact.sat.rises import least_by_pace, student_rises
+from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
+from uetp.problem.budget import Budget, Clock
+from uetp.problem.student_bound import least_penalties, narrow_width, window_prices
 
 
 def narrow(seed):
@@ -57,7 +57,7 @@ def test_rises_add_up_to_the_penalty_and_paces_are_least(seed):
     if seed % 2:
         penalty = np.triu(np.random.default_rng(seed).integers(0, 9, penalty.shape) * (penalty > 0))
         penalty += penalty.T
-    problem = uetp.Instance.from_enrolments([(0, 0), (0, 1)], periods, penalty=penalty)._problem
+    problem = uetp.Instance.from_enrolments([(0, 0), (0, 1)], periods, penalty=penalty).problem
     prices = window_prices(penalty, narrow_width(problem))
     rises = student_rises(prices, least_penalties(problem, size + 1).tolist(), size)
     least = {}
@@ -108,7 +108,7 @@ def test_a_host_program_is_not_started_as_python(monkeypatch):
 
 
 def test_a_child_ends_when_its_parent_does():
-    pigeons = random_instance(0, 60, 150, 7)._problem  # Far too hard to answer.
+    pigeons = random_instance(0, 60, 150, 7).problem  # Far too hard to answer.
     with subprocess.Popen(prove.COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
         try:
             answer, _ = child.communicate(pickle.dumps((pigeons, Students(pigeons).base + 60)), timeout=120)

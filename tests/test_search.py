@@ -28,7 +28,7 @@ def test_walks_keep_their_cost_and_do_not_depend_on_vectors_or_threads(periods, 
         half = rng.integers(0, 9, (periods, periods))
         allowed = {exam: rng.choice(periods, periods - 4, replace=False) for exam in range(30)}
         options = {"penalty": half + half.T, "allowed": allowed}
-    problem = random_instance(0, 90, 9 * periods, periods, **options)._problem
+    problem = random_instance(0, 90, 9 * periods, periods, **options).problem
     assert walk(problem) == walk(problem, vector=False) == walk(problem, threads=2)
 
 
@@ -36,12 +36,12 @@ def test_walks_keep_their_cost_and_do_not_depend_on_vectors_or_threads(periods, 
 def test_weightless_and_very_heavy_edges(weights):
     graph = nx.gnp_random_graph(70, 0.3, seed=1)
     nx.set_edge_attributes(graph, {edge: weights[sum(edge) % len(weights)] for edge in graph.edges}, "weight")
-    problem = uetp.Instance.from_graph(graph, 12)._problem
+    problem = uetp.Instance.from_graph(graph, 12).problem
     assert walk(problem) == walk(problem, vector=False)
 
 
 def test_a_graph_too_large_for_bit_sets():
-    assert walk(random_instance(0, 4200, 9000, 9)._problem)
+    assert walk(random_instance(0, 4200, 9000, 9).problem)
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from tiny import seeds, solvable, usual_penalty
 
 import uetp
-from uetp.bounds.students import least_penalties, student_bound
+from uetp.problem.student_bound import least_penalties, student_bound
 
 
 @pytest.mark.parametrize("periods", [1, 2, 7, 13])
@@ -15,7 +15,7 @@ def test_least_penalties_are_exact(periods):
         min(sum(penalty[pair] for pair in combinations(taken, 2)) for taken in combinations(range(periods), count))
         for count in range(periods + 1)
     ]
-    assert least_penalties(uetp.Instance.from_enrolments([], periods)._problem, periods).tolist() == expected
+    assert least_penalties(uetp.Instance.from_enrolments([], periods).problem, periods).tolist() == expected
 
 
 @settings(max_examples=1000)
@@ -27,4 +27,4 @@ def test_the_bound_is_at_most_the_optimum(seed):
 
 def test_the_bound_agrees_with_the_reference(data, reference):
     for name, row in reference.items():
-        assert student_bound(uetp.read(data / "opthub" / f"{name}.in")._problem) == int(row["student_bound"]), name
+        assert student_bound(uetp.read(data / "opthub" / f"{name}.in").problem) == int(row["student_bound"]), name

@@ -11,13 +11,13 @@ from hypothesis import strategies
 
 import uetp
 from uetp._core.colouring import Colourer
-from uetp.arrays import Rows
-from uetp.budget import Budget, Clock
 from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter
-from uetp.instance import assemble
+from uetp.model.instance import assemble
+from uetp.problem.arrays import Rows
+from uetp.problem.budget import Budget, Clock
+from uetp.problem.standing import Standing
 from uetp.search.first import first_timetables
-from uetp.standing import Standing
 
 MOST_TIMETABLES = 60_000
 seeds = strategies.integers(0, 5000)  # Few enough for the tests to share their brute force.
@@ -47,7 +47,7 @@ class Tiny:
 
     @property
     def problem(self):
-        return self.instance._problem
+        return self.instance.problem
 
     def costs(self, timetables):
         """The cost of each column of periods; -1 where it breaks a rule."""

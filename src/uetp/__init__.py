@@ -3,10 +3,9 @@
 The names in `__all__` are the public interface. The submodules are not part of it.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Evaluator",
     "InputError",
@@ -21,34 +20,14 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from uetp.decomposition import decompose
-    from uetp.errors import InputError
-    from uetp.evaluation import evaluate
-    from uetp.evaluator import Evaluator
-    from uetp.formats import read
-    from uetp.instance import Instance
-    from uetp.result import Progress, Result
-    from uetp.solver import lower_bound, solve
+    from uetp.common.errors import InputError
+    from uetp.formats.reading import read
+    from uetp.model.evaluation import evaluate
+    from uetp.model.evaluator import Evaluator
+    from uetp.model.instance import Instance
+    from uetp.run.decomposition import decompose
+    from uetp.run.results import Progress, Result
+    from uetp.run.solver import lower_bound, solve
 else:
-    _HOMES = {
-        "Evaluator": "evaluator",
-        "InputError": "errors",
-        "Instance": "instance",
-        "Progress": "result",
-        "Result": "result",
-        "decompose": "decomposition",
-        "evaluate": "evaluation",
-        "lower_bound": "solver",
-        "read": "formats",
-        "solve": "solver",
-    }
-
-    def __getattr__(name):
-        """Import a name when it is first used, so that `import uetp` costs nothing."""
-        if name not in _HOMES:
-            raise AttributeError(f"module 'uetp' has no attribute {name!r}")
-        globals()[name] = getattr(import_module(f"uetp.{_HOMES[name]}"), name)
-        return globals()[name]
-
-    def __dir__():
-        return sorted({*globals(), *__all__})
+    from uetp.common.names import public_name as __getattr__  # noqa: F401
+    from uetp.common.names import public_names as __dir__  # noqa: F401

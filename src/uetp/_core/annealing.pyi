@@ -2,8 +2,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uetp._core.base import Limit
-from uetp.arrays import Indices, Totals
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices, Totals
 
 class Annealer:
     narrow: bool

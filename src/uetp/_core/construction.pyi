@@ -1,6 +1,6 @@
 from uetp._core.base import Limit
-from uetp.arrays import Indices
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices
 
 class Builder:
     clashes: int

@@ -1,5 +1,5 @@
 from uetp._core.base import Limit
-from uetp.arrays import Totals
+from uetp.problem.arrays import Totals
 
 NO_FIT: int
 

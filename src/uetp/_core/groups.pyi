@@ -1,7 +1,7 @@
 from collections.abc import Mapping, Sequence
 
 from uetp._core.base import Limit
-from uetp.arrays import Totals
+from uetp.problem.arrays import Totals
 
 MOST_MEMBERS: int
 MOST_EXCESS: int

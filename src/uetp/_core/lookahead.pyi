@@ -1,4 +1,4 @@
-from uetp.arrays import Indices, Totals
+from uetp.problem.arrays import Indices, Totals
 
 def build_automaton(
     prices: Totals, futures: Totals, core: int, deferred: int, most_states: int

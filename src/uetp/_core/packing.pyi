@@ -2,9 +2,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uetp._core.base import Limit
-from uetp.arrays import Indices, Reals, Rows, Totals
 from uetp.bounds.pool import Pool
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices, Reals, Rows, Totals
 
 class Scouts:
     def __init__(self, problem: Problem, edge_of: Indices, worths: Totals, threads: int, seed: int) -> None: ...

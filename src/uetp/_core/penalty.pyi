@@ -1,5 +1,5 @@
-from uetp.arrays import Indices, Rows, Totals
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices, Rows, Totals
 
 class Mover:
     def __init__(self, problem: Problem, sharing: Totals, timetable: Indices) -> None: ...

@@ -5,20 +5,20 @@ import numpy as np
 from uetp.bounds import groups
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.group_packing import GroupPacking
-from uetp.budget import Budget
-from uetp.standing import Standing
+from uetp.problem.budget import Budget
+from uetp.problem.standing import Standing
 
 LOSER_SHARE = 0.15  # For the method whose bound is lower, until it stalls.
 COMBINED_SHARE = 0.2
 
 
 class Bounder:
-    def __init__(self, standing: Standing, threads: int, rng: np.random.Generator) -> None:
+    def __init__(self, standing: Standing, threads: int, rng: np.random.Generator, search: groups.Search) -> None:
         self.standing, self.threads, self.rng = standing, threads, rng
         self.students = standing.bound
         self.cliques = CliquePacker(standing, threads, rng)
         few = len(standing.problem.students) <= groups.MOST_STUDENTS
-        self.groups = groups.GroupFinder(standing, threads, rng) if few else None
+        self.groups = groups.GroupFinder(standing, threads, rng, search) if few else None
         self.combined: GroupPacking | None = None
 
     @property

@@ -16,14 +16,14 @@ from uetp._core import packing
 from uetp._core.base import UNLIMITED
 from uetp._core.colouring import large_clique
 from uetp._core.emphasis import NO_FIT, least_emphasised
-from uetp.arrays import Rows, Totals, offsets
 from uetp.bounds import spectral
 from uetp.bounds.edges import Edges, amount_scale
 from uetp.bounds.group_packing import GroupPacking
 from uetp.bounds.pool import Pool
-from uetp.bounds.students import least_penalties, narrow_width
-from uetp.budget import STEPS_PER_SECOND, Budget
-from uetp.standing import Standing
+from uetp.problem.arrays import Rows, Totals, offsets
+from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.standing import Standing
+from uetp.problem.student_bound import least_penalties, narrow_width
 
 SOFTNESS = 0.5  # The rise in price, over the worst penalty, of an edge loaded to twice its weight.
 SWEEPS = 5

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from uetp.arrays import Totals, indices
 from uetp.problem import Problem
+from uetp.problem.arrays import Totals, indices
 
 
 class Edges:

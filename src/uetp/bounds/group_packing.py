@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from uetp.arrays import Totals
 from uetp.bounds.edges import amount_scale
-from uetp.bounds.students import least_penalties
 from uetp.problem import Problem
+from uetp.problem.arrays import Totals
+from uetp.problem.student_bound import least_penalties
 
 PACKING_ROUNDS = 3000
 

@@ -7,6 +7,7 @@ annealing settles those, and tells which of the others can gain.
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,12 +15,10 @@ import numpy as np
 from uetp._core.base import UNLIMITED
 from uetp._core.groups import MOST_EXCESS, MOST_MEMBERS, GroupSolver
 from uetp.bounds.group_packing import Group, GroupPacking, members_of, pack_groups
-from uetp.bounds.students import futures, narrow_width, window_prices
-from uetp.budget import STEPS_PER_SECOND, Budget
 from uetp.problem import Problem
-from uetp.search.annealing import anneal
-from uetp.search.first import first_timetables
-from uetp.standing import Standing
+from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.standing import Standing
+from uetp.problem.student_bound import futures, narrow_width, window_prices
 
 MOST_STUDENTS = 400  # With more, each shares too little of the cost, and cliques do far better.
 MEMORY = 1024 * 2**20  # For all threads. Pages are used only as hard groups need them.
@@ -32,6 +31,8 @@ PARENTS = 8  # Of each size, in the first pass; each later pass has more.
 MORE_PARENTS = 2
 CHILDREN = 6
 LEAST_PASSES = 20  # Before the search counts as stalled: a wider pass may still find new groups.
+
+Search = Callable[[Standing, Budget, int, np.random.Generator], None]  # Finds a good timetable from nothing.
 
 
 @dataclass
@@ -49,8 +50,11 @@ class Record:
 
 
 class GroupFinder:
-    def __init__(self, standing: Standing, threads: int, rng: np.random.Generator, memory: int = MEMORY) -> None:
+    def __init__(
+        self, standing: Standing, threads: int, rng: np.random.Generator, search: Search, memory: int = MEMORY
+    ) -> None:
         self.standing, self.threads, self.rng, self.memory = standing, threads, rng, memory
+        self.search = search
         self.problem = problem = standing.problem
         sizes = problem.students.lengths
         self.prices = window_prices(problem.penalty, narrow_width(problem))
@@ -177,6 +181,5 @@ class GroupFinder:
         anywhere = np.ones((len(exams), self.problem.periods), np.bool_)
         standing = Standing(Problem(students, self.problem.weights[members], self.problem.penalty, anywhere))
         standing.bound = alone + record.excess
-        first_timetables([standing], [None], budget, self.rng)
-        anneal(standing, budget, self.threads, self.rng)
+        self.search(standing, budget, self.threads, self.rng)
         record.most = min(record.most, standing.cost - alone)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uetp._core import packing
-from uetp.arrays import Reals, Rows, Totals, offsets
+from uetp.problem.arrays import Reals, Rows, Totals, offsets
 
 IDLE_ROUNDS = 2  # A clique with no amount for this long is dropped; the scouts can find it again.
 MOST_USES = 40_000_000  # Edges over all cliques, four bytes each.

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from uetp.arrays import Reals, Totals
 from uetp.bounds.edges import Edges
 from uetp.problem import Problem
+from uetp.problem.arrays import Reals, Totals
 
 MOST_PERIODS = 200  # The checker's exact test of the kernel takes periods cubed.
 MOST_EXAMS = 1500

@@ -1,48 +1,5 @@
-"""The command line."""
+"""The command line: options and printing."""
 
-import io
-import os
-import signal
-import sys
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from importlib import import_module
+from uetp.cli.entry import main
 
-from uetp.cli.arguments import parser
-from uetp.cli.console import BAD_INPUT, INTERRUPTED, complain
-from uetp.errors import InputError
-
-
-@contextmanager
-def _sigterm_as_ctrl_c() -> Iterator[None]:
-    """Job schedulers end a job with SIGTERM, and its timetable should be written all the same."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A label that the terminal cannot show is no crash.
-    arguments = parser().parse_args(argv)
-    try:
-        with _sigterm_as_ctrl_c(), warnings.catch_warnings():
-            warnings.simplefilter("ignore" if arguments.quiet else "default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: complain("note", message)
-            status: int = import_module(f"uetp.cli.commands.{arguments.command}").execute(arguments)
-        sys.stdout.flush()
-        return status
-    except InputError as error:
-        complain("error", error)
-        return BAD_INPUT
-    except MemoryError:
-        complain("error", "out of memory: allow more, or use fewer threads")
-        return BAD_INPUT
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except BrokenPipeError:  # As under `| head`. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+__all__ = ["main"]

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from uetp import __version__
-from uetp.choices import FORMATS, METHODS, MIP_METHODS, VIEWS
 from uetp.cli.console import BAD_INPUT, complain
+from uetp.common.choices import FORMATS, METHODS, MIP_METHODS, VIEWS
 
 
 class Parser(argparse.ArgumentParser):

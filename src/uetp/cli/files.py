@@ -5,8 +5,8 @@ from pathlib import Path
 
 import uetp
 from uetp.cli.console import DONE, answer
-from uetp.errors import file_error
-from uetp.formats.output import check_writable, write_atomically
+from uetp.common.disk import check_writable, write_atomically
+from uetp.common.errors import file_error
 from uetp.formats.sets import belongs_to
 
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from uetp.result import Progress
+from uetp.run.results import Progress
 
 
 @contextmanager

@@ -7,9 +7,9 @@ from argparse import Namespace
 
 import uetp
 from uetp.cli.console import subproblem_table
-from uetp.formats.output import write_atomically
-from uetp.result import Result
-from uetp.run import DEFAULT_SECONDS, Run
+from uetp.common.disk import write_atomically
+from uetp.run.results import Result
+from uetp.run.state import DEFAULT_SECONDS, Run
 
 
 def seconds_left(arguments: Namespace, started: float) -> float:

@@ -11,10 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from uetp._core.colouring import large_clique
-from uetp.arrays import Mask
-from uetp.budget import Budget
 from uetp.exact.split import Splitter
 from uetp.problem import Problem
+from uetp.problem.arrays import Mask
+from uetp.problem.budget import Budget
 
 MOST_COLOURINGS = 100_000
 SAMPLES = 48

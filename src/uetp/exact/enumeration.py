@@ -11,10 +11,10 @@ import numpy as np
 
 from uetp._core.base import Limit
 from uetp._core.enumeration import Enumerator
-from uetp.arrays import Indices, Mask, Totals
-from uetp.budget import STEPS_PER_SECOND, Budget
 from uetp.exact.split import Split
-from uetp.standing import Batch, Standing, Work
+from uetp.problem.arrays import Indices, Mask, Totals
+from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.standing import Batch, Standing, Work
 
 SAMPLED_COLOURINGS = 32
 SAMPLED_NODES = 256  # In each period. Leaves are rare, and a smaller sample often sees none.

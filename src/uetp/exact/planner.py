@@ -6,12 +6,12 @@ from collections import deque
 import numpy as np
 
 from uetp._core.colouring import Colourer
-from uetp.arrays import Mask
-from uetp.budget import Budget
 from uetp.exact.cores import MOST_COLOURINGS, candidate_cores
 from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter
-from uetp.standing import Standing
+from uetp.problem.arrays import Mask
+from uetp.problem.budget import Budget
+from uetp.problem.standing import Standing
 
 MOST_EXAMS = 400  # Far past any size that has been finished; planning takes exams squared.
 CLOSER_LOOK = 8

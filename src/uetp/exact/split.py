@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from uetp._core.lookahead import build_automaton
-from uetp.arrays import Indices, Mask, Rows, Totals, indices, offsets
-from uetp.bounds.students import futures, window_prices
-from uetp.budget import Budget
 from uetp.problem import Problem
-from uetp.reduce.components import components
-from uetp.reduce.interchangeable import adjacent_twins
+from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices, offsets
+from uetp.problem.budget import Budget
+from uetp.problem.components import components
+from uetp.problem.interchangeable import adjacent_twins
+from uetp.problem.student_bound import futures, window_prices
 
 WIDEST_WINDOW = 6  # An automaton grows with 2 ** width, and has to stay in the cache.
 STATES_SCALE = 5_000_000  # Over periods squared, the most states a period. Long trees seldom finish anyway.

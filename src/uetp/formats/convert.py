@@ -5,18 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from uetp.calendar import distance_penalty
-from uetp.errors import file_error, quoted
+from uetp.common.errors import file_error, quoted
 from uetp.formats.text import is_plain
-from uetp.instance import Instance
+from uetp.model.calendar import distance_penalty
+from uetp.model.instance import Instance
 
 SUFFIXES = (".in", ".crs", ".exm")
 
 
 def instance_files(instance: Instance, path: Path) -> dict[Path, str]:
     """The text of `path`, whose suffix is one of SUFFIXES, and of the files that go with it."""
-    problem, labels = instance._enrolled, [str(exam) for exam in instance.exams]
-    if instance._rules or not np.array_equal(problem.penalty, distance_penalty(problem.periods)):
+    problem, labels = instance.enrolled, [str(exam) for exam in instance.exams]
+    if instance.rules or not np.array_equal(problem.penalty, distance_penalty(problem.periods)):
         raise file_error(path, None, "this format cannot hold a calendar, penalties or rules: leave those options out")
     for label in labels:
         if not is_plain(label):
@@ -37,4 +37,4 @@ def instance_files(instance: Instance, path: Path) -> dict[Path, str]:
             path.with_suffix(".stu"): pairs,
             path.with_suffix(".slo"): f"{instance.periods}\n",
         }
-    return {path: f"{problem.exams} {instance._headcount} {instance.periods}\n{listing}\n{pairs}"}
+    return {path: f"{problem.exams} {instance.headcount} {instance.periods}\n{listing}\n{pairs}"}

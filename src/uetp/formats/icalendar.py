@@ -3,9 +3,9 @@
 import hashlib
 from datetime import UTC, datetime
 
-from uetp.arrays import Indices
-from uetp.calendar import Calendar
-from uetp.instance import Instance
+from uetp.model.calendar import Calendar
+from uetp.model.instance import Instance
+from uetp.problem.arrays import Indices
 
 
 def as_icalendar(instance: Instance, calendar: Calendar, periods: Indices) -> bytes:

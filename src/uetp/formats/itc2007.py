@@ -4,11 +4,11 @@ import re
 import warnings
 from itertools import islice
 
-from uetp.arrays import Rows
 from uetp.formats.roster import located, stated_periods
+from uetp.formats.tables.labels import spelling
 from uetp.formats.text import Line, TextFile, is_number
-from uetp.instance import Instance
-from uetp.labels import spelling
+from uetp.model.instance import Instance
+from uetp.problem.arrays import Rows
 
 _SECTION = re.compile(r"\[(\w+)(?::([0-9]{1,18}))?\]")
 

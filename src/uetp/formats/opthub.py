@@ -2,10 +2,10 @@
 
 from itertools import islice, pairwise
 
-from uetp.errors import MOST_EXAMS, MOST_STUDENTS
+from uetp.common.errors import MOST_EXAMS, MOST_STUDENTS
 from uetp.formats.roster import Roster, stated_periods
 from uetp.formats.text import TextFile, is_number
-from uetp.instance import Instance
+from uetp.model.instance import Instance
 
 MOST_TITLE_LINES = 5
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from uetp.arrays import Rows
-from uetp.errors import MOST_EXAMS, MOST_PERIODS, InputError, quoted
+from uetp.common.errors import MOST_EXAMS, MOST_PERIODS, InputError, quoted
+from uetp.formats.tables.labels import ExamIndex
 from uetp.formats.text import Line, TextFile, is_number
-from uetp.instance import Instance, assemble
-from uetp.labels import ExamIndex
+from uetp.model.instance import Instance, assemble
+from uetp.problem.arrays import Rows
 
 
 class Roster:

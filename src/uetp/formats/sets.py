@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from uetp.errors import file_error
+from uetp.common.errors import file_error
 from uetp.formats import polito, toronto
 from uetp.formats.text import TextFile
-from uetp.instance import Instance
+from uetp.model.instance import Instance
 
 _BY_SUFFIX = {".crs": "toronto", ".exm": "polito", ".slo": "polito"}
 SET_SUFFIXES = {*_BY_SUFFIX, ".stu"}

@@ -2,13 +2,13 @@
 
 import json
 import re
-import stat
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from uetp.errors import MOST_FILE_BYTES, MOST_LINES, InputError, file_error, quoted
+from uetp.common.disk import read_bytes
+from uetp.common.errors import MOST_LINES, InputError, file_error, quoted
 from uetp.formats.decoding import decode
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
@@ -99,17 +99,3 @@ def visible(text: str) -> str:
     for character in _INVISIBLE:
         text = text.replace(character, "")
     return unicodedata.normalize("NFC", text)
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        status = path.stat()
-        if stat.S_ISREG(status.st_mode) and status.st_size <= MOST_FILE_BYTES:
-            return path.read_bytes()
-        if status.st_size <= MOST_FILE_BYTES:  # A pipe or a device has no size to check beforehand.
-            with path.open("rb") as stream:
-                if len(data := stream.read(MOST_FILE_BYTES + 1)) <= MOST_FILE_BYTES:
-                    return data
-    except OSError as error:
-        raise file_error(path, None, f"cannot read it ({error.strerror})") from None
-    raise file_error(path, None, f"it is larger than the limit of {MOST_FILE_BYTES >> 20} MiB")

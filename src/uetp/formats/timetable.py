@@ -7,14 +7,15 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from uetp.errors import file_error, quoted
-from uetp.evaluation import as_periods, evaluate
+from uetp.common.disk import read_bytes
+from uetp.common.errors import file_error, quoted
 from uetp.formats.icalendar import as_icalendar
 from uetp.formats.tables import files, views
+from uetp.formats.tables.labels import ExamIndex
 from uetp.formats.tables.timetable import read_table
-from uetp.formats.text import TextFile, is_plain, read_bytes, whole
-from uetp.instance import Instance, Label
-from uetp.labels import ExamIndex
+from uetp.formats.text import TextFile, is_plain, whole
+from uetp.model.evaluation import as_periods, evaluate
+from uetp.model.instance import Instance, Label
 
 JSON_FORMAT = "uetp-timetable"
 JSON_VERSION = 1
@@ -27,7 +28,7 @@ Entry = tuple[int | None, str, str]  # The line, the exam and the period, as wri
 
 def check_form(path: Path, instance: Instance) -> None:
     """Fail before solving if this kind of file cannot be written."""
-    if path.suffix.lower() == ".ics" and not instance._calendar:
+    if path.suffix.lower() == ".ics" and not instance.calendar:
         raise file_error(path, None, "an iCalendar file needs dates: add --calendar FILE")
     if path.suffix.lower() == ".xlsx":
         views.check_fits_a_workbook(instance)
@@ -40,8 +41,8 @@ def timetable_file(path: Path, instance: Instance, fields: Mapping[str, Any], by
         return views.as_csv(instance, periods, by, "," if suffix == ".csv" else "\t")
     if suffix == ".xlsx":
         return views.as_workbook(instance, periods)
-    if suffix == ".ics" and instance._calendar:
-        return as_icalendar(instance, instance._calendar, periods)
+    if suffix == ".ics" and instance.calendar:
+        return as_icalendar(instance, instance.calendar, periods)
     return (as_json(fields) if suffix == ".json" else as_lines(fields["timetable"])).encode()
 
 

@@ -1,9 +1,9 @@
 """Carter's Toronto pair: `.crs` has `exam size` lines, and `.stu` a line of exams for each student."""
 
-from uetp.errors import MOST_EXAMS_OF_A_STUDENT
+from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT
 from uetp.formats.roster import Roster
 from uetp.formats.text import TextFile
-from uetp.instance import Instance
+from uetp.model.instance import Instance
 
 
 def read(courses: TextFile, students: TextFile, periods: int | None) -> Instance:

@@ -6,8 +6,8 @@ periods, and equal the paper's 11 and 6 by default.
 
 import numpy as np
 
-from uetp.arrays import Indices
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices
 
 
 def peel(problem: Problem) -> list[int]:

@@ -11,11 +11,12 @@ import numpy as np
 
 from uetp._core.annealing import Annealer
 from uetp._core.construction import Builder
-from uetp.arrays import Indices, Reals, Totals, indices
-from uetp.bounds.students import student_bound
-from uetp.budget import STEPS_PER_SECOND, Budget
 from uetp.problem import Problem
-from uetp.standing import Standing
+from uetp.problem.arrays import Indices, Reals, Totals, indices
+from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.standing import Standing
+from uetp.problem.student_bound import student_bound
+from uetp.search.first import first_timetables
 
 STAGES = 200
 STAGE_SECONDS = (0.0005, 0.5)  # Shorter, and Python shows in the profile; longer, and progress lags.
@@ -54,6 +55,11 @@ def anneal(standing: Standing, budget: Budget, threads: int, rng: np.random.Gene
             if not skipped and (standing.problem.exams <= FEW_EXAMS or not standing.problem.allowed.all()):
                 _diversify(standing.problem, population, part.part(part.left * FRESH_SHARE), rng)
             cool(standing, population, (skipped, 1.0), part, threads, rng)
+
+
+def search_afresh(standing: Standing, budget: Budget, threads: int, rng: np.random.Generator) -> None:
+    first_timetables([standing], [None], budget, rng)
+    anneal(standing, budget, threads, rng)
 
 
 def populate(standing: Standing, seconds: float, threads: int) -> Population:

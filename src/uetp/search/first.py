@@ -6,10 +6,10 @@ import numpy as np
 
 from uetp._core.colouring import Colourer, large_clique
 from uetp._core.construction import Builder
-from uetp.arrays import Indices, indices
-from uetp.budget import Budget
 from uetp.problem import Problem
-from uetp.standing import Standing
+from uetp.problem.arrays import Indices, indices
+from uetp.problem.budget import Budget
+from uetp.problem.standing import Standing
 
 FIRST_SLICE = 0.02  # Seconds. Slices double, so a restarted exact search wastes at most half its time.
 EXACT_SHARE = 0.3

@@ -8,9 +8,9 @@ from uetp.cli.console import DONE, INTERRUPTED, answer, subproblem_table
 from uetp.cli.files import check_outputs, read_instance
 from uetp.cli.live import live_display
 from uetp.cli.runs import seconds_left, solved, write_certificate
-from uetp.result import LowerBound, Result
-from uetp.run import Run
-from uetp.solver import as_bound, run_bounds
+from uetp.run.results import LowerBound, Result
+from uetp.run.solver import as_bound, run_bounds
+from uetp.run.state import Run
 
 
 def execute(arguments: Namespace) -> int:

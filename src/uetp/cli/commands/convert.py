@@ -3,12 +3,12 @@
 from argparse import Namespace
 
 from uetp.cli.files import check_outputs, read_instance, write_files
-from uetp.decomposition import named_piece
-from uetp.errors import InputError, file_error
+from uetp.common.errors import InputError, file_error
 from uetp.exact.mip import export
 from uetp.formats.convert import SUFFIXES, instance_files
 from uetp.formats.timetable import check_form, read_timetable, timetable_file
-from uetp.rules import united
+from uetp.reduce.together import united
+from uetp.run.decomposition import named_piece
 
 
 def execute(arguments: Namespace) -> int:
@@ -27,7 +27,7 @@ def execute(arguments: Namespace) -> int:
         problem = (
             named_piece(instance, arguments.subproblem).unmerged
             if arguments.subproblem
-            else united(instance._problem, instance._leaders)
+            else united(instance.problem, instance.leaders)
         )
         files = {output: export.model_text(problem, arguments.model or "mip", suffix)}
     return write_files(arguments, files)

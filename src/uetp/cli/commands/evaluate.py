@@ -6,9 +6,9 @@ from dataclasses import asdict
 import uetp
 from uetp.cli.console import DONE, NEGATIVE, answer
 from uetp.cli.files import read_instance
-from uetp.evaluation import Evaluation
 from uetp.formats.timetable import read_timetable
-from uetp.instance import Instance
+from uetp.model.evaluation import Evaluation
+from uetp.model.instance import Instance
 
 MOST_CLASHES_SHOWN = 50
 
@@ -27,7 +27,7 @@ def _summary(score: Evaluation, instance: Instance) -> list[str]:
     if score.two_on_a_day is not None:
         lines.append(f"students with two exams on one day: {score.two_on_a_day}")
     for clash in score.clashing[:MOST_CLASHES_SHOWN]:
-        when = instance._calendar[clash.period] if instance._calendar else f"period {clash.period}"
+        when = instance.calendar[clash.period] if instance.calendar else f"period {clash.period}"
         lines.append(f"clash: {clash.student} has {' and '.join(map(str, clash.exams))} in {when}")
     if len(score.clashing) > MOST_CLASHES_SHOWN:
         lines.append(f"and {len(score.clashing) - MOST_CLASHES_SHOWN} more, which --json lists")

@@ -9,7 +9,7 @@ from uetp.cli.files import read_instance
 
 def execute(arguments: Namespace) -> int:
     instance = read_instance(arguments)
-    problem, parts = instance._enrolled, uetp.decompose(instance)
+    problem, parts = instance.enrolled, uetp.decompose(instance)
     counts = {
         "exams": problem.exams,
         "students": len(instance.students),

@@ -3,15 +3,15 @@
 import time
 from argparse import Namespace
 
-from uetp import report as reports
 from uetp.cli.console import DONE, INTERRUPTED
 from uetp.cli.files import check_outputs, read_instance, write_files
 from uetp.cli.live import live_display
 from uetp.cli.runs import seconds_left
-from uetp.evaluation import as_periods
 from uetp.formats.timetable import read_timetable
-from uetp.run import Run
-from uetp.solver import run_bounds
+from uetp.model.evaluation import as_periods
+from uetp.report import page as reports
+from uetp.run.solver import run_bounds
+from uetp.run.state import Run
 
 
 def execute(arguments: Namespace) -> int:

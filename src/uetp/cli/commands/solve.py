@@ -8,11 +8,11 @@ from uetp.cli.console import DONE, INTERRUPTED, NEGATIVE, answer
 from uetp.cli.files import check_outputs, read_instance
 from uetp.cli.live import live_display
 from uetp.cli.runs import seconds_left, solved, write_certificate
-from uetp.cluster.dask import connected
-from uetp.formats.output import write_atomically
+from uetp.cli.scheduler import connected
+from uetp.common.disk import write_atomically
 from uetp.formats.timetable import as_lines, check_form, read_timetable, timetable_file
-from uetp.run import Run
-from uetp.solver import run_solver
+from uetp.run.solver import run_solver
+from uetp.run.state import Run
 
 
 def execute(arguments: Namespace) -> int:

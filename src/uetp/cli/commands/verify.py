@@ -3,10 +3,10 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from uetp.certificate import check
+from uetp.checker import verification as check
 from uetp.cli.console import DONE, NEGATIVE, answer, subproblem_table
 from uetp.cli.files import read_instance
-from uetp.errors import InputError
+from uetp.common.errors import InputError
 from uetp.formats.text import TextFile
 
 

@@ -10,9 +10,9 @@ from itertools import permutations
 
 import numpy as np
 
-from uetp.arrays import Indices, Totals, indices
-from uetp.bounds.students import least_with_fixed
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices, Totals, indices
+from uetp.problem.student_bound import least_with_fixed
 
 MOST_CASES = 4000  # Before mirror images are dropped. The paper fixes three exams in 13 periods: 1716.
 

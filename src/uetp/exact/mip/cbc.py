@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from uetp.arrays import Indices
-from uetp.budget import Budget, Clock
-from uetp.errors import InputError
+from uetp.common.errors import InputError
 from uetp.exact.child import Child
 from uetp.exact.mip.linear import Linear
+from uetp.problem.arrays import Indices
+from uetp.problem.budget import Budget, Clock
 
 CHILD = [sys.executable, "-P", str(Path(__file__).with_name("child.py"))]
 EARLY_SECONDS = 0.3  # CBC is told to stop this much before it would be killed, to hand over what it has.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from uetp.arrays import Indices, indices
+from uetp.problem.arrays import Indices, indices
 
 Terms = Iterable[tuple[int, int]]  # (variable, coefficient)
 

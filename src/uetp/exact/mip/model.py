@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 
-from uetp.arrays import Indices
 from uetp.exact.mip.linear import Linear
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices
 
 
 class Model(ABC):

@@ -7,11 +7,11 @@ the default penalties the indicators y1..y5 are the paper's y16, y8, y4, y2 and 
 
 import numpy as np
 
-from uetp.arrays import Indices
-from uetp.errors import InputError
+from uetp.common.errors import InputError
 from uetp.exact.mip.linear import ones
 from uetp.exact.mip.model import Model
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices
 
 
 class PaperModel(Model):

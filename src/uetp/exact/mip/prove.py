@@ -9,8 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 
-from uetp.budget import STEPS_PER_SECOND, Budget
-from uetp.errors import InputError
+from uetp.common.errors import InputError
 from uetp.exact.mip.cases import case_bounds, list_cases, universal_exams
 from uetp.exact.mip.cbc import Cbc, Verdict
 from uetp.exact.mip.model import Model
@@ -18,7 +17,8 @@ from uetp.exact.mip.paper import PaperModel
 from uetp.exact.mip.strong import StrongModel
 from uetp.exact.mip.symmetry import Symmetry
 from uetp.problem import Problem
-from uetp.standing import Standing
+from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.standing import Standing
 
 MODELS: dict[str, type[Model]] = {"mip": StrongModel, "mip-paper": PaperModel}
 MOST_NONZEROS = 5_000_000  # About 1 GB between the two processes.

@@ -8,10 +8,10 @@ from itertools import combinations
 
 import numpy as np
 
-from uetp.bounds.students import least_penalties
 from uetp.exact.mip.linear import ones
 from uetp.exact.mip.model import Model
 from uetp.problem import Problem
+from uetp.problem.student_bound import least_penalties
 
 
 class StrongModel(Model):

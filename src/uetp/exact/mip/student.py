@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from uetp.arrays import Rows, Totals
-from uetp.budget import Budget
 from uetp.exact.mip.cbc import Cbc
 from uetp.exact.mip.paper import PaperModel
 from uetp.exact.mip.symmetry import Symmetry
 from uetp.problem import Problem
+from uetp.problem.arrays import Rows, Totals
+from uetp.problem.budget import Budget
 
 
 def least_penalty(penalty: Totals, exams: int, cbc: Cbc, budget: Budget) -> int | None:

@@ -11,10 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from uetp.arrays import Indices
 from uetp.exact.mip.linear import Linear, negated
 from uetp.problem import Problem
-from uetp.reduce.interchangeable import adjacent_twins
+from uetp.problem.arrays import Indices
+from uetp.problem.interchangeable import adjacent_twins
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uetp.arrays import Totals
+from uetp.problem.arrays import Totals
 
 TRUE, FALSE = 1, -1
 

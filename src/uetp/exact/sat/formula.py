@@ -10,11 +10,11 @@ from itertools import combinations
 
 import numpy as np
 
-from uetp.arrays import Indices, Totals
-from uetp.bounds.students import least_penalties, narrow_width, window_prices
 from uetp.exact.sat.clauses import FALSE, TRUE, Clauses
 from uetp.exact.sat.rises import EITHER, causes, least_by_pace, student_rises
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices, Totals
+from uetp.problem.student_bound import least_penalties, narrow_width, window_prices
 
 
 class Students:

@@ -5,9 +5,9 @@ import sys
 import threading
 
 from uetp._core.base import exit_at_end_of_input
-from uetp.arrays import Indices
 from uetp.exact.sat.formula import Formula
 from uetp.problem import Problem
+from uetp.problem.arrays import Indices
 
 
 def cheaper_timetables(problem: Problem, cutoff: int) -> list[Indices]:

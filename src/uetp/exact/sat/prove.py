@@ -10,11 +10,11 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from uetp.bounds.students import NARROW_WINDOW
-from uetp.budget import Budget
 from uetp.exact.child import Child
 from uetp.exact.sat.formula import Students
-from uetp.standing import Standing
+from uetp.problem.budget import Budget
+from uetp.problem.standing import Standing
+from uetp.problem.student_bound import NARROW_WINDOW
 
 COMMAND = [sys.executable, "-P", "-m", "uetp.exact.sat.kissat"]
 WIDEST_GAP = 32  # Between bound and cost. None that was wider has been closed.

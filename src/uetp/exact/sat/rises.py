@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from uetp._core.base import UNLIMITED
-from uetp.arrays import Totals
-from uetp.bounds.students import futures
+from uetp.problem.arrays import Totals
+from uetp.problem.student_bound import futures
 
 EITHER = 2
 

@@ -6,15 +6,15 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from pathlib import Path
 
-from uetp.calendar import Calendar, Period
-from uetp.errors import MOST_PERIODS, quoted
+from uetp.common.errors import MOST_PERIODS, quoted
 from uetp.formats.tables import dates
 from uetp.formats.tables.dates import Moment, Unreadable
 from uetp.formats.tables.files import read_sheets
+from uetp.formats.tables.headings import is_total
+from uetp.formats.tables.labels import Vocabulary, folded, words
 from uetp.formats.tables.layout import MOST_TITLE_ROWS, shape
 from uetp.formats.tables.sheet import Row, Sheet, filled
-from uetp.headings import is_total
-from uetp.labels import Vocabulary, folded, words
+from uetp.model.calendar import Calendar, Period
 
 END = Vocabulary("end* finish* until to till ende bis fin fine fim einde bitiş*")
 DURATION = Vocabulary("duration* length minutes mins hours dauer durée durata duración süre")

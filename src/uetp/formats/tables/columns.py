@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from functools import cache
 
+from uetp.formats.tables.headings import PROPERTY
+from uetp.formats.tables.labels import folded, words
 from uetp.formats.tables.layout import Layout, shape
-from uetp.headings import PROPERTY
-from uetp.labels import folded, words
 
 NEARLY_ALL = 0.9
 COURSE_CODE = re.compile(r"[^\W\d]{2,5}[ -]?\d{2,4}[^\W\d]?")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 
-from uetp.labels import Vocabulary, words
+from uetp.formats.tables.labels import Vocabulary, words
 
 MONTHS = [
     Vocabulary(names)

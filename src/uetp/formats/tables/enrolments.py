@@ -5,14 +5,14 @@ import warnings
 from collections.abc import Sequence
 from functools import cache
 
-from uetp.arrays import Rows
-from uetp.errors import InputError, quoted
+from uetp.common.errors import InputError, quoted
+from uetp.formats.tables.labels import folded
 from uetp.formats.tables.layout import Layout, NoEnrolments, Reading, Wanted
 from uetp.formats.tables.listing import read_listing
 from uetp.formats.tables.matrix import read_matrix
 from uetp.formats.tables.sheet import Sheet
-from uetp.instance import Instance, assemble
-from uetp.labels import folded
+from uetp.model.instance import Instance, assemble
+from uetp.problem.arrays import Rows
 
 _ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")  # What a spreadsheet makes of a long number.
 

@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from uetp.errors import file_error, quoted
+from uetp.common.disk import read_bytes
+from uetp.common.errors import file_error, quoted
 from uetp.formats.tables.delimited import read_delimited
+from uetp.formats.tables.labels import folded
 from uetp.formats.tables.sheet import Sheet
 from uetp.formats.tables.workbook import read_workbook
-from uetp.formats.text import TextFile, read_bytes
-from uetp.labels import folded
+from uetp.formats.text import TextFile
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

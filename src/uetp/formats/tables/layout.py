@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from uetp.errors import InputError, quoted
+from uetp.common.errors import InputError, quoted
+from uetp.formats.tables.headings import exam_score, is_total, student_score
+from uetp.formats.tables.labels import folded
 from uetp.formats.tables.sheet import Row, Sheet, filled
-from uetp.headings import exam_score, is_total, student_score
-from uetp.labels import folded
 
 MOST_TITLE_ROWS = 30
 SAMPLE_ROWS = 200

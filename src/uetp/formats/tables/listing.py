@@ -1,10 +1,10 @@
 """Enrolments as a list: a row for each enrolment, or a row for each student with several exams."""
 
-from uetp.errors import quoted
+from uetp.common.errors import quoted
 from uetp.formats.tables.columns import COURSE_CODE, Columns
+from uetp.formats.tables.headings import exam_score
 from uetp.formats.tables.layout import Enrolment, Layout, Reading
 from uetp.formats.tables.roles import find_roles
-from uetp.headings import exam_score
 
 _NOTHING = {"-", "\u2013", "n/a", "#n/a", "null", "none", "nan"}
 

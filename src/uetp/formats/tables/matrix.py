@@ -3,11 +3,11 @@
 import re
 from functools import lru_cache
 
-from uetp.errors import quoted
+from uetp.common.errors import quoted
+from uetp.formats.tables.headings import PROPERTY, exam_score, is_total, student_score
 from uetp.formats.tables.layout import Layout, Reading
 from uetp.formats.tables.sheet import Row
 from uetp.formats.text import whole
-from uetp.headings import PROPERTY, exam_score, is_total, student_score
 
 YES = {"1", "x", "y", "yes", "true", "ja", "oui", "si", "sí", "sim", "evet", "wahr", "vrai", "✓", "✔", "*"}
 NO = {"", "0", "-", "n", "no", "false", "nein", "non", "não", "hay\u0131r", "falsch", "faux"}

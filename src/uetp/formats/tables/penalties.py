@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from uetp.arrays import Totals
-from uetp.calendar import Calendar, distance_penalty
-from uetp.errors import MOST_COST, InputError, quoted
+from uetp.common.errors import MOST_COST, InputError, quoted
 from uetp.formats.tables.files import read_sheets
 from uetp.formats.text import is_number, whole
-from uetp.instance import checked_penalty, whole_number
+from uetp.model.calendar import Calendar, distance_penalty
+from uetp.model.instance import checked_penalty, whole_number
+from uetp.problem.arrays import Totals
 
 Penalties = str | os.PathLike[str] | Sequence[int]
 

@@ -2,12 +2,12 @@
 
 import re
 
-from uetp.calendar import Calendar
-from uetp.errors import MOST_PERIODS
+from uetp.common.errors import MOST_PERIODS
 from uetp.formats.tables import dates
 from uetp.formats.tables.dates import Moment, Unreadable
+from uetp.formats.tables.labels import folded, spelling, words
 from uetp.formats.text import whole
-from uetp.labels import folded, spelling, words
+from uetp.model.calendar import Calendar
 
 
 class PeriodIndex:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import islice
 
-from uetp.errors import MOST_EXAMS, MOST_EXAMS_OF_A_STUDENT, quoted
+from uetp.common.errors import MOST_EXAMS, MOST_EXAMS_OF_A_STUDENT, quoted
 from uetp.formats.tables.columns import NEARLY_ALL, Columns
-from uetp.headings import NUMBER, PROPERTY, exam_score, student_score
-from uetp.labels import words
+from uetp.formats.tables.headings import NUMBER, PROPERTY, exam_score, student_score
+from uetp.formats.tables.labels import words
 
 CLEAR_RATIO = 2  # Unnamed students must outnumber the exams by this much to be told from them.
 STRAY_ROWS = 1.02

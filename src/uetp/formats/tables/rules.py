@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from uetp.errors import MOST_EXAMS_OF_A_STUDENT, quoted
+from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT, quoted
 from uetp.formats.tables.dates import Unreadable
 from uetp.formats.tables.files import read_sheets
+from uetp.formats.tables.headings import exam_score
+from uetp.formats.tables.labels import ExamIndex, Vocabulary, words
 from uetp.formats.tables.periods import PeriodIndex
 from uetp.formats.tables.sheet import Sheet, filled
-from uetp.headings import exam_score
-from uetp.labels import ExamIndex, Vocabulary, words
-from uetp.rules import Kind, Rule
+from uetp.model.rules import Kind, Rule
 
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(("pin", "pinned", "fix", "fixed", "at", "only", "only in", "limit", "in", "allowed"), "only"),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from uetp.errors import MOST_CELLS, MOST_COLUMNS, InputError, file_error, quoted
+from uetp.common.errors import MOST_CELLS, MOST_COLUMNS, InputError, file_error, quoted
 
 Row = tuple[int, list[str]]  # Its line or row in the file, and its cells.
 

@@ -8,17 +8,17 @@ places must agree.
 from collections.abc import Iterator
 from pathlib import Path
 
-from uetp.errors import quoted
+from uetp.common.errors import quoted
 from uetp.formats.tables.dates import Unreadable
 from uetp.formats.tables.files import read_sheets
+from uetp.formats.tables.headings import exam_score, is_total
+from uetp.formats.tables.labels import ExamIndex, Vocabulary, spelling
 from uetp.formats.tables.layout import MOST_TITLE_ROWS
 from uetp.formats.tables.periods import PeriodIndex
 from uetp.formats.tables.sheet import Sheet, filled
 from uetp.formats.tables.views import RECORD_FORMAT, RECORD_SHEET, RECORD_VERSION, guarded
 from uetp.formats.text import whole
-from uetp.headings import exam_score, is_total
-from uetp.instance import Instance
-from uetp.labels import ExamIndex, Vocabulary, spelling
+from uetp.model.instance import Instance
 
 ROLES = {
     "period": Vocabulary("period periode período periodo"),
@@ -68,7 +68,7 @@ def read_table(path: Path, data: bytes, instance: Instance) -> dict[int, int]:
 class _Reader:
     def __init__(self, instance: Instance) -> None:
         self.labels = list(map(str, instance.exams))
-        self.exams, self.periods = ExamIndex(self.labels), PeriodIndex(instance.periods, instance._calendar)
+        self.exams, self.periods = ExamIndex(self.labels), PeriodIndex(instance.periods, instance.calendar)
 
     def columns(self, sheet: Sheet) -> tuple[int, dict[str, int]] | None:
         """The place of the first row of the body, and the column of each role."""

@@ -7,10 +7,10 @@ from datetime import date, time
 
 import numpy as np
 
-from uetp.arrays import Indices
-from uetp.choices import VIEWS
-from uetp.errors import InputError
-from uetp.instance import Instance
+from uetp.common.choices import VIEWS
+from uetp.common.errors import InputError
+from uetp.model.instance import Instance
+from uetp.problem.arrays import Indices
 
 RECORD_SHEET = "uetp"  # Hidden: the format's version, and the timetable as written, to tell edits by.
 RECORD_FORMAT, RECORD_VERSION = "uetp-workbook", 1
@@ -22,7 +22,7 @@ Cell = str | int | date | time
 
 def view(instance: Instance, periods: Indices, by: str) -> Iterator[list[Cell]]:
     """The header, and then the rows."""
-    calendar, problem = instance._calendar, instance._enrolled
+    calendar, problem = instance.calendar, instance.enrolled
     named = bool(calendar and calendar[0].name)
     headings = ["period", *(["date", "start"] if calendar else []), *(["slot"] if named else [])]
     when: list[list[Cell]] = [[number] for number in range(instance.periods)]
@@ -63,7 +63,7 @@ def as_csv(instance: Instance, periods: Indices, by: str, separator: str = ",") 
 
 
 def check_fits_a_workbook(instance: Instance) -> None:
-    if len(instance._enrolled.students.items) + len(instance.exams) >= MOST_ROWS:
+    if len(instance.enrolled.students.items) + len(instance.exams) >= MOST_ROWS:
         raise InputError(f"a sheet holds {MOST_ROWS:,} rows, too few for these enrolments: write .csv instead")
 
 

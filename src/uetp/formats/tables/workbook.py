@@ -9,7 +9,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from uetp.errors import MOST_CELLS, MOST_UNPACKED_BYTES, InputError, file_error
+from uetp.common.errors import MOST_CELLS, MOST_UNPACKED_BYTES, InputError, file_error
 from uetp.formats.tables.sheet import Sheet
 from uetp.formats.text import visible
 

@@ -1,0 +1,1 @@
+"""Check certificates, with none of the solver's code."""

@@ -1,0 +1,70 @@
+"""Read files of a bounded size, and write them so that a failure leaves the old one whole."""
+
+import os
+import secrets
+import stat
+from pathlib import Path
+
+from uetp.common.errors import MOST_FILE_BYTES, file_error
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISREG(status.st_mode) and status.st_size <= MOST_FILE_BYTES:
+            return path.read_bytes()
+        if status.st_size <= MOST_FILE_BYTES:  # A pipe or a device has no size to check beforehand.
+            with path.open("rb") as stream:
+                if len(data := stream.read(MOST_FILE_BYTES + 1)) <= MOST_FILE_BYTES:
+                    return data
+    except OSError as error:
+        raise file_error(path, None, f"cannot read it ({error.strerror})") from None
+    raise file_error(path, None, f"it is larger than the limit of {MOST_FILE_BYTES >> 20} MiB")
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, not after the work, if `write_atomically` would."""
+    try:
+        if path.is_dir():
+            raise file_error(path, None, "it is a folder: name a file")
+        if not path.parent.is_dir():
+            raise file_error(path, None, f"the folder {path.parent} does not exist: make it first")
+        if not _is_stream(path):
+            probe = _neighbour(path.resolve())
+            probe.touch(exist_ok=False)
+            probe.unlink()
+    except OSError as error:
+        raise file_error(path, None, f"cannot write it ({error.strerror})") from None
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    try:
+        if _is_stream(path):
+            path.write_bytes(data)
+        else:
+            _replace(path.resolve(), data)
+    except OSError as error:
+        raise file_error(path, None, f"cannot write it ({error.strerror})") from None
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device, which must be written to and not replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _neighbour(path: Path) -> Path:
+    return path.with_name(f".uetp-{secrets.token_hex(6)}.tmp")
+
+
+def _replace(path: Path, data: bytes) -> None:
+    temporary = _neighbour(path)
+    try:
+        with temporary.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            temporary.chmod(path.stat().st_mode)
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)

@@ -1,0 +1,5 @@
+"""A problem as integer arrays, with the standing, the budget and the arguments that the methods share."""
+
+from uetp.problem.problem import Problem
+
+__all__ = ["Problem"]

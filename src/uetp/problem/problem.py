@@ -1,0 +1,106 @@
+"""A timetabling problem as integer arrays, which is all that the methods see."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from uetp._core import penalty as core
+from uetp.common.errors import MOST_EDGES, InputError
+from uetp.problem.arrays import Indices, Mask, Rows, Totals
+
+
+class Problem:
+    """Exams 0..n-1, weighted students, a penalty matrix with a zero diagonal, and the allowed periods.
+
+    A student of weight zero costs nothing, but their exams still may not clash.
+    """
+
+    def __init__(self, students: Rows, weights: Totals, penalty: Totals, allowed: Mask) -> None:
+        self.students = students
+        self.weights = weights
+        self.penalty = penalty
+        self.allowed = allowed
+        self.exams: int = allowed.shape[0]
+        self.periods: int = allowed.shape[1]
+
+    @cached_property
+    def sitters(self) -> Rows:
+        """The students of each exam."""
+        return self.students.transposed(self.exams)
+
+    def check_edges(self, pairs: int) -> None:
+        """Refuse too many edges now. The graph is built only if the students' `pairs` of exams leave it in doubt."""
+        if min(pairs, self.exams * (self.exams - 1) // 2) > MOST_EDGES:
+            _ = self._edges
+
+    @cached_property
+    def _edges(self) -> tuple[Rows, Totals]:
+        edges = core.conflict_graph(self.students, self.sitters, self.weights, MOST_EDGES)
+        if edges is None:
+            raise InputError(f"more than {MOST_EDGES:,} pairs of exams share a student, which is the limit")
+        return Rows(edges[0], edges[1]), edges[2]
+
+    @property
+    def graph(self) -> Rows:
+        """The neighbours of each exam."""
+        return self._edges[0]
+
+    @property
+    def edge_weights(self) -> Totals:
+        """The weight that goes with each item of `graph`."""
+        return self._edges[1]
+
+    @cached_property
+    def weighted_degrees(self) -> Totals:
+        return self.graph.sums(self.edge_weights)
+
+    @cached_property
+    def exam_sizes(self) -> Totals:
+        return self.sitters.sums(self.weights[self.sitters.items])
+
+    @cached_property
+    def bandwidth(self) -> int:
+        """The greatest distance between two periods that have a penalty."""
+        first, second = np.nonzero(self.penalty)
+        return int((first - second).max(initial=0))
+
+    @cached_property
+    def mirror_symmetric(self) -> bool:
+        """Whether every timetable, run backwards, is allowed and costs the same."""
+        return np.array_equal(self.penalty, self.penalty[::-1, ::-1]) and np.array_equal(
+            self.allowed, self.allowed[:, ::-1]
+        )
+
+    @property
+    def may_cost(self) -> bool:
+        return bool(self.penalty.any() and self.edge_weights.any())
+
+    def edges(self) -> Iterator[tuple[int, int, int]]:
+        """Each edge once, as (lower exam, higher exam, weight)."""
+        edges = zip(self.graph.owners.tolist(), self.graph.items.tolist(), self.edge_weights.tolist(), strict=True)
+        return (edge for edge in edges if edge[0] < edge[1])
+
+    def adjacency(self) -> Mask:
+        """The graph as a matrix; for small problems only."""
+        matrix = np.zeros((self.exams, self.exams), np.bool_)
+        matrix[self.graph.owners, self.graph.items] = True
+        return matrix
+
+    def score(self, timetable: Indices) -> tuple[int, int]:
+        """The cost and the clashes of a timetable."""
+        return core.score(self.students, self.weights, self.penalty, timetable)
+
+    def permits(self, timetable: Indices) -> bool:
+        return bool(self.allowed[np.arange(self.exams), timetable].all())
+
+
+def merged_students(students: Rows, weights: Totals) -> tuple[Rows, Totals]:
+    """Make one student of those with the same exams, and drop those with fewer than two."""
+    merged: dict[tuple[int, ...], int] = {}
+    for exams, weight in zip(map(tuple, students), weights.tolist(), strict=True):
+        if len(exams) > 1:
+            merged[exams] = merged.get(exams, 0) + weight
+    return Rows.from_lists(list(merged)), np.array(list(merged.values()), np.int64)

@@ -1,0 +1,56 @@
+"""What is known about one subproblem so far. Each method improves it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from uetp._core.base import UNLIMITED
+from uetp.problem.arrays import Indices, Mask, Totals
+from uetp.problem.problem import Problem
+
+Evidence = Callable[[], Mapping[str, object]]  # Makes the fields with which a certificate backs a bound.
+Batch = tuple[Indices, Totals]  # Units of an enumeration, all of one depth, and their bounds.
+
+
+@dataclass(frozen=True)
+class Work:
+    """What is left of an enumeration."""
+
+    core: Mask
+    colourings: np.ndarray
+    batches: tuple[Batch, ...]
+    depth: int
+    seconds: float
+
+
+class Standing:
+    """Fields that belong together change in one step, so a copy that another thread takes is always true."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.timetable: Indices | None = None
+        self.cost = UNLIMITED
+        self.bound = 0
+        self.argument = "student_bound"
+        """The method that gave the bound."""
+        self.evidence: Evidence = dict
+        self.work: Work | None = None
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.cost
+
+    def offer(self, timetable: Indices) -> None:
+        """Keep a timetable if it is better. It is scored here, so no method is trusted with the cost."""
+        cost, clashes = self.problem.score(timetable)
+        if clashes or not self.problem.permits(timetable) or cost < self.bound:
+            raise AssertionError("a bug in uetp: a method's timetable breaks a rule or a bound")
+        if cost < self.cost:
+            vars(self).update(timetable=timetable, cost=cost)
+
+    def raise_bound(self, bound: int, argument: str, evidence: Evidence = dict) -> None:
+        if bound > self.cost:
+            raise AssertionError(f"a bug in uetp: the {argument} is above the cost of a timetable")
+        if bound > self.bound:
+            vars(self).update(bound=bound, argument=argument, evidence=evidence)

@@ -1,0 +1,92 @@
+"""A timetable as one HTML page that needs nothing else. It takes the extra `report`."""
+
+from importlib.resources import files
+from importlib.util import find_spec
+
+import numpy as np
+
+from uetp.common.errors import InputError
+from uetp.model.evaluation import evaluate
+from uetp.model.instance import Instance
+from uetp.problem.arrays import Indices, Totals
+from uetp.run.results import Result
+from uetp.run.state import Run
+
+HARDEST_HIT = 10
+MOST_LISTED = 50
+
+
+def check_installed() -> None:
+    if not (find_spec("jinja2") and find_spec("matplotlib")):
+        raise InputError("the report needs Jinja2 and matplotlib: install them, or uetp with its extra 'report'")
+
+
+def page(run: Run, bounded: Result, periods: Indices, title: str, name_students: bool) -> str:
+    """`run` has bounded the instance, with the result `bounded`."""
+    import jinja2
+
+    from uetp.report import pictures
+
+    instance, problem, pieces = run.instance, run.instance.enrolled, run.reduction.pieces
+    labels, sizes, placed = list(map(str, instance.exams)), problem.exam_sizes.tolist(), periods.tolist()
+    when = list(map(str, instance.calendar)) if instance.calendar else [f"Period {n}" for n in range(instance.periods)]
+    in_period: list[list[int]] = [[] for _ in when]
+    for exam in sorted(range(len(labels)), key=labels.__getitem__):
+        in_period[placed[exam]].append(exam)
+    paid = _paid(instance, periods)
+    hardest = [student for student in np.argsort(-paid, kind="stable")[:HARDEST_HIT].tolist() if paid[student]]
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["count"] = "{:,}".format
+    folder = files(__package__)
+    return environment.from_string((folder / "page.html").read_text("utf-8")).render(
+        title=title,
+        style=(folder / "page.css").read_text("utf-8"),
+        script=(folder / "search.js").read_text("utf-8"),
+        instance=instance,
+        calendar=instance.calendar,
+        score=evaluate(instance, dict(zip(instance.exams, placed, strict=True))),
+        bounded=bounded,
+        labels=labels,
+        sizes=sizes,
+        when=when,
+        placed=placed,
+        in_period=in_period,
+        days=_days(instance),
+        seats=[sum(sizes[exam] for exam in exams) for exams in in_period],
+        name_students=name_students,
+        most_listed=MOST_LISTED,
+        hardest=[
+            (instance.students[s], int(paid[s]), sorted(problem.students[s].tolist(), key=placed.__getitem__))
+            for s in hardest
+        ],
+        students=list(zip(map(str, instance.students), problem.students, strict=True)) if name_students else [],
+        subproblems=[
+            (part, piece.unmerged.score(periods[piece.exams])[0])
+            for part, piece in zip(bounded.subproblems, pieces, strict=True)
+        ][::-1],
+        graph_picture=pictures.conflict_graph([piece.unmerged for piece in pieces[::-1]]) if pieces else None,
+        degree_picture=pictures.degrees(problem),
+        drawn=pictures.MOST_EXAMS,
+    )
+
+
+def _paid(instance: Instance, periods: Indices) -> Totals:
+    """What each student pays. Pairs are taken by how far apart they stand in a student's list."""
+    students, penalty = instance.enrolled.students, instance.enrolled.penalty
+    owners, taken, paid = students.owners, periods[students.items], np.zeros(len(students), np.int64)
+    first = np.arange(len(owners))
+    for apart in range(1, int(students.lengths.max(initial=0))):
+        first = first[first + apart < students.start[owners[first] + 1]]
+        np.add.at(paid, owners[first], penalty[taken[first], taken[first + apart]])
+    return paid
+
+
+def _days(instance: Instance) -> dict[str, list[int]]:
+    """The periods under each heading of the grid."""
+    days: dict[str, list[int]] = {}
+    for number in range(instance.periods):
+        start = instance.calendar[number].start if instance.calendar else None
+        days.setdefault(f"{start:%A} {start.day} {start:%B %Y}" if start else "", []).append(number)
+    return days

@@ -1,0 +1,1 @@
+"""A call to the solver: who gets the time, what is saved, and the result."""

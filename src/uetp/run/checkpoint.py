@@ -1,0 +1,123 @@
+"""Save a run's timetables, bounds and unfinished work, and pick them up again.
+
+The file is two lines of JSON: a header with the version and a checksum, and the state. The checksum
+guards against damage, not forgery: a checkpoint's bounds are trusted, and a certificate's are not.
+"""
+
+import copy
+import hashlib
+import json
+import time
+import warnings
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uetp.common.disk import check_writable, read_bytes, write_atomically
+from uetp.common.errors import InputError, file_error, quoted
+from uetp.problem.arrays import indices
+from uetp.problem.standing import Standing, Work
+from uetp.run.state import Run
+
+FORMAT, VERSION = "uetp-checkpoint", 1
+PAUSE_SECONDS = 1.0
+PAUSE_RATIO = 20  # Over the time that saving takes, which grows with a packing's certificate.
+UNTOUCHED = "it was left as it is; name another file to start afresh"
+
+
+class Checkpoint:
+    def __init__(self, path: Path, run: Run) -> None:
+        check_writable(path)
+        self.path, self.run = path, run
+        self.resumed = path.exists()
+        self.state = self._load() if self.resumed else None
+        self.ready = False
+        """Only a run that has taken over what the file holds may write to it."""
+        self.due = time.monotonic() + PAUSE_SECONDS
+
+    @cached_property
+    def identity(self) -> str:
+        """Work units number exams and classes by their place, so unlike a fingerprint this depends on order."""
+        instance, problem = self.run.instance, self.run.instance.problem
+        digest = hashlib.sha256(json.dumps([list(map(str, instance.exams)), problem.periods]).encode())
+        arrays = problem.students.start, problem.students.items, problem.weights, problem.penalty, instance.leaders
+        for array in arrays:
+            digest.update(array.astype("<i8").tobytes())
+        digest.update(problem.allowed.tobytes())
+        return digest.hexdigest()
+
+    def restore(self) -> None:
+        for standing, fields in zip(self.run.standings, self.state, strict=True) if self.state else ():
+            _restore(standing, fields)
+        self.ready = True
+
+    def is_due(self) -> bool:
+        return time.monotonic() >= self.due
+
+    def save(self) -> None:
+        """A failure is no reason to stop the run, and leaves the last checkpoint whole."""
+        if not self.ready:
+            return
+        started = time.monotonic()
+        state = json.dumps([_fields(copy.copy(each)) for each in self.run.standings], separators=(",", ":")).encode()
+        header = {
+            "format": FORMAT,
+            "version": VERSION,
+            "instance": self.identity,
+            "sha256": hashlib.sha256(state).hexdigest(),
+        }
+        try:
+            write_atomically(self.path, json.dumps(header).encode() + b"\n" + state + b"\n")
+        except InputError as error:
+            warnings.warn(f"{error}; the run goes on", stacklevel=1)
+        self.due = time.monotonic() + max(PAUSE_SECONDS, PAUSE_RATIO * (time.monotonic() - started))
+
+    def _load(self) -> Any:
+        first, _, state = read_bytes(self.path).partition(b"\n")
+        try:
+            header = json.loads(first)
+        except (ValueError, RecursionError):
+            header = None
+        if not isinstance(header, dict) or header.get("format") != FORMAT:
+            raise file_error(self.path, 1, f"this is not a checkpoint, or it is damaged: {UNTOUCHED}")
+        if header.get("version") != VERSION:
+            raise file_error(
+                self.path, 1, f"it has format version {quoted(header.get('version'))}: upgrade uetp to resume it"
+            )
+        if header.get("sha256") != hashlib.sha256(state.strip()).hexdigest():
+            raise file_error(self.path, 2, f"the checkpoint is damaged or cut off: {UNTOUCHED}")
+        if header.get("instance") != self.identity:
+            raise file_error(
+                self.path, None, f"it is for another instance, or other options or order of input: {UNTOUCHED}"
+            )
+        return json.loads(state)
+
+
+def _fields(standing: Standing) -> dict[str, Any]:
+    work = None if standing.closed else standing.work
+    return {
+        "timetable": None if standing.timetable is None else standing.timetable.tolist(),
+        "bound": standing.bound,
+        "argument": standing.argument,
+        "evidence": standing.evidence(),
+        "work": work
+        and {
+            "core": work.core.tolist(),
+            "colourings": work.colourings.tolist(),
+            "batches": [(units.tolist(), bounds.tolist()) for units, bounds in work.batches if len(units)],
+            "depth": work.depth,
+            "seconds": min(work.seconds, 1e30),
+        },
+    }
+
+
+def _restore(standing: Standing, fields: dict[str, Any]) -> None:
+    if fields["timetable"] is not None:
+        standing.offer(indices(fields["timetable"]))
+    standing.raise_bound(fields["bound"], fields["argument"], fields["evidence"].copy)
+    if work := fields["work"]:
+        batches = tuple((indices(units), np.array(bounds, np.int64)) for units, bounds in work["batches"])
+        colourings = np.array(work["colourings"], np.int16)
+        standing.work = Work(np.array(work["core"]), colourings, batches, work["depth"], work["seconds"])

@@ -1,0 +1,1 @@
+"""Work units for any `concurrent.futures.Executor`."""

@@ -1,0 +1,60 @@
+"""The reduction of an instance, in the user's labels."""
+
+import re
+from dataclasses import dataclass
+
+from uetp.common.errors import InputError, quoted
+from uetp.model.instance import Instance, Label
+from uetp.problem.interchangeable import adjacent_twins, separate_twins
+from uetp.reduce.reduction import Piece, reduce
+
+
+@dataclass(frozen=True)
+class Subproblem:
+    name: str
+    """E<exams>_S<students>_ID<lowest exam>, as in the paper."""
+    exams: int
+    students: int
+    interchangeable: tuple[tuple[Label, ...], ...]
+    labels: tuple[Label, ...]
+    """Its exams."""
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    noise_exams: int
+    noise_students: int
+    subproblems: tuple[Subproblem, ...]
+    """Smallest first."""
+
+
+def decompose(instance: Instance) -> Decomposition:
+    """Remove the exams and students that cannot add to the cost, and split the rest into subproblems."""
+    subproblems = tuple(_describe(instance, piece) for piece in reduce(instance.problem, instance.leaders).pieces)
+    return Decomposition(
+        len(instance.exams) - sum(subproblem.exams for subproblem in subproblems),
+        int(instance.problem.weights.sum()) - sum(subproblem.students for subproblem in subproblems),
+        subproblems,
+    )
+
+
+def identify(instance: Instance, piece: Piece) -> tuple[str, int, int]:
+    """The name of a piece, and its numbers of exams and students."""
+    labels = [str(instance.exams[exam]) for exam in piece.exams]
+    numbers = [int(label) for label in labels if re.fullmatch(r"[0-9]{1,18}", label)]
+    lowest = min(numbers) if len(numbers) == len(labels) else min(labels)
+    students = int(piece.problem.weights.sum())
+    return f"E{len(labels)}_S{students}_ID{lowest}", len(labels), students
+
+
+def named_piece(instance: Instance, name: str) -> Piece:
+    for piece in reduce(instance.problem, instance.leaders).pieces:
+        if identify(instance, piece)[0] == name:
+            return piece
+    raise InputError(f"the instance has no subproblem {quoted(name)}: 'uetp info' lists their names")
+
+
+def _describe(instance: Instance, piece: Piece) -> Subproblem:
+    labels = tuple(instance.exams[exam] for exam in piece.exams)
+    twins = sorted(separate_twins(piece.unmerged) + adjacent_twins(piece.unmerged))
+    return Subproblem(*identify(instance, piece), tuple(tuple(labels[e] for e in exams) for exams in twins), labels)

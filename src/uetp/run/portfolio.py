@@ -1,0 +1,180 @@
+"""Share the time among the subproblems and the methods."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from uetp.bounds.bounder import Bounder
+from uetp.exact import planner
+from uetp.exact.enumeration import Tree
+from uetp.exact.mip import prove
+from uetp.exact.sat import prove as sat
+from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.standing import Standing
+from uetp.run.cluster.dispatch import Cluster
+from uetp.search.annealing import anneal, search_afresh
+
+QUICK_STEPS_PER_EXAM = 4000  # Enough to find the optimum of most small subproblems.
+QUICK_SHARE = 0.03
+ROUND_GROWTH = 12  # Each round anneals afresh, so the last one gets nearly all the time.
+ENDLESS_ROUND_GROWTH = 3
+BOUND_SHARE = 0.08  # Of a round, where the gap is too wide to be closed.
+NEAR_BOUND_SHARE = 0.35  # Where it may be.
+NEAR_GAP = 0.01
+SAT_SHARE = 0.65  # Of a round, where the gap is a few points.
+LEAST_BOUND_SECONDS = 0.02
+SETUP_SECONDS_AN_EDGE = 1e-6
+MOST_EXAMS_TO_PLAN = 100  # `auto` has not finished a larger tree, and planning one is not cheap.
+PLAN_SHARE = 0.02  # Of a round, and at least PLAN_SECONDS.
+PLAN_SECONDS = 0.4
+MOST_PLAN_SHARE = 0.2  # Of the time left, for all subproblems.
+PROOF_SHARE = 0.7  # Of the time left, for a tree that looks as if it fits.
+SMALL_PIECE_FAVOUR = 3  # A proof may take this many times a subproblem's share of the exams.
+ESTIMATE_ERROR = 4
+
+
+class Portfolio:
+    def __init__(
+        self,
+        standings: list[Standing],
+        threads: int,
+        rng: np.random.Generator,
+        warm: bool,
+        cluster: Cluster | None = None,
+    ) -> None:
+        self.cluster = cluster
+        self.standings = standings
+        self.threads = threads
+        self.rng = rng
+        self.warm = warm
+        """Whether the first timetables are the user's, and so worth keeping close to."""
+        self.planners: dict[Standing, planner.Planner] = {}
+        self.bounders: dict[Standing, Bounder] = {}
+
+    def run(self, method: str, budget: Budget) -> None:
+        for number, seconds in enumerate(self.rounds(budget)):
+            this_round = budget.part(seconds)
+            if method == "auto" and number:
+                near = all(standing.bound >= (1 - NEAR_GAP) * standing.cost for standing in self.open()[-1:])
+                share = NEAR_BOUND_SHARE if near and not self.narrow(budget) else BOUND_SHARE
+                self.raise_bounds(this_round.part(seconds * share))
+                self.close_gaps(this_round.part(seconds * SAT_SHARE))
+            self.search(this_round)
+            if method == "auto":
+                self.prove_what_fits(budget, seconds)
+            elif method == "enumerate":
+                self.enumerate_all(budget)
+            elif method in prove.MODELS:
+                prove.prove_all(
+                    self.shares(budget), prove.MODELS[method], self.threads, self.cluster.cbcs() if self.cluster else ()
+                )
+
+    def bound(self, budget: Budget) -> None:
+        """Spend the time on bounds, after a quick search that shows what needs no more. Ends if they stall."""
+        for number, seconds in enumerate(self.rounds(budget)):
+            self.search(budget.part(seconds * QUICK_SHARE if number else seconds))
+            self.prove_what_fits(budget.part(budget.left / 2), seconds)
+            if number:
+                this_round = budget.part(seconds)
+                rising = self.raise_bounds(this_round.part(seconds * (1 - SAT_SHARE * bool(self.narrow(budget)))))
+                self.close_gaps(this_round)
+                if not rising and not self.narrow(budget):
+                    return
+
+    def open(self) -> list[Standing]:
+        return [standing for standing in self.standings if not standing.closed]
+
+    def rounds(self, budget: Budget) -> Iterator[float]:
+        """The seconds of each round: a quick one, then ever longer ones."""
+        exams = sum(standing.problem.exams for standing in self.open())
+        seconds = min(exams * QUICK_STEPS_PER_EXAM / STEPS_PER_SECOND, budget.left * QUICK_SHARE)
+        while self.open() and budget.left:
+            yield seconds
+            if math.isinf(budget.left):
+                seconds *= ENDLESS_ROUND_GROWTH
+            else:
+                later_rounds = math.log(max(1, budget.left / max(seconds, 1e-3)), ROUND_GROWTH) - 0.5
+                seconds = budget.left / ROUND_GROWTH ** max(0, int(later_rounds))
+
+    def shares(self, budget: Budget, standings: list[Standing] | None = None) -> Iterator[tuple[Standing, Budget]]:
+        """The open subproblems, smallest first. What one does not use goes to the larger ones."""
+        standings = self.open() if standings is None else standings
+        waiting = sum(standing.problem.exams for standing in standings)
+        for standing in standings:
+            if budget.left:
+                yield standing, budget.part(budget.left * standing.problem.exams / waiting)
+            waiting -= standing.problem.exams
+
+    def search(self, budget: Budget) -> None:
+        for standing, share in self.shares(budget):
+            self.anneal(standing, share)
+
+    def anneal(self, standing: Standing, budget: Budget) -> None:
+        if self.cluster:
+            self.cluster.anneal(standing, budget, self.rng, self.warm)
+        if budget.left:  # All of it, or what a cluster left.
+            anneal(standing, budget, self.threads, self.rng, self.warm)
+
+    def enumerate(self, tree: Tree, standing: Standing, budget: Budget) -> None:
+        if self.cluster:
+            self.cluster.enumerate(tree, standing, budget)
+        tree.search(standing, budget)
+
+    def raise_bounds(self, budget: Budget) -> bool:
+        """Work on the bounds that still rise, and return whether any does."""
+
+        def rising() -> list[Standing]:
+            costly = (standing for standing in self.open() if standing.problem.may_cost)
+            return [
+                standing for standing in costly if standing not in self.bounders or not self.bounders[standing].stalled
+            ]
+
+        for standing, share in self.shares(budget, rising()):
+            if share.left >= max(LEAST_BOUND_SECONDS, len(standing.problem.graph.items) * SETUP_SECONDS_AN_EDGE):
+                if standing not in self.bounders:
+                    self.bounders[standing] = Bounder(standing, self.threads, self.rng, search_afresh)
+                self.bounders[standing].run(share)
+        return bool(rising())
+
+    def narrow(self, budget: Budget) -> list[Standing]:
+        """The subproblems for the SAT solver. Its work cannot be counted in steps."""
+        return [] if budget.clock.counted else list(filter(sat.is_within_reach, self.open()))
+
+    def close_gaps(self, budget: Budget) -> None:
+        narrow = self.narrow(budget)
+        exams, others = (sum(each.problem.exams for each in group) for group in (narrow, self.open()))
+        favoured = min(1, SMALL_PIECE_FAVOUR * exams / max(1, others))
+        for standing, share in self.shares(budget.part(budget.left * favoured), narrow):
+            if share.left >= sat.LEAST_SECONDS:
+                sat.close_gap(standing, share, self.threads)
+
+    def prove_what_fits(self, budget: Budget, round_seconds: float) -> None:
+        small = [standing for standing in self.open() if standing.problem.exams <= MOST_EXAMS_TO_PLAN]
+        exams = sum(standing.problem.exams for standing in self.open())
+        for standing in small:
+            share = budget.left * MOST_PLAN_SHARE / len(small)
+            tree = self.tree(standing, budget.part(min(share, max(PLAN_SECONDS, round_seconds * PLAN_SHARE))))
+            # With no time limit, the length of the round keeps one tree from starving the rest.
+            affordable = budget.left * PROOF_SHARE if math.isfinite(budget.left) else 100 * (1 + round_seconds)
+            affordable *= min(1, SMALL_PIECE_FAVOUR * standing.problem.exams / exams)
+            speed = max(1, self.cluster.slots() / self.threads) if self.cluster else 1
+            if tree and tree.seconds < affordable * speed:
+                self.enumerate(
+                    tree, standing, budget.part(min(affordable, ESTIMATE_ERROR * tree.seconds + PLAN_SECONDS))
+                )
+
+    def enumerate_all(self, budget: Budget) -> None:
+        """Give all the time to the trees, unless a subproblem is too large to have one."""
+        for standing, share in self.shares(budget):
+            if tree := self.tree(standing, share.part(min(share.left / 2, 100 * PLAN_SECONDS))):
+                self.enumerate(tree, standing, share)
+            elif math.isfinite(share.left):
+                self.anneal(standing, share)
+
+    def tree(self, standing: Standing, budget: Budget) -> Tree | None:
+        if standing.timetable is None or standing.problem.exams > planner.MOST_EXAMS or not budget.left:
+            return None
+        if standing not in self.planners:
+            self.planners[standing] = planner.Planner(standing, self.threads, self.rng)
+        return self.planners[standing].plan(budget)

@@ -1,0 +1,33 @@
+"""Run the solver on a thread of its own while the caller waits.
+
+The caller stays free to take Ctrl-C and to report progress. The fresh thread also takes its OpenMP
+team with it when it ends: a team left on the caller's thread would hang a later forked child.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from uetp._core.base import Flag
+from uetp.run.results import StopReason
+
+REPORT_SECONDS = 0.1
+
+
+def supervise(work: Callable[[], None], flag: Flag, should_stop: Callable[[], bool]) -> StopReason | None:
+    """Do the work, and return why it was stopped if it was. It must end soon after `flag` is set."""
+    reason: StopReason | None = None
+    with ThreadPoolExecutor(1, "uetp") as pool:
+        try:
+            future = pool.submit(work)
+            while not future.done():
+                try:
+                    if wait([future], REPORT_SECONDS).not_done and not reason and should_stop():
+                        reason = "callback"
+                except KeyboardInterrupt:
+                    reason = "interrupted"
+                if reason:
+                    flag.set()
+        finally:
+            flag.set()
+    future.result()
+    return reason
