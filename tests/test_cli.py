@@ -7,7 +7,6 @@ import sys
 import pytest
 
 import uetp
-from uetp.cli.commands import solve
 
 SOLVE_FIELDS = {
     "status",
@@ -53,7 +52,7 @@ def test_no_timetable_and_a_clash_are_status_1(cli, example, tmp_path):
 
 
 def test_the_output_is_checked_before_solving(refused, example, tmp_path, monkeypatch):
-    monkeypatch.delattr(solve, "run_solver")
+    monkeypatch.setattr(uetp, "solve", None)
     refused(["solve", example, "-o", tmp_path / "missing" / "out"], "missing", "does not exist")
     refused(["solve", example, "-o", tmp_path], "is a folder")
     refused(["solve", example, "-o", example], "also the input")

@@ -16,12 +16,18 @@ __all__ = [
     "evaluate",
     "lower_bound",
     "read",
+    "read_timetable",
     "solve",
+    "verify",
+    "write",
 ]
 
 if TYPE_CHECKING:
     from uetp.common.errors import InputError
+    from uetp.formats.certificate import verify
     from uetp.formats.reading import read
+    from uetp.formats.timetable import read_timetable
+    from uetp.formats.writing import write
     from uetp.model.evaluation import evaluate
     from uetp.model.evaluator import Evaluator
     from uetp.model.instance import Instance

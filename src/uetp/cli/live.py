@@ -5,11 +5,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from uetp.run.results import Progress
+import uetp
 
 
 @contextmanager
-def live_display(time_limit: float, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
+def live_display(time_limit: float, quiet: bool) -> Iterator[Callable[[uetp.Progress], None] | None]:
     if quiet or not sys.stderr.isatty():
         yield None
         return
@@ -22,7 +22,7 @@ def live_display(time_limit: float, quiet: bool) -> Iterator[Callable[[Progress]
         yield lambda now: display.update(task, completed=now.seconds, description=_line(now, time_limit), refresh=True)
 
 
-def _line(now: Progress, time_limit: float) -> str:
+def _line(now: uetp.Progress, time_limit: float) -> str:
     time = f"{max(0, time_limit - now.seconds):.0f} s left" if math.isfinite(time_limit) else f"{now.seconds:.0f} s"
     if now.cost is None:
         return f"no timetable yet  bound {now.lower_bound}  {time}"

@@ -1,15 +1,15 @@
 """What the commands that run the solver share."""
 
+import json
 import math
 import time
 import warnings
 from argparse import Namespace
+from collections.abc import Callable, Mapping
 
 import uetp
-from uetp.cli.console import subproblem_table
+from uetp.common.choices import DEFAULT_SECONDS
 from uetp.common.disk import write_atomically
-from uetp.run.results import Result
-from uetp.run.state import DEFAULT_SECONDS, Run
 
 
 def seconds_left(arguments: Namespace, started: float) -> float:
@@ -19,20 +19,17 @@ def seconds_left(arguments: Namespace, started: float) -> float:
     return max(0.0, limit - (time.monotonic() - started))
 
 
-def write_certificate(arguments: Namespace, run: Run, result: uetp.Result) -> None:
-    if arguments.certificate and result.status == "infeasible":
-        warnings.warn("no certificate was written: an infeasible instance has no bound to certify", stacklevel=1)
-    elif arguments.certificate:
-        write_atomically(arguments.certificate, run.certificate(result.timetable).encode())
+def write_certificate(arguments: Namespace, certificate: Callable[[], Mapping[str, object]]) -> None:
+    if not arguments.certificate:
+        return
+    try:
+        fields = certificate()
+    except uetp.InputError as error:
+        warnings.warn(f"no certificate was written: {error}", stacklevel=1)
+        return
+    lines = [f"{json.dumps(name)}: {json.dumps(value, separators=(',', ':'))}" for name, value in fields.items()]
+    write_atomically(arguments.certificate, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
 
-def solved(result: Result) -> list[str]:
-    ending = f"{result.seconds:.1f} s ({result.stop_reason.replace('_', ' ')})"
-    if result.timetable is None:
-        return [f"{result.status} after {ending}", str(result.explanation)]
-    headline = (
-        f"{result.status}: cost {result.cost} ({result.normalized_cost:.4f} a student), "
-        f"lower bound {result.lower_bound}, gap {result.gap:.2%}, {ending}"
-    )
-    rows = [(part.name, part.cost, part.lower_bound, part.proof) for part in result.subproblems]
-    return [headline, *subproblem_table(("cost", "bound", "proof"), rows)]
+def ending(seconds: float, stop_reason: str) -> str:
+    return f"{seconds:.1f} s ({stop_reason.replace('_', ' ')})"

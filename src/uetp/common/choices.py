@@ -4,3 +4,5 @@ FORMATS = ("opthub", "toronto", "itc2007", "polito", "table")
 VIEWS = ("exam", "period", "student")
 MIP_METHODS = ("mip", "mip-paper")
 METHODS = ("auto", "search", "enumerate", *MIP_METHODS)
+SET_SUFFIXES = {".crs", ".exm", ".slo", ".stu"}  # Files of which several make one instance.
+DEFAULT_SECONDS = 60.0

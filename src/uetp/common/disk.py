@@ -3,9 +3,27 @@
 import os
 import secrets
 import stat
+import sys
 from pathlib import Path
 
-from uetp.common.errors import MOST_FILE_BYTES, file_error
+from uetp.common.errors import MOST_FILE_BYTES, InputError, file_error, quoted
+
+PathLike = str | os.PathLike[str]
+STANDARD = Path("-")  # Standard input or output.
+
+
+def checked_path(path: object, argument: str = "path") -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"`{argument}` must name a file, not be {quoted(path)}")
+    return Path(path)
+
+
+def beside(path: Path, suffix: str) -> Path | None:
+    """The file with the same stem and this suffix, in any letter case."""
+    wanted = path.with_suffix(suffix)
+    if wanted.exists():
+        return wanted
+    return next((each for each in sorted(path.parent.glob("*")) if each.name.lower() == wanted.name.lower()), None)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -24,6 +42,8 @@ def read_bytes(path: Path) -> bytes:
 
 def check_writable(path: Path) -> None:
     """Fail now, not after the work, if `write_atomically` would."""
+    if path == STANDARD:
+        return
     try:
         if path.is_dir():
             raise file_error(path, None, "it is a folder: name a file")
@@ -38,6 +58,8 @@ def check_writable(path: Path) -> None:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
+    if path == STANDARD:
+        return _print(data)
     try:
         if _is_stream(path):
             path.write_bytes(data)
@@ -45,6 +67,15 @@ def write_atomically(path: Path, data: bytes) -> None:
             _replace(path.resolve(), data)
     except OSError as error:
         raise file_error(path, None, f"cannot write it ({error.strerror})") from None
+
+
+def _print(data: bytes) -> None:
+    """Text goes through the stream's own encoding, and a notebook's stream takes nothing else."""
+    try:
+        sys.stdout.write(data.decode())
+    except UnicodeDecodeError:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data)
 
 
 def _is_stream(path: Path) -> bool:

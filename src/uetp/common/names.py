@@ -18,7 +18,10 @@ HOMES = {
     "evaluate": "model.evaluation",
     "lower_bound": "run.solver",
     "read": "formats.reading",
+    "read_timetable": "formats.timetable",
     "solve": "run.solver",
+    "verify": "formats.certificate",
+    "write": "formats.writing",
 }
 MOVED = {  # The modules of uetp 0.1 whose classes a user's pickle may hold.
     "arrays": "problem.arrays",

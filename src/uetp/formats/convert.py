@@ -1,4 +1,4 @@
-"""Write an instance in the published formats that hold nothing but enrolments and periods."""
+"""Write an instance in the published formats that hold nothing but enrolments and periods, or as a MIP."""
 
 import warnings
 from pathlib import Path
@@ -6,15 +6,18 @@ from pathlib import Path
 import numpy as np
 
 from uetp.common.errors import file_error, quoted
+from uetp.exact.mip.export import model_text
 from uetp.formats.text import is_plain
 from uetp.model.calendar import distance_penalty
 from uetp.model.instance import Instance
+from uetp.reduce.together import united
+from uetp.run.decomposition import named_piece
 
 SUFFIXES = (".in", ".crs", ".exm")
 
 
-def instance_files(instance: Instance, path: Path) -> dict[Path, str]:
-    """The text of `path`, whose suffix is one of SUFFIXES, and of the files that go with it."""
+def instance_files(instance: Instance, path: Path, suffix: str) -> dict[Path, str]:
+    """The text of `path`, in the format of one of SUFFIXES, and of the files that go with it."""
     problem, labels = instance.enrolled, [str(exam) for exam in instance.exams]
     if instance.rules or not np.array_equal(problem.penalty, distance_penalty(problem.periods)):
         raise file_error(path, None, "this format cannot hold a calendar, penalties or rules: leave those options out")
@@ -24,17 +27,22 @@ def instance_files(instance: Instance, path: Path) -> dict[Path, str]:
     sizes = np.bincount(problem.students.items, minlength=problem.exams)
     listing = "".join(f"{label} {size}\n" for label, size in zip(labels, sizes, strict=True))
     students = [[labels[exam] for exam in exams] for exams in problem.students]
-    if path.suffix.lower() == ".crs":
+    if suffix == ".crs":
         warnings.warn(f"{path} does not hold the periods: read it with --periods {instance.periods}", stacklevel=2)
         return {
             path: listing,
             path.with_suffix(".stu"): "".join(" ".join(exams) + "\n" for exams in students),
         }
     pairs = "".join(f"s{number} {exam}\n" for number, exams in enumerate(students, 1) for exam in exams)
-    if path.suffix.lower() == ".exm":
+    if suffix == ".exm":
         return {
             path: listing,
             path.with_suffix(".stu"): pairs,
             path.with_suffix(".slo"): f"{instance.periods}\n",
         }
     return {path: f"{problem.exams} {instance.headcount} {instance.periods}\n{listing}\n{pairs}"}
+
+
+def model_file(instance: Instance, suffix: str, method: str, subproblem: str | None) -> bytes:
+    problem = named_piece(instance, subproblem).unmerged if subproblem else united(instance.problem, instance.leaders)
+    return model_text(problem, method, suffix)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from uetp.common.choices import FORMATS
-from uetp.common.disk import read_bytes
+from uetp.common.choices import FORMATS, SET_SUFFIXES
+from uetp.common.disk import PathLike, read_bytes
 from uetp.common.errors import MOST_PERIODS, InputError, file_error, quoted
 from uetp.formats import itc2007, opthub
-from uetp.formats.sets import SET_SUFFIXES, read_set
+from uetp.formats.sets import read_set
 from uetp.formats.tables import files
 from uetp.formats.tables.calendar import read_calendar
 from uetp.formats.tables.enrolments import read_enrolments
@@ -21,8 +21,6 @@ from uetp.formats.tables.rules import read_rules
 from uetp.formats.text import TextFile
 from uetp.model.calendar import distance_penalty
 from uetp.model.instance import Instance, assemble, whole_number
-
-PathLike = str | os.PathLike[str]
 
 
 def read(

@@ -2,20 +2,13 @@
 
 from pathlib import Path
 
+from uetp.common.disk import beside
 from uetp.common.errors import file_error
 from uetp.formats import polito, toronto
 from uetp.formats.text import TextFile
 from uetp.model.instance import Instance
 
 _BY_SUFFIX = {".crs": "toronto", ".exm": "polito", ".slo": "polito"}
-SET_SUFFIXES = {*_BY_SUFFIX, ".stu"}
-
-
-def belongs_to(path: Path, named: Path) -> bool:
-    """Whether `path` is the file `named`, or another of its set."""
-    in_a_set = {path.suffix.lower(), named.suffix.lower()} <= SET_SUFFIXES
-    twin = _beside(named, path.suffix) if in_a_set else named
-    return twin is not None and twin.exists() and path.exists() and path.samefile(twin)
 
 
 def read_set(paths: list[Path], periods: int | None, format: str | None) -> Instance:
@@ -28,23 +21,15 @@ def read_set(paths: list[Path], periods: int | None, format: str | None) -> Inst
     def member(suffix: str) -> TextFile:
         if suffix in named:
             return named[suffix]
-        if (found := _beside(paths[0], suffix)) is None:
+        if (found := beside(paths[0], suffix)) is None:
             raise file_error(paths[0], None, f"it needs {paths[0].stem}{suffix}: put that beside it, or name both")
         return TextFile(found)
 
     formats = {format} if format else {_BY_SUFFIX[suffix] for suffix in named if suffix != ".stu"}
-    formats = formats or {_BY_SUFFIX[suffix] for suffix in (".crs", ".exm") if _beside(paths[0], suffix)}
+    formats = formats or {_BY_SUFFIX[suffix] for suffix in (".crs", ".exm") if beside(paths[0], suffix)}
     if len(formats) != 1:
         found = "both a .crs and an .exm file go with it: name the one to use"
         raise file_error(paths[0], None, found if formats else "it needs its .crs or .exm file beside it")
     if formats == {"toronto"}:
         return toronto.read(member(".crs"), member(".stu"), periods)
     return polito.read(member(".exm"), member(".stu"), periods or polito.read_periods(member(".slo")))
-
-
-def _beside(path: Path, suffix: str) -> Path | None:
-    """The file with the same stem and this suffix, in any letter case."""
-    wanted = path.with_suffix(suffix)
-    if wanted.exists():
-        return wanted
-    return next((each for each in sorted(path.parent.glob("*")) if each.name.lower() == wanted.name.lower()), None)

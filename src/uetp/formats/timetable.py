@@ -5,17 +5,15 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
-from uetp.common.disk import read_bytes
+from uetp.common.disk import PathLike, checked_path, read_bytes
 from uetp.common.errors import file_error, quoted
-from uetp.formats.icalendar import as_icalendar
-from uetp.formats.tables import files, views
+from uetp.formats.tables import files
 from uetp.formats.tables.labels import ExamIndex
 from uetp.formats.tables.timetable import read_table
 from uetp.formats.text import TextFile, is_plain, whole
-from uetp.model.evaluation import as_periods, evaluate
-from uetp.model.instance import Instance, Label
+from uetp.model.evaluation import evaluate
+from uetp.model.instance import Instance, Label, checked_instance
 
 JSON_FORMAT = "uetp-timetable"
 JSON_VERSION = 1
@@ -24,26 +22,6 @@ _PERIOD = re.compile(r"(-?[0-9]{1,18})(?:\.0+)?")
 _QUOTED = re.compile(r'\s*("(?:[^"\\]|\\.)*")\s+(\S+)\s*')
 
 Entry = tuple[int | None, str, str]  # The line, the exam and the period, as written.
-
-
-def check_form(path: Path, instance: Instance) -> None:
-    """Fail before solving if this kind of file cannot be written."""
-    if path.suffix.lower() == ".ics" and not instance.calendar:
-        raise file_error(path, None, "an iCalendar file needs dates: add --calendar FILE")
-    if path.suffix.lower() == ".xlsx":
-        views.check_fits_a_workbook(instance)
-
-
-def timetable_file(path: Path, instance: Instance, fields: Mapping[str, Any], by: str) -> bytes:
-    """A result's timetable, in the form that the file's ending asks for."""
-    suffix, periods = path.suffix.lower(), as_periods(instance, fields["timetable"])
-    if suffix in (".csv", ".tsv"):
-        return views.as_csv(instance, periods, by, "," if suffix == ".csv" else "\t")
-    if suffix == ".xlsx":
-        return views.as_workbook(instance, periods)
-    if suffix == ".ics" and instance.calendar:
-        return as_icalendar(instance, instance.calendar, periods)
-    return (as_json(fields) if suffix == ".json" else as_lines(fields["timetable"])).encode()
 
 
 def as_lines(timetable: Mapping[Label, int]) -> str:
@@ -60,7 +38,9 @@ def as_json(fields: Mapping[str, object]) -> str:
     return json.dumps({"format": JSON_FORMAT, "version": JSON_VERSION, **fields}, indent=2) + "\n"
 
 
-def read_timetable(path: Path, instance: Instance) -> dict[Label, int]:
+def read_timetable(path: PathLike, instance: Instance) -> dict[Label, int]:
+    """Read a timetable in any form that `write` gives, but for iCalendar and the report."""
+    path, instance = checked_path(path), checked_instance(instance)
     data = read_bytes(path)
     if path.suffix.lower() in files.SUFFIXES or data.startswith((files.ZIP, files.OLD_EXCEL)):
         timetable = {instance.exams[exam]: period for exam, period in read_table(path, data, instance).items()}

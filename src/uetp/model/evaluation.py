@@ -7,7 +7,7 @@ import numpy as np
 
 from uetp.common.errors import InputError, quoted
 from uetp.model.calendar import days
-from uetp.model.instance import Instance, Label, normalized, whole_number
+from uetp.model.instance import Instance, Label, checked_instance, normalized, whole_number
 from uetp.problem.arrays import Indices, Mask, indices
 
 
@@ -36,7 +36,7 @@ class Evaluation:
 
 def evaluate(instance: Instance, timetable: Mapping[Label, int]) -> Evaluation:
     """Score a timetable, which maps every exam to its period."""
-    problem, periods = instance.enrolled, as_periods(instance, timetable)
+    periods, problem = as_periods(instance, timetable), instance.enrolled
     cost, clashes = problem.score(periods)
     broken = tuple(rule.text for rule in instance.rules if not rule.holds(periods))
     # Each student's exams in order of time, so that only neighbours in the list need comparing.
@@ -78,7 +78,7 @@ def as_periods(instance: Instance, timetable: Mapping[Label, int]) -> Indices:
     """Check a user's timetable, and return the periods in the order of the instance's exams."""
     if not isinstance(timetable, Mapping):
         raise InputError(f"a timetable must map exams to periods, not be {quoted(timetable)}")
-    known = set(instance.exams)
+    known = set(checked_instance(instance).exams)
     for exam in timetable:
         if exam not in known:
             raise InputError(f"the timetable has the unknown exam {quoted(exam)}")

@@ -29,7 +29,7 @@ Label = Any  # Any hashable value; Mapping is invariant in its keys, so Hashable
 class Instance:
     """Exams, students and periods. Make one with `uetp.read`, `from_enrolments` or `from_graph`.
 
-    `exams`, `students`, `periods` and `penalty` are public. The other fields serve the package, and may change.
+    `exams`, `students`, `periods`, `penalty` and `when` are public. The other fields serve the package, and may change.
     """
 
     exams: tuple[Label, ...]
@@ -114,6 +114,10 @@ class Instance:
         """A copy of the period-by-period penalty matrix."""
         return self.enrolled.penalty.copy()
 
+    def when(self, period: int) -> str:
+        """A period as a person would name it."""
+        return str(self.calendar[period]) if self.calendar else f"period {period}"
+
     @cached_property
     def problem(self) -> Problem:
         return constrained(self.enrolled, self.rules)
@@ -157,6 +161,12 @@ def assemble(
     problem = Problem(students, weights, matrix, _allowed_mask(labels, periods, allowed or {}))
     problem.check_edges(int(pairs.sum()))
     return Instance(labels, tuple(student_labels), problem, int(weights.sum()) if headcount is None else headcount)
+
+
+def checked_instance(instance: object) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(f"`instance` must be an Instance, such as uetp.read returns, not {quoted(instance)}")
+    return instance
 
 
 def normalized(instance: Instance, cost: int) -> float:

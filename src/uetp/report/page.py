@@ -1,17 +1,21 @@
 """A timetable as one HTML page that needs nothing else. It takes the extra `report`."""
 
+from collections.abc import Mapping
 from importlib.resources import files
 from importlib.util import find_spec
 
 import numpy as np
 
 from uetp.common.errors import InputError
-from uetp.model.evaluation import evaluate
-from uetp.model.instance import Instance
+from uetp.model.evaluation import as_periods, evaluate
+from uetp.model.fingerprint import fingerprint
+from uetp.model.instance import Instance, Label
 from uetp.problem.arrays import Indices, Totals
-from uetp.run.results import Result
-from uetp.run.state import Run
+from uetp.reduce.reduction import reduce
+from uetp.run.results import LowerBound, Result
+from uetp.run.solver import lower_bound
 
+BOUND_SECONDS = 10
 HARDEST_HIT = 10
 MOST_LISTED = 50
 
@@ -21,13 +25,21 @@ def check_installed() -> None:
         raise InputError("the report needs Jinja2 and matplotlib: install them, or uetp with its extra 'report'")
 
 
-def page(run: Run, bounded: Result, periods: Indices, title: str, name_students: bool) -> str:
-    """`run` has bounded the instance, with the result `bounded`."""
+def page(
+    instance: Instance,
+    timetable: Mapping[Label, int],
+    bounded: Result | LowerBound | None,
+    title: str,
+    name_students: bool,
+) -> str:
     import jinja2
 
     from uetp.report import pictures
 
-    instance, problem, pieces = run.instance, run.instance.enrolled, run.reduction.pieces
+    periods, problem = as_periods(instance, timetable), instance.enrolled
+    if bounded is None or not _is_about(bounded, instance):
+        bounded = lower_bound(instance, BOUND_SECONDS, start=timetable)
+    pieces = reduce(instance.problem, instance.leaders).pieces
     labels, sizes, placed = list(map(str, instance.exams)), problem.exam_sizes.tolist(), periods.tolist()
     when = list(map(str, instance.calendar)) if instance.calendar else [f"Period {n}" for n in range(instance.periods)]
     in_period: list[list[int]] = [[] for _ in when]
@@ -47,7 +59,8 @@ def page(run: Run, bounded: Result, periods: Indices, title: str, name_students:
         instance=instance,
         calendar=instance.calendar,
         score=evaluate(instance, dict(zip(instance.exams, placed, strict=True))),
-        bounded=bounded,
+        bound=bounded.lower_bound if isinstance(bounded, Result) else bounded.value,
+        explanation=bounded.explanation,
         labels=labels,
         sizes=sizes,
         when=when,
@@ -70,6 +83,14 @@ def page(run: Run, bounded: Result, periods: Indices, title: str, name_students:
         degree_picture=pictures.degrees(problem),
         drawn=pictures.MOST_EXAMS,
     )
+
+
+def _is_about(bounded: Result | LowerBound, instance: Instance) -> bool:
+    """A bound of another instance, such as one with more rules, need not hold for this one."""
+    try:
+        return bool(bounded.certificate()["fingerprint"] == fingerprint(instance))
+    except InputError:
+        return False
 
 
 def _paid(instance: Instance, periods: Indices) -> Totals:

@@ -35,5 +35,4 @@ def certificate_text(
         "timetable": None if timetable is None else {str(exam): period for exam, period in timetable.items()},
         "subproblems": subproblems,
     }
-    lines = [f"{json.dumps(name)}: {json.dumps(value, separators=(',', ':'))}" for name, value in fields.items()]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    return json.dumps(fields)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from uetp.common.errors import InputError, quoted
-from uetp.model.instance import Instance, Label
+from uetp.model.instance import Instance, Label, checked_instance
 from uetp.problem.interchangeable import adjacent_twins, separate_twins
 from uetp.reduce.reduction import Piece, reduce
 
@@ -26,15 +26,21 @@ class Decomposition:
     noise_students: int
     subproblems: tuple[Subproblem, ...]
     """Smallest first."""
+    enrolments: int = 0
+    density: float = 0.0
+    """The share of all pairs of exams that have a student in common."""
 
 
 def decompose(instance: Instance) -> Decomposition:
     """Remove the exams and students that cannot add to the cost, and split the rest into subproblems."""
+    checked_instance(instance)
     subproblems = tuple(_describe(instance, piece) for piece in reduce(instance.problem, instance.leaders).pieces)
     return Decomposition(
         len(instance.exams) - sum(subproblem.exams for subproblem in subproblems),
         int(instance.problem.weights.sum()) - sum(subproblem.students for subproblem in subproblems),
         subproblems,
+        len(instance.enrolled.students.items),
+        len(instance.enrolled.graph.items) / max(1, len(instance.exams) * (len(instance.exams) - 1)),
     )
 
 

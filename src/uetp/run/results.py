@@ -1,8 +1,11 @@
 """What `solve` reports, during the run and after it."""
 
+import json
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, NoReturn
+from typing import Any, Literal, NoReturn, TypeVar
 
+from uetp.common.errors import InputError
 from uetp.model.instance import Label
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -21,6 +24,35 @@ class Timetable(dict[Label, int]):
         return Timetable, (dict(self),)
 
 
+class Certified:
+    """Makes its certificate on demand. That stays out of the fields, so `vars` and `asdict` give plain data."""
+
+    __slots__ = ("_certify",)
+    _certify: Callable[[], str]
+
+    def certificate(self) -> dict[str, Any]:
+        """The argument for this answer as plain JSON data, which `uetp.verify` checks."""
+        if not hasattr(self, "_certify"):
+            raise InputError("this answer has no certificate: it was built by hand, or pickled by uetp 0.1")
+        return dict(json.loads(self._certify()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | ({"certificate": self._certify()} if hasattr(self, "_certify") else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if text := vars(self).pop("certificate", None):
+            certified(self, lambda: str(text))
+
+
+Answer = TypeVar("Answer", bound=Certified)
+
+
+def certified(answer: Answer, certify: Callable[[], str]) -> Answer:
+    object.__setattr__(answer, "_certify", certify)
+    return answer
+
+
 @dataclass(frozen=True)
 class SubproblemResult:
     name: str
@@ -33,7 +65,7 @@ class SubproblemResult:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Certified):
     status: Status
     stop_reason: StopReason
     cost: int | None
@@ -49,11 +81,15 @@ class Result:
 
 
 @dataclass(frozen=True)
-class LowerBound:
+class LowerBound(Certified):
     value: int | None
     """None if the instance is infeasible."""
     normalized_value: float | None
     subproblems: tuple[SubproblemResult, ...]
+    stop_reason: StopReason = "time_limit"
+    seconds: float = 0.0
+    explanation: str | None = None
+    """Why the instance is infeasible."""
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,10 @@ from uetp.common.errors import InputError, quoted
 from uetp.exact.mip.prove import MODELS, check_size
 from uetp.model.evaluation import as_periods
 from uetp.model.instance import Instance, Label, normalized
-from uetp.problem.arrays import Indices
 from uetp.run.checkpoint import Checkpoint
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.portfolio import Portfolio
-from uetp.run.results import LowerBound, Progress, Result
+from uetp.run.results import LowerBound, Progress, Result, certified
 from uetp.run.state import Run
 from uetp.run.supervise import supervise
 
@@ -51,11 +50,6 @@ def solve(
     )
 
 
-def lower_bound(instance: Instance, time_limit: float | None = None, threads: int | None = None) -> LowerBound:
-    """A cost that no timetable goes below. It ends early if the bound meets a timetable or stops rising."""
-    return as_bound(instance, run_bounds(Run(instance, time_limit, threads), None))
-
-
 def run_solver(
     run: Run,
     method: str,
@@ -87,21 +81,34 @@ def run_solver(
     return _supervised(run, work, on_progress, saved)
 
 
-def run_bounds(run: Run, on_progress: OnProgress, start: Indices | None = None) -> Result:
+def lower_bound(
+    instance: Instance,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    *,
+    start: Mapping[Label, int] | None = None,
+    on_progress: OnProgress = None,
+) -> LowerBound:
+    """A cost that no timetable goes below. It ends early if the bound meets a timetable or stops rising.
+
+    A good `start` shows sooner where the bound can rise no further. `on_progress` is as for `solve`.
+    """
+    run = Run(instance, time_limit, threads)
+    first = None if start is None else as_periods(instance, start)
+
     def work() -> None:
         run.reduce()
-        run.begin(start, FIRST_SHARE_OF_A_BOUND)
+        run.begin(first, FIRST_SHARE_OF_A_BOUND)
         if run.obstacle:
             run.explain()
         else:
             Portfolio(run.standings, run.threads, run.rng, warm=False).bound(run.budget())
 
-    return _supervised(run, work, on_progress)
-
-
-def as_bound(instance: Instance, result: Result) -> LowerBound:
+    result = _supervised(run, work, on_progress)
     value = result.lower_bound
-    return LowerBound(value, None if value is None else normalized(instance, value), result.subproblems)
+    each = None if value is None else normalized(instance, value)
+    bound = LowerBound(value, each, result.subproblems, result.stop_reason, result.seconds, result.explanation)
+    return certified(bound, lambda: run.certificate(result.timetable))
 
 
 def _supervised(run: Run, work: Callable[[], None], on_progress: OnProgress, saved: Checkpoint | None = None) -> Result:

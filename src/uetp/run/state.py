@@ -6,8 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from uetp.common.choices import DEFAULT_SECONDS
 from uetp.common.errors import InputError, quoted
-from uetp.model.instance import Instance, Label, normalized, whole_number
+from uetp.model.instance import Instance, Label, checked_instance, normalized, whole_number
 from uetp.problem.arrays import Indices
 from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
 from uetp.problem.standing import Standing
@@ -16,11 +17,10 @@ from uetp.reduce.reduction import Reduction, reduce
 from uetp.run.certificate import certificate_text
 from uetp.run.decomposition import identify
 from uetp.run.explanation import explain
-from uetp.run.results import Progress, Result, Status, StopReason, SubproblemResult, Timetable, gap
+from uetp.run.results import Progress, Result, Status, StopReason, SubproblemResult, Timetable, certified, gap
 from uetp.run.threads import MOST_THREADS, default_threads
 from uetp.search.first import Obstacle, first_timetables
 
-DEFAULT_SECONDS = 60.0
 LEAST_FIRST_SECONDS = 5.0  # Of counted work for a first timetable, however few the iterations.
 
 
@@ -39,7 +39,7 @@ class Run:
             time_limit = DEFAULT_SECONDS if iterations is None else math.inf
         if not isinstance(time_limit, float | int | np.floating | np.integer) or not time_limit >= 0:
             raise InputError(f"the time limit must be zero or more seconds, not {quoted(time_limit)}")
-        self.instance = instance
+        self.instance = checked_instance(instance)
         self.threads = default_threads() if threads is None else whole_number(threads, "threads", 1, MOST_THREADS)
         self.asked_threads = threads
         self.rng = np.random.default_rng(whole_number(seed, "the seed", 0, 2**64 - 1))
@@ -100,7 +100,7 @@ class Run:
             status = "infeasible" if self.obstacle else "unknown"
         counted_out = self.clock.counted and time.monotonic() < self.clock.deadline
         spent: StopReason = "iterations" if counted_out else "time_limit"
-        return Result(
+        result = Result(
             status=status,
             stop_reason=self.stopped or ("proved" if status in ("optimal", "infeasible") else spent),
             cost=now.cost,
@@ -112,8 +112,11 @@ class Run:
             subproblems=subproblems,
             explanation=self.explanation,
         )
+        return certified(result, lambda: self.certificate(result.timetable))
 
     def certificate(self, timetable: Mapping[Label, int] | None) -> str:
+        if self.obstacle:
+            raise InputError("an infeasible instance has no bound to certify")
         return certificate_text(self.instance, self.reduction.pieces, self.standings, timetable)
 
     def _timetable(self, cost: int) -> Timetable:

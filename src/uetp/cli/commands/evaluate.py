@@ -6,29 +6,22 @@ from dataclasses import asdict
 import uetp
 from uetp.cli.console import DONE, NEGATIVE, answer
 from uetp.cli.files import read_instance
-from uetp.formats.timetable import read_timetable
-from uetp.model.evaluation import Evaluation
-from uetp.model.instance import Instance
 
 MOST_CLASHES_SHOWN = 50
 
 
 def execute(arguments: Namespace) -> int:
     instance = read_instance(arguments)
-    score = uetp.evaluate(instance, read_timetable(arguments.timetable, instance))
-    answer(arguments, asdict(score), _summary(score, instance))
-    return DONE if score.feasible else NEGATIVE
-
-
-def _summary(score: Evaluation, instance: Instance) -> list[str]:
+    score = uetp.evaluate(instance, uetp.read_timetable(arguments.timetable, instance))
     verdict = "feasible" if score.feasible else "not feasible"
     lines = [f"{verdict}: {score.clashes} clashes, cost {score.cost} ({score.normalized_cost:.4f} a student)"]
     lines.append(f"students with two exams in a row: {score.two_in_a_row}")
     if score.two_on_a_day is not None:
         lines.append(f"students with two exams on one day: {score.two_on_a_day}")
     for clash in score.clashing[:MOST_CLASHES_SHOWN]:
-        when = instance.calendar[clash.period] if instance.calendar else f"period {clash.period}"
+        when = instance.when(clash.period)
         lines.append(f"clash: {clash.student} has {' and '.join(map(str, clash.exams))} in {when}")
     if len(score.clashing) > MOST_CLASHES_SHOWN:
         lines.append(f"and {len(score.clashing) - MOST_CLASHES_SHOWN} more, which --json lists")
-    return lines + [f"broken rule: {rule}" for rule in score.broken_rules]
+    answer(arguments, asdict(score), lines + [f"broken rule: {rule}" for rule in score.broken_rules])
+    return DONE if score.feasible else NEGATIVE

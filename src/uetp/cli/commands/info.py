@@ -9,13 +9,13 @@ from uetp.cli.files import read_instance
 
 def execute(arguments: Namespace) -> int:
     instance = read_instance(arguments)
-    problem, parts = instance.enrolled, uetp.decompose(instance)
+    parts = uetp.decompose(instance)
     counts = {
-        "exams": problem.exams,
+        "exams": len(instance.exams),
         "students": len(instance.students),
-        "enrolments": len(problem.students.items),
-        "periods": problem.periods,
-        "density": len(problem.graph.items) / max(1, problem.exams * (problem.exams - 1)),
+        "enrolments": parts.enrolments,
+        "periods": instance.periods,
+        "density": parts.density,
         "noise_exams": parts.noise_exams,
         "noise_students": parts.noise_students,
     }

@@ -3,27 +3,22 @@
 import time
 from argparse import Namespace
 
+import uetp
 from uetp.cli.console import DONE, INTERRUPTED
-from uetp.cli.files import check_outputs, read_instance, write_files
+from uetp.cli.files import check_outputs, list_files, read_instance
 from uetp.cli.live import live_display
 from uetp.cli.runs import seconds_left
-from uetp.formats.timetable import read_timetable
-from uetp.model.evaluation import as_periods
-from uetp.report import page as reports
-from uetp.run.solver import run_bounds
-from uetp.run.state import Run
 
 
 def execute(arguments: Namespace) -> int:
-    started = time.monotonic()
-    reports.check_installed()
-    check_outputs(arguments, arguments.output)
+    started, output = time.monotonic(), arguments.output
+    check_outputs(arguments, output)
     instance = read_instance(arguments)
-    periods = as_periods(instance, read_timetable(arguments.timetable, instance))
+    uetp.write(output, instance, {}, format="html", dry_run=True)
+    timetable = uetp.read_timetable(arguments.timetable, instance)
     seconds = seconds_left(arguments, started)
-    run = Run(instance, seconds, arguments.threads)
     with live_display(seconds, arguments.quiet) as show:
-        bounded = run_bounds(run, show, periods)
-    page = reports.page(run, bounded, periods, arguments.input[0].stem, arguments.name_students)
-    write_files(arguments, {arguments.output: page.encode(errors="replace")})
-    return INTERRUPTED if bounded.stop_reason == "interrupted" else DONE
+        bound = uetp.lower_bound(instance, seconds, arguments.threads, start=timetable, on_progress=show)
+    options = {"title": arguments.input[0].stem, "name_students": arguments.name_students, "bound": bound}
+    list_files(arguments, uetp.write(output, instance, timetable, format="html", **options))
+    return INTERRUPTED if bound.stop_reason == "interrupted" else DONE

@@ -4,38 +4,52 @@ import time
 from argparse import Namespace
 from dataclasses import asdict
 
-from uetp.cli.console import DONE, INTERRUPTED, NEGATIVE, answer
+import uetp
+from uetp.cli.console import DONE, INTERRUPTED, NEGATIVE, answer, subproblem_table
 from uetp.cli.files import check_outputs, read_instance
 from uetp.cli.live import live_display
-from uetp.cli.runs import seconds_left, solved, write_certificate
+from uetp.cli.runs import ending, seconds_left, write_certificate
 from uetp.cli.scheduler import connected
-from uetp.common.disk import write_atomically
-from uetp.formats.timetable import as_lines, check_form, read_timetable, timetable_file
-from uetp.run.solver import run_solver
-from uetp.run.state import Run
+from uetp.common.disk import STANDARD
 
 
 def execute(arguments: Namespace) -> int:
-    started = time.monotonic()
-    check_outputs(arguments, arguments.output, arguments.certificate, arguments.checkpoint)
+    started, output = time.monotonic(), None if arguments.output == STANDARD else arguments.output
+    check_outputs(arguments, output, arguments.certificate, arguments.checkpoint)
     instance = read_instance(arguments)
-    if arguments.output:
-        check_form(arguments.output, instance)
-    start = read_timetable(arguments.start, instance) if arguments.start else None
-    seconds = seconds_left(arguments, started)
-    run = Run(instance, seconds, arguments.threads, arguments.seed, arguments.iterations)
-    with connected(arguments.scheduler) as executor, live_display(seconds, arguments.quiet) as show:
-        result = run_solver(run, arguments.method, start, show, executor, arguments.checkpoint)
-    fields = vars(result) | {"subproblems": [asdict(subproblem) for subproblem in result.subproblems]}
-    output, saved = arguments.output, False
+    if output:
+        uetp.write(output, instance, {}, dry_run=True)
+    options = {name: getattr(arguments, name) for name in ("threads", "seed", "method", "iterations", "checkpoint")}
+    if arguments.start:
+        options["start"] = uetp.read_timetable(arguments.start, instance)
+    with connected(arguments.scheduler) as executor:
+        seconds = seconds_left(arguments, started)
+        with live_display(seconds, arguments.quiet) as show:
+            result = uetp.solve(instance, seconds, on_progress=show, executor=executor, **options)
+    saved = False
     try:
         if output and result.timetable is not None:
-            write_atomically(output, timetable_file(output, instance, fields, arguments.by))
+            uetp.write(output, instance, result, by=arguments.by, title=arguments.input[0].stem)
             saved = True
     finally:  # A timetable that was not saved is printed. As comments, the summary leaves it a timetable file.
         listed = result.timetable is not None and not saved and not arguments.json
-        answer(arguments, fields, [f"# {line}" if listed else line for line in solved(result)])
+        fields = vars(result) | {"subproblems": list(map(asdict, result.subproblems))}
+        answer(arguments, fields, [f"# {line}" if listed else line for line in _summary(result)])
         if listed:
-            print(as_lines(result.timetable or {}), end="")
-    write_certificate(arguments, run, result)
-    return INTERRUPTED if result.stop_reason == "interrupted" else NEGATIVE if result.timetable is None else DONE
+            uetp.write(STANDARD, instance, result)
+    write_certificate(arguments, result.certificate)
+    if result.stop_reason == "interrupted":
+        return INTERRUPTED
+    return DONE if result.status in ("optimal", "feasible") else NEGATIVE
+
+
+def _summary(result: uetp.Result) -> list[str]:
+    ended = ending(result.seconds, result.stop_reason)
+    if result.timetable is None:
+        return [f"{result.status} after {ended}", str(result.explanation)]
+    headline = (
+        f"{result.status}: cost {result.cost} ({result.normalized_cost:.4f} a student), "
+        f"lower bound {result.lower_bound}, gap {result.gap:.2%}, {ended}"
+    )
+    rows = [(part.name, part.cost, part.lower_bound, part.proof) for part in result.subproblems]
+    return [headline, *subproblem_table(("cost", "bound", "proof"), rows)]

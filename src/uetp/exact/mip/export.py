@@ -5,8 +5,6 @@ from uetp.exact.mip.prove import MODELS, build, check_size
 from uetp.exact.mip.symmetry import Symmetry
 from uetp.problem import Problem
 
-SUFFIXES = (".lp", ".mps")
-
 
 def model_text(problem: Problem, method: str, suffix: str) -> bytes:
     check_size(MODELS[method], problem)
