@@ -5,6 +5,7 @@ with "variables" and "rows" sets the model; later ones solve it or write it.
 """
 
 import contextlib
+import importlib
 import os
 import pickle
 import queue
@@ -72,6 +73,8 @@ def listen(requests: queue.Queue[Request], stream: BinaryIO) -> None:
 def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints whatever `verbose` says.
+    # On Windows, loading a DLL can wait for a thread that reads standard input. `import mip` alone does not load CBC.
+    importlib.import_module("mip.cbc")
     requests: queue.Queue[Request] = queue.Queue()
     threading.Thread(target=listen, args=(requests, os.fdopen(os.dup(sys.stdin.fileno()), "rb")), daemon=True).start()
     state: Request = {}

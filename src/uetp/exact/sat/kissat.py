@@ -4,6 +4,9 @@ import pickle
 import sys
 import threading
 
+# Not later: on Windows, loading a DLL can wait for a thread that reads standard input.
+from pysat.solvers import Kissat404
+
 from uetp._core.base import exit_at_end_of_input
 from uetp.exact.sat.formula import Formula
 from uetp.problem import Problem
@@ -12,8 +15,6 @@ from uetp.problem.arrays import Indices
 
 def cheaper_timetables(problem: Problem, cutoff: int) -> list[Indices]:
     """One timetable that costs less than the cutoff, or none if there is none."""
-    from pysat.solvers import Kissat404
-
     formula = Formula(problem, cutoff)
     with Kissat404(bootstrap_with=formula.clauses) as solver:
         found = solver.solve()
