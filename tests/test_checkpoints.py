@@ -48,6 +48,20 @@ def test_a_released_checkpoint_resumes_and_certifies(cli, example, tmp_path):
     assert cli("verify", example, "--certificate", certificate, "--json").json["optimal"]
 
 
+def test_a_checkpoint_names_every_release_that_had_a_hand_in_it(example, tmp_path, monkeypatch):
+    def releases(path):
+        uetp.solve(uetp.read(example), iterations=0, checkpoint=path)
+        header = json.loads(path.read_text().splitlines()[0])
+        return header["written_by"], header["inherited_from"]
+
+    old = shutil.copy(SAMPLE, tmp_path / "old")
+    assert releases(tmp_path / "new") == (uetp.__version__, [])
+    assert releases(old) == (uetp.__version__, ["0.1.0"])
+    monkeypatch.setattr(checkpoint, "__version__", "99")
+    assert releases(old) == ("99", ["0.1.0", uetp.__version__])
+    assert releases(old) == releases(old) == ("99", ["0.1.0", uetp.__version__, "99"])
+
+
 @pytest.mark.parametrize(
     ("damage", "options", "expected"),
     [
@@ -55,6 +69,8 @@ def test_a_released_checkpoint_resumes_and_certifies(cli, example, tmp_path):
         (lambda text: text[:-30], [], "damaged or cut off"),
         (lambda text: text.replace('"bound":', '"bound":1'), [], "damaged or cut off"),
         (lambda text: text.replace('"version": 1', '"version": 2'), [], "upgrade uetp"),
+        (lambda text: text.replace('"version": 1', '"version": 1, "inherited_from": 7'), [], "is damaged"),
+        (lambda text: text.replace('"version": 1', '"version": 1, "written_by": []'), [], "is damaged"),
         (lambda text: "My notes", [], "not a checkpoint"),
     ],
 )

@@ -2,6 +2,8 @@
 
 The file is two lines of JSON: a header with the version and a checksum, and the state. The checksum
 guards against damage, not forgery: a checkpoint's bounds are trusted, and a certificate's are not.
+So the header also names the release that wrote the file, and each that wrote a checkpoint that it grew from.
+A later bound may rest on an earlier one, or on its finished work, so no release ever leaves that list.
 """
 
 import copy
@@ -15,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from uetp import __version__
 from uetp.common.disk import check_writable, read_bytes, write_atomically
 from uetp.common.errors import InputError, file_error, quoted
 from uetp.problem.arrays import indices
@@ -22,6 +25,7 @@ from uetp.problem.standing import Standing, Work
 from uetp.run.state import Run
 
 FORMAT, VERSION = "uetp-checkpoint", 1
+UNSIGNED = "0.1.0"  # The only release that did not name itself.
 PAUSE_SECONDS = 1.0
 PAUSE_RATIO = 20  # Over the time that saving takes, which grows with a packing's certificate.
 UNTOUCHED = "it was left as it is; name another file to start afresh"
@@ -32,7 +36,7 @@ class Checkpoint:
         check_writable(path)
         self.path, self.run = path, run
         self.resumed = path.exists()
-        self.state = self._load() if self.resumed else None
+        self.state, self.inherited = self._load() if self.resumed else (None, list[str]())
         self.ready = False
         """Only a run that has taken over what the file holds may write to it."""
         self.due = time.monotonic() + PAUSE_SECONDS
@@ -65,6 +69,8 @@ class Checkpoint:
         header = {
             "format": FORMAT,
             "version": VERSION,
+            "written_by": __version__,
+            "inherited_from": self.inherited,
             "instance": self.identity,
             "sha256": hashlib.sha256(state).hexdigest(),
         }
@@ -74,7 +80,8 @@ class Checkpoint:
             warnings.warn(f"{error}; the run goes on", stacklevel=1)
         self.due = time.monotonic() + max(PAUSE_SECONDS, PAUSE_RATIO * (time.monotonic() - started))
 
-    def _load(self) -> Any:
+    def _load(self) -> tuple[Any, list[str]]:
+        """The state, and the releases that had a hand in it."""
         first, _, state = read_bytes(self.path).partition(b"\n")
         try:
             header = json.loads(first)
@@ -92,7 +99,10 @@ class Checkpoint:
             raise file_error(
                 self.path, None, f"it is for another instance, or other options or order of input: {UNTOUCHED}"
             )
-        return json.loads(state)
+        earlier, last = header.get("inherited_from", []), header.get("written_by", UNSIGNED)
+        if not isinstance(earlier, list) or not all(isinstance(each, str) for each in [*earlier, last]):
+            raise file_error(self.path, 1, f"the checkpoint is damaged: {UNTOUCHED}")
+        return json.loads(state), list(dict.fromkeys([*earlier, last]))
 
 
 def _fields(standing: Standing) -> dict[str, Any]:
