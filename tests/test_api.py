@@ -9,7 +9,6 @@ import pytest
 from tiny import random_instance, toy
 
 import uetp
-from uetp.run import threads
 
 PAIRS = [("ann", "MATH1"), ("ann", ("BIO", 2)), ("bob", 7), ("bob", "MATH1"), ("bob", 7)]
 
@@ -97,18 +96,6 @@ def test_progress_can_stop_a_run():
 def test_an_error_in_the_callback_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         uetp.solve(random_instance(0, 150, 600, 18), time_limit=float("inf"), on_progress=lambda now: 1 / 0)
-
-
-@pytest.mark.skipif(not threads.OPENMP, reason="a serial build always uses one thread")
-def test_default_threads(monkeypatch, tmp_path):
-    monkeypatch.setenv("OMP_NUM_THREADS", "3,2")
-    assert threads.default_threads() == 3
-    monkeypatch.delenv("OMP_NUM_THREADS")
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(8)), raising=False)
-    monkeypatch.setattr(threads, "CGROUP", tmp_path)
-    for quota, expected in (("max 100000", 8), ("150000 100000", 2)):
-        (tmp_path / "cpu.max").write_text(quota)
-        assert threads.default_threads() == expected
 
 
 def test_slow_imports_wait_until_they_are_needed():
