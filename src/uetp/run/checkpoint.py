@@ -36,7 +36,10 @@ class Checkpoint:
         check_writable(path)
         self.path, self.run = path, run
         self.resumed = path.exists()
-        self.state, self.inherited = self._load() if self.resumed else (None, list[str]())
+        self.state: Any = None
+        self.inherited: list[str] = []
+        if self.resumed:
+            self.state, self.inherited = self._load()
         self.ready = False
         """Only a run that has taken over what the file holds may write to it."""
         self.due = time.monotonic() + PAUSE_SECONDS
