@@ -15,7 +15,7 @@ HOMES = {
     "Progress": "run.results",
     "Result": "run.results",
     "decompose": "run.decomposition",
-    "evaluate": "model.evaluation",
+    "evaluate": "run.scoring",
     "lower_bound": "run.solver",
     "read": "formats.reading",
     "read_timetable": "formats.timetable",

@@ -12,8 +12,8 @@ from uetp.formats.tables import files
 from uetp.formats.tables.labels import ExamIndex
 from uetp.formats.tables.timetable import read_table
 from uetp.formats.text import TextFile, is_plain, whole
-from uetp.model.evaluation import evaluate
 from uetp.model.instance import Instance, Label, checked_instance
+from uetp.run.scoring import evaluate
 
 JSON_FORMAT = "uetp-timetable"
 JSON_VERSION = 1

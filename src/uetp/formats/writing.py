@@ -11,8 +11,8 @@ from uetp.formats import convert
 from uetp.formats.icalendar import as_icalendar
 from uetp.formats.tables import views
 from uetp.formats.timetable import as_json, as_lines
-from uetp.model.evaluation import as_periods
 from uetp.model.instance import Instance, Label, checked_instance
+from uetp.model.timetable import as_periods
 from uetp.report import page
 from uetp.run.results import LowerBound, Result
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -18,6 +18,9 @@ class Period:
     end: datetime | None = None
     name: str | None = None
     """The office's own name for it."""
+    seats: int | None = None
+    penalty: int = 0
+    """Each exam in it pays this."""
 
     def __str__(self) -> str:
         return f"{self.start:%a %Y-%m-%d %H:%M}"
@@ -29,6 +32,15 @@ Calendar = tuple[Period, ...]  # In order of time.
 def days(calendar: Calendar | None, periods: int) -> Totals:
     """The day of each period, as a number; all one day if there is no calendar."""
     return np.array([period.start.toordinal() for period in calendar] if calendar else [0] * periods, np.int64)
+
+
+def lengths(calendar: Calendar) -> list[int]:
+    """Each period's minutes. One with no end lasts until the next one starts."""
+    nexts = [*(period.start for period in calendar[1:]), datetime.max]
+    return [
+        ((period.end or following) - period.start) // timedelta(minutes=1)
+        for period, following in zip(calendar, nexts, strict=True)
+    ]
 
 
 def distance_penalty(

@@ -1,14 +1,15 @@
 """What a timetable costs, and whom it hurts, counted from the original enrolments."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from uetp.common.errors import InputError, quoted
+from uetp.model.breaches import breaches
 from uetp.model.calendar import days
-from uetp.model.instance import Instance, Label, checked_instance, normalized, whole_number
-from uetp.problem.arrays import Indices, Mask, indices
+from uetp.model.costs import cost_parts, splits
+from uetp.model.instance import Instance, Label, normalized
+from uetp.model.timetable import Schedule
+from uetp.problem.arrays import Indices, Mask
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,15 @@ class Evaluation:
     """The students with two or more exams on one day; None without a calendar."""
     clashing: tuple[Clash, ...]
     broken_rules: tuple[str, ...]
+    splits: int = 0
+    """The rooms beyond each exam's first."""
+    cost_parts: dict[str, int] | None = field(default=None, hash=False)
 
 
-def evaluate(instance: Instance, timetable: Mapping[Label, int]) -> Evaluation:
-    """Score a timetable, which maps every exam to its period."""
-    periods, problem = as_periods(instance, timetable), instance.enrolled
-    cost, clashes = problem.score(periods)
-    broken = tuple(rule.text for rule in instance.rules if not rule.holds(periods))
+def assess(instance: Instance, schedule: Schedule) -> Evaluation:
+    periods, problem, parts = schedule.periods, instance.enrolled, cost_parts(instance, schedule)
+    cost, clashes = sum(parts.values()), problem.score(periods)[1]
+    broken = tuple(dict.fromkeys(breach.text for breach in breaches(instance, schedule)))
     # Each student's exams in order of time, so that only neighbours in the list need comparing.
     owners, taken = problem.students.owners, periods[problem.students.items]
     taken = taken[np.lexsort((taken, owners))]
@@ -60,6 +63,8 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int]) -> Evaluation:
             for clash in _clashes(instance, each, periods)
         ),
         broken_rules=broken,
+        splits=splits(schedule),
+        cost_parts=parts,
     )
 
 
@@ -72,20 +77,3 @@ def _clashes(instance: Instance, student: int, periods: Indices) -> list[Clash]:
         for period, exams in sorted(by_period.items())
         if exams[1:]
     ]
-
-
-def as_periods(instance: Instance, timetable: Mapping[Label, int]) -> Indices:
-    """Check a user's timetable, and return the periods in the order of the instance's exams."""
-    if not isinstance(timetable, Mapping):
-        raise InputError(f"a timetable must map exams to periods, not be {quoted(timetable)}")
-    known = set(checked_instance(instance).exams)
-    for exam in timetable:
-        if exam not in known:
-            raise InputError(f"the timetable has the unknown exam {quoted(exam)}")
-    for exam in instance.exams:
-        if exam not in timetable:
-            raise InputError(f"the timetable has no period for exam {quoted(exam)}")
-    last = instance.periods - 1
-    return indices(
-        [whole_number(timetable[exam], f"the period of exam {quoted(exam)}", 0, last) for exam in instance.exams]
-    )

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from uetp._core.penalty import Mover
 from uetp.common.errors import InputError, quoted
-from uetp.model.evaluation import as_periods
 from uetp.model.instance import Instance, Label, whole_number
+from uetp.model.timetable import as_periods
 from uetp.problem import Problem
 
 

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from uetp.common import errors
 from uetp.common.errors import InputError, check_limit, quoted
 from uetp.formats.tables.frames import frame_pairs, is_frame
-from uetp.model.calendar import Calendar, distance_penalty
+from uetp.model.calendar import Calendar, distance_penalty, lengths
+from uetp.model.office import Office
 from uetp.model.rules import Rule, constrained, leaders
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Rows, Totals
@@ -22,6 +23,7 @@ from uetp.problem.arrays import Indices, Mask, Rows, Totals
 if TYPE_CHECKING:
     import networkx as nx
 
+NO_OFFICE = Office()
 Label = Any  # Any hashable value; Mapping is invariant in its keys, so Hashable would refuse dict[str, int].
 
 
@@ -29,7 +31,8 @@ Label = Any  # Any hashable value; Mapping is invariant in its keys, so Hashable
 class Instance:
     """Exams, students and periods. Make one with `uetp.read`, `from_enrolments` or `from_graph`.
 
-    `exams`, `students`, `periods`, `penalty` and `when` are public. The other fields serve the package, and may change.
+    `exams`, `students`, `periods`, `penalty`, `rooms`, `durations` and `when` are public.
+    The other fields serve the package, and may change.
     """
 
     exams: tuple[Label, ...]
@@ -38,6 +41,7 @@ class Instance:
     headcount: int  # What a normalized cost divides by. A file may count students who sit nothing.
     calendar: Calendar | None = None
     rules: tuple[Rule, ...] = ()
+    office: Office = NO_OFFICE
 
     @classmethod
     def from_enrolments(
@@ -114,13 +118,26 @@ class Instance:
         """A copy of the period-by-period penalty matrix."""
         return self.enrolled.penalty.copy()
 
+    @property
+    def rooms(self) -> dict[Label, int] | None:
+        """Each room's seats, if there are rooms."""
+        return {room.name: room.seats for room in self.office.rooms} or None
+
+    @property
+    def durations(self) -> dict[Label, int] | None:
+        """Each exam's minutes, if they were given."""
+        return dict(zip(self.exams, self.office.minutes, strict=True)) if self.office.minutes else None
+
     def when(self, period: int) -> str:
         """A period as a person would name it."""
         return str(self.calendar[period]) if self.calendar else f"period {period}"
 
     @cached_property
     def problem(self) -> Problem:
-        return constrained(self.enrolled, self.rules)
+        """The paper's problem under the rules and durations that it can hold. For an office, a relaxation."""
+        minutes, calendar = self.office.minutes, self.calendar
+        fits = np.less_equal.outer(minutes, lengths(calendar)) if minutes and calendar else None
+        return constrained(self.enrolled, self.rules, fits)
 
     @cached_property
     def leaders(self) -> Indices:

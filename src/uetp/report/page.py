@@ -7,12 +7,13 @@ from importlib.util import find_spec
 import numpy as np
 
 from uetp.common.errors import InputError
-from uetp.model.evaluation import as_periods, evaluate
 from uetp.model.fingerprint import fingerprint
 from uetp.model.instance import Instance, Label
+from uetp.model.timetable import as_periods
 from uetp.problem.arrays import Indices, Totals
 from uetp.reduce.reduction import reduce
 from uetp.run.results import LowerBound, Result
+from uetp.run.scoring import evaluate
 from uetp.run.solver import lower_bound
 
 BOUND_SECONDS = 10

@@ -10,8 +10,8 @@ import numpy as np
 from uetp.common.choices import METHODS
 from uetp.common.errors import InputError, quoted
 from uetp.exact.mip.prove import MODELS, check_size
-from uetp.model.evaluation import as_periods
 from uetp.model.instance import Instance, Label, normalized
+from uetp.model.timetable import as_periods
 from uetp.run.checkpoint import Checkpoint
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.portfolio import Portfolio

@@ -31,5 +31,9 @@ def execute(arguments: Namespace) -> int:
     summary = [f"{name.replace('_', ' ')}: {round(count, 4)}" for name, count in counts.items()]
     summary.append(f"subproblems: {len(subproblems)}")
     summary += table([(part.name, f"{len(part.interchangeable)} interchangeable sets") for part in parts.subproblems])
-    answer(arguments, {**counts, "subproblems": subproblems}, summary)
+    answer(
+        arguments,
+        {**counts, "subproblems": subproblems, "rooms": instance.rooms, "durations": instance.durations},
+        summary,
+    )
     return DONE

@@ -1,0 +1,83 @@
+"""What an office adds to the paper's problem: durations, seats, rooms, students' arrangements and limits.
+
+Exams, students, periods and rooms are referred to by their places in the instance.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+@dataclass(frozen=True)
+class Room:
+    name: Any
+    seats: int
+    penalty: int = 0
+    """Each exam that uses it pays this."""
+    closed: tuple[int, ...] = ()
+    kinds: tuple[str, ...] = ()
+    reserved: bool = False
+    """It takes only the exams and students that name it, or its kind."""
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """What is known of one student."""
+
+    name: str | None = None
+    extra_percent: float = 0
+    extra_minutes: int = 0
+    rooms: tuple[int, ...] = ()
+    """The student must be in one of these, if there are any."""
+
+    @property
+    def has_extra_time(self) -> bool:
+        return bool(self.extra_percent or self.extra_minutes)
+
+    def minutes(self, usual: int) -> int:
+        """The student's time for an exam, rounded up."""
+        return usual + math.ceil(round(usual * self.extra_percent / 100, 6)) + self.extra_minutes
+
+
+class AtMost(NamedTuple):
+    """No student has more than `exams` in any `days` calendar days running."""
+
+    exams: int
+    days: int
+
+    def __str__(self) -> str:
+        span = "a day" if self.days == 1 else f"{self.days} days"
+        return f"at most {self.exams} exam{'s' * (self.exams > 1)} in {span}"
+
+
+@dataclass(frozen=True)
+class Competition:
+    """The weights of ITC2007. There an exam has a room even if nobody sits it."""
+
+    two_in_a_row: int
+    two_in_a_day: int
+    period_spread: int
+    """A number of periods; each pair within it costs 1."""
+    mixed_durations: int
+    front_exams: int
+    front_periods: int
+    front_load: int
+
+
+@dataclass(frozen=True)
+class Office:
+    minutes: tuple[int, ...] | None = None
+    """Each exam's duration."""
+    titles: tuple[str, ...] | None = None
+    """Each exam's title, or an empty one."""
+    seats: int | None = None
+    """The most students in any period. A period's own seats hold as well."""
+    rooms: tuple[Room, ...] = ()
+    max_rooms: int | None = None
+    sharing: bool = True
+    arrangements: Mapping[int, Arrangement] = field(default_factory=dict)
+    at_most: tuple[AtMost, ...] = ()
+    competition: Competition | None = None
+    skipped: tuple[Any, ...] = ()
+    """The labels of exams that a rule took out of the instance."""

@@ -1,0 +1,23 @@
+"""Score a user's timetable."""
+
+from collections.abc import Mapping
+
+from uetp.model.evaluation import Evaluation, assess
+from uetp.model.instance import Instance, Label
+from uetp.model.timetable import Placement, Rooms, Schedule, as_schedule
+
+
+def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | None = None) -> Evaluation:
+    """Score a timetable, which maps every exam to its period.
+
+    `rooms` is as in a result. A timetable from `solve` or `read_timetable` carries its own; without any, it is seated.
+    """
+    if rooms is not None and isinstance(timetable, Mapping):
+        timetable = Placement(timetable)
+        timetable.rooms = rooms
+    return assess(instance, seated(instance, timetable))
+
+
+def seated(instance: Instance, timetable: Mapping[Label, int]) -> Schedule:
+    """A user's timetable, checked, and with rooms if the instance has any."""
+    return as_schedule(instance, timetable)
