@@ -21,6 +21,10 @@ def instance_files(instance: Instance, path: Path, suffix: str) -> dict[Path, st
     problem, labels = instance.enrolled, [str(exam) for exam in instance.exams]
     if instance.rules or not np.array_equal(problem.penalty, distance_penalty(problem.periods)):
         raise file_error(path, None, "this format cannot hold a calendar, penalties or rules: leave those options out")
+    if (problem.weights != 1).any() or not problem.allowed.all():
+        raise file_error(path, None, "this format cannot hold weights or allowed periods: write an .lp or .mps file")
+    if len(set(labels)) < len(labels):
+        raise file_error(path, None, "two exams have labels that are written alike: rename one")
     for label in labels:
         if not is_plain(label):
             raise file_error(path, None, f"this format cannot hold the exam {quoted(label)}: rename it")

@@ -14,6 +14,7 @@ from uetp.formats.timetable import as_json, as_lines
 from uetp.model.instance import Instance, Label, checked_instance
 from uetp.model.timetable import as_periods
 from uetp.report import page
+from uetp.run.decomposition import named_piece
 from uetp.run.results import LowerBound, Result
 
 MODEL_SUFFIXES = (".lp", ".mps")
@@ -44,6 +45,10 @@ def write(
     suffix = (path.suffix if format is None else f".{str(format).lstrip('.')}").lower()
     if by not in VIEWS:
         raise InputError(f"`by` must be one of {', '.join(VIEWS)}, not {quoted(by)}")
+    if not isinstance(result, Result | Mapping | None):
+        raise InputError(f"`result` must be a Result, or map exams to periods, not be {quoted(result)}")
+    if not isinstance(bound, LowerBound | Result | None):
+        raise InputError(f"`bound` must be what uetp.lower_bound returns, not {quoted(bound)}")
     check_writable(path)
     if result is None:
         files = _problem_files(path, suffix, instance, model, subproblem, dry_run)
@@ -102,4 +107,6 @@ def _problem_files(
         raise file_error(path, None, f"without a timetable, its ending must be one of {endings}")
     if model not in (None, *MIP_METHODS):
         raise InputError(f"`model` must be one of {', '.join(MIP_METHODS)}, not {quoted(model)}")
+    if dry_run and subproblem:
+        named_piece(instance, subproblem)
     return {path: b"" if dry_run else convert.model_file(instance, suffix, model or "mip", subproblem)}

@@ -12,6 +12,7 @@ from uetp.model.instance import Instance, Label
 from uetp.model.timetable import as_periods
 from uetp.problem.arrays import Indices, Totals
 from uetp.reduce.reduction import reduce
+from uetp.run.decomposition import identify
 from uetp.run.results import LowerBound, Result
 from uetp.run.scoring import evaluate
 from uetp.run.solver import lower_bound
@@ -38,9 +39,10 @@ def page(
     from uetp.report import pictures
 
     periods, problem = as_periods(instance, timetable), instance.enrolled
-    if bounded is None or not _is_about(bounded, instance):
-        bounded = lower_bound(instance, BOUND_SECONDS, start=timetable)
     pieces = reduce(instance.problem, instance.leaders).pieces
+    names = [identify(instance, piece)[0] for piece in pieces]
+    if bounded is None or not _is_about(bounded, instance, names):
+        bounded = lower_bound(instance, BOUND_SECONDS, start=timetable)
     labels, sizes, placed = list(map(str, instance.exams)), problem.exam_sizes.tolist(), periods.tolist()
     when = list(map(str, instance.calendar)) if instance.calendar else [f"Period {n}" for n in range(instance.periods)]
     in_period: list[list[int]] = [[] for _ in when]
@@ -86,8 +88,10 @@ def page(
     )
 
 
-def _is_about(bounded: Result | LowerBound, instance: Instance) -> bool:
+def _is_about(bounded: Result | LowerBound, instance: Instance, names: list[str]) -> bool:
     """A bound of another instance, such as one with more rules, need not hold for this one."""
+    if [part.name for part in bounded.subproblems] != names:  # The fingerprint does not see the input's order.
+        return False
     try:
         return bool(bounded.certificate()["fingerprint"] == fingerprint(instance))
     except InputError:

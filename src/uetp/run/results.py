@@ -33,11 +33,17 @@ class Certified:
     def certificate(self) -> dict[str, Any]:
         """The argument for this answer as plain JSON data, which `uetp.verify` checks."""
         if not hasattr(self, "_certify"):
-            raise InputError("this answer has no certificate: it was built by hand, or pickled by uetp 0.1")
+            raise InputError(
+                "this answer has no certificate: it was built by hand, or pickled by uetp 0.1, "
+                "or its instance is infeasible"
+            )
         return dict(json.loads(self._certify()))
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | ({"certificate": self._certify()} if hasattr(self, "_certify") else {})
+        try:
+            return vars(self) | {"certificate": json.dumps(self.certificate())}
+        except InputError:  # An answer with no certificate is still an answer.
+            return vars(self).copy()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
