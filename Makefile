@@ -6,19 +6,37 @@ CORE := $(wildcard $(addprefix src/uetp/_core/*.,pyx pxd h))
 PYTEST := OMP_WAIT_POLICY=passive $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 SANITIZED := build/sanitized
 SANITIZERS := -fsanitize=address,undefined
+OLDEST ?= build/oldest
 
-.PHONY: example test lint sanitize bench dist clean
+.PHONY: example test test-slow test-all test-oldest lint sanitize bench dist clean
 
 example: $(VENV)/.built
 	$(BIN)/python -m uetp solve examples/college.in
 
 test: $(VENV)/.tools
-	$(PYTEST)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/.tools
+	$(PYTEST) -m slow $(ARGS)
+
+test-all: $(VENV)/.tools
+	$(PYTEST) $(ARGS)
+
+# A separate venv and build, in which every floor in pyproject.toml is a pin. import-linter needs a newer rich.
+test-oldest:
+	rm -rf $(OLDEST)/tree && mkdir -p $(OLDEST)/tree
+	cp -r LICENSE README.md pyproject.toml setup.py src $(OLDEST)/tree
+	grep -oE '"[A-Za-z0-9-]+>=[^"]+"' pyproject.toml | grep -v import-linter | tr -d '"' | sed 's/>=/==/' > $(OLDEST)/pins.txt
+	$(PYTHON) -m venv $(OLDEST)/venv
+	$(OLDEST)/venv/bin/python -m pip install --quiet --requirement $(OLDEST)/pins.txt
+	$(OLDEST)/venv/bin/python -m pip install --quiet --no-build-isolation --constraint $(OLDEST)/pins.txt '$(OLDEST)/tree[test]'
+	$(subst $(BIN)/,$(OLDEST)/venv/bin/,$(PYTEST)) $(ARGS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter-out %.h,$(CORE))
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 # A separate build, with index checks, ASan and UBSan. Python itself leaks by design, so leaks are not reported.

@@ -47,6 +47,7 @@ def is_declaration(statement):
 
 
 def test_the_import_contracts_hold():
+    pytest.importorskip("importlinter", reason="needs the extra `lint`")
     code = "from importlinter.cli import lint_imports_command; lint_imports_command(['--no-cache'])"
     done = subprocess.run([sys.executable, "-X", "utf8", "-c", code], cwd=ROOT, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stdout + done.stderr

@@ -5,14 +5,13 @@ from tiny import tiny
 
 import uetp
 
-CASES = 2000
 
-
+@pytest.mark.parametrize("seeds", [range(150), pytest.param(range(150, 2000), marks=pytest.mark.slow)], ids=str)
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("method", ["auto", "search", "enumerate"])
-def test_methods_agree_with_brute_force(method, threads):
+def test_methods_agree_with_brute_force(method, threads, seeds):
     infeasible = 0
-    for seed in range(CASES):
+    for seed in seeds:
         case = tiny(seed)
         iterations = 30_000 if method == "search" else 5_000_000
         result = uetp.solve(case.instance, threads=threads, seed=seed, method=method, iterations=iterations)
@@ -25,4 +24,4 @@ def test_methods_agree_with_brute_force(method, threads):
         assert case.cost(result.timetable) == result.cost >= result.lower_bound, seed
         assert (result.status == "optimal") == (result.lower_bound == result.cost), seed
         assert result.status == "optimal" or method == "search", seed
-    assert CASES / 10 < infeasible < CASES / 2
+    assert len(seeds) / 10 < infeasible < len(seeds) / 2

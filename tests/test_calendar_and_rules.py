@@ -167,6 +167,7 @@ def random_office(seed, save):
     return instance, costs.reshape((periods,) * exams)
 
 
+@pytest.mark.slow
 def test_calendars_and_rules_agree_with_brute_force(save):
     seen = Counter()
     for seed in range(500):

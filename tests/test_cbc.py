@@ -90,6 +90,7 @@ def test_a_time_out_leaves_a_timetable_a_true_bound_and_no_process(spawned, capf
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_killing_cbc_proves_nothing_and_loses_nothing(spawned):
     def kill(_):
         for process in spawned:

@@ -44,6 +44,7 @@ def numbers(node):
             yield node, key
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(seeds)
 def test_no_mutant_proves_more_than_the_optimum(seed):
@@ -74,6 +75,7 @@ def test_no_mutant_proves_more_than_the_optimum(seed):
         assert not verify(case.instance, mutant).valid
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(seeds)
 def test_the_checkers_enumeration_is_exact_for_any_core(seed):
@@ -216,6 +218,7 @@ def test_the_checker_imports_nothing_of_the_solver():
                 assert node.module.startswith(allowed), path.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["sta83", "D1-2-17", "D5-3-18", "D5-1-18"])  # The others take minutes to check.
 def test_the_kept_proofs_hold(cli, data, name):
     instance, results = data / "opthub" / f"{name}.in", Path(__file__).parents[1] / "results"

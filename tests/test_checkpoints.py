@@ -93,6 +93,7 @@ def test_an_error_in_the_callback_still_saves(tmp_path):
     assert uetp.solve(instance, iterations=0, checkpoint=tmp_path / "saved").cost <= costs[0]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("number", [signal.SIGTERM, getattr(signal, "SIGKILL", None)])
 def test_signals_lose_nothing(cli, example, tmp_path, number):

@@ -61,6 +61,7 @@ def test_mip_cases_are_units():
     assert "solve_case" in executor.units
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
 def test_search_runs_are_units(kind):
     problem = random_instance(0, 80, 300, 14).problem
@@ -71,6 +72,7 @@ def test_search_runs_are_units(kind):
     assert standing.cost < 0.7 * first
 
 
+@pytest.mark.slow
 def test_sta83_is_proved_on_dask_though_a_worker_is_killed(cli, data, monkeypatch):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options, silence_logs=50) as local, Client(local) as client:
@@ -93,6 +95,7 @@ def test_sta83_is_proved_on_dask_though_a_worker_is_killed(cli, data, monkeypatc
     assert sent.count(units.search_prefixes) > 20
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer(refused, example, monkeypatch):
     monkeypatch.setattr(dask, "CONNECT_SECONDS", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as silent:

@@ -21,6 +21,7 @@ def test_the_example(example):
     assert (lines["stopped by"], lines["clashes after the move"]) == ("callback", "0")
 
 
+@pytest.mark.slow
 def test_the_notebook(example):
     notebook = nbformat.read(example.with_name("notebook.ipynb"), 4)
     nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": example.parent}}).execute()
@@ -72,6 +73,7 @@ for count in (100, 1000):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_a_thousand_solves_leak_no_memory_and_no_thread():
     # Under ASan, freed memory would otherwise be held back.

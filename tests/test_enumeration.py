@@ -14,6 +14,7 @@ from uetp.problem.student_bound import student_bound
 from uetp.reduce.reduction import reduce
 
 
+@pytest.mark.slow
 @settings(max_examples=2500)
 @given(seeds)
 def test_any_split_finds_the_optimum_from_the_tightest_cutoff(seed):

@@ -124,6 +124,7 @@ def test_the_toy_example(method):
     assert (result.status, result.cost, result.subproblems[0].proof) == ("optimal", 4008, "mip")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS.values())
 def test_the_five_exam_subproblem_of_itc2007_12(children, data, model):
     problem = reduce(uetp.read(data / "opthub" / "ITC2007_12.in").problem).pieces[0].problem

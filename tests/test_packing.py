@@ -37,6 +37,7 @@ def rechecked(standing):
     return check_packing(as_part(standing.problem), record(argument, "the argument"))
 
 
+@pytest.mark.slow
 def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
     """The standings have no timetable, so nothing but the bounds' own arithmetic holds them down."""
     monkeypatch.setattr("uetp.bounds.group_packing.PACKING_ROUNDS", 20)
@@ -127,6 +128,7 @@ def test_cliques_pass_the_prototype_on_hec92(data, reference):
     assert int(reference["hec92"]["clique_bound"]) < standing.bound == rechecked(standing) < 28325
 
 
+@pytest.mark.slow
 def test_d1_2_17_is_proved_when_renumbered(data):
     original = uetp.read(data / "opthub" / "D1-2-17.in")
     pairs = [(student, exam) for student, exams in enumerate(original.problem.students) for exam in exams]

@@ -35,6 +35,7 @@ def claims(case, cutoff):
     return header | {"lower_bound": cutoff, "subproblems": [part | {"lower_bound": cutoff}]}
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(seeds)
 def test_both_formulas_agree_with_brute_force(seed):
