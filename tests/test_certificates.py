@@ -14,7 +14,7 @@ import uetp
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.groups import GroupFinder
 from uetp.checker import verification as check
-from uetp.checker.verification import verify
+from uetp.model.fingerprint import VERSION
 from uetp.run.solver import run_solver
 from uetp.run.state import Run
 from uetp.search.annealing import search_afresh
@@ -50,13 +50,13 @@ def numbers(node):
 def test_no_mutant_proves_more_than_the_optimum(seed):
     case, rng = solvable(seed), random.Random(seed)
     document = certificate(case.instance, KINDS[seed % 4], seconds=0.03)  # `sat` has tests of its own.
-    verdict = verify(case.instance, document)
+    verdict = uetp.verify(case.instance, document)
     assert (verdict.valid, verdict.lower_bound, verdict.cost) == (
         True,
         document["lower_bound"],
         document["cost"],
     )
-    document["timetable"] = None
+    document.update(timetable=None, cost=None)
     for _ in range(12):
         mutant = copy.deepcopy(document)
         part = rng.choice(mutant["subproblems"])
@@ -72,7 +72,7 @@ def test_no_mutant_proves_more_than_the_optimum(seed):
             )
         if rng.random() < 0.2 and len(part["exams"]) > 2:
             part["exams"][0] += part["exams"].pop()
-        assert not verify(case.instance, mutant).valid
+        assert not uetp.verify(case.instance, mutant).valid
 
 
 @pytest.mark.slow
@@ -81,11 +81,11 @@ def test_no_mutant_proves_more_than_the_optimum(seed):
 def test_the_checkers_enumeration_is_exact_for_any_core(seed):
     case, rng = solvable(seed), random.Random(seed)
     core = rng.sample(range(case.exams), rng.randint(0, case.exams))
-    document = certificate(case.instance, "student_bound") | {"timetable": None}
+    document = certificate(case.instance, "student_bound") | {"timetable": None, "cost": None}
     for cutoff, valid in ((case.optimum, True), (case.optimum + 1, False)):
         part = {"exams": [[str(exam)] for exam in range(case.exams)], "lower_bound": cutoff}
         part["argument"] = {"kind": "enumeration", "core": core, "cutoff": cutoff}
-        assert verify(case.instance, document | {"lower_bound": cutoff, "subproblems": [part]}).valid is valid
+        assert uetp.verify(case.instance, document | {"lower_bound": cutoff, "subproblems": [part]}).valid is valid
 
 
 @pytest.fixture(scope="module")
@@ -97,7 +97,7 @@ def college():
 @pytest.mark.parametrize("kind", KINDS)
 def test_released_certificates_still_verify(college, kind):
     instance, documents = college
-    verdict = verify(instance, documents[kind])
+    verdict = uetp.verify(instance, documents[kind])
     assert (verdict.valid, verdict.lower_bound) == (True, documents[kind]["lower_bound"])
     assert verdict.subproblems[-1].argument == kind
     assert verdict.optimal == (kind == "enumeration")
@@ -138,7 +138,7 @@ def worsen(document):
             lambda document: (raise_bound(document), last(document).update(cutoff=3337)),
             "costs less than 3337",
         ),
-        ("enumeration", lambda document: document.update(version=2), "needs a newer uetp"),
+        ("enumeration", lambda document: document.update(version=VERSION + 1), "needs a newer uetp"),
         ("enumeration", lambda document: document["subproblems"].pop(), "add up to"),
         ("enumeration", drop_quietly, "a subproblem is missing"),
         (
@@ -167,7 +167,7 @@ def worsen(document):
 def test_damage_is_rejected_with_its_reason(college, kind, damage, reason):
     document = copy.deepcopy(college[1][kind])
     damage(document)
-    verdict = verify(college[0], document)
+    verdict = uetp.verify(college[0], document)
     assert (verdict.valid, verdict.optimal, verdict.lower_bound) == (False, False, None)
     assert reason in verdict.reason
 
@@ -182,7 +182,7 @@ def test_wrong_types_are_rejected_without_a_crash(college):
                 break
             node = node[key]
         node[key] = rng.choice([None, True, "x", -1, 1.5, [], [[]], {}, 2**80])
-        outcomes[verify(college[0], document).valid] += 1
+        outcomes[uetp.verify(college[0], document).valid] += 1
     assert outcomes[False] > 200
 
 
@@ -205,13 +205,13 @@ def test_from_the_command_line(cli, example, tmp_path):
 def test_a_cbc_result_never_counts_toward_optimal():
     run = Run(toy(), 60, 1)
     result = run_solver(run, "mip", None, None)
-    verdict = verify(toy(), json.loads(run.certificate(result.timetable)))
+    verdict = uetp.verify(toy(), json.loads(run.certificate(result.timetable)))
     assert (result.status, verdict.valid, verdict.optimal) == ("optimal", True, False)
     assert (verdict.subproblems[0].checked, verdict.lower_bound) == (False, 502 * 4)
 
 
 def test_the_checker_imports_nothing_of_the_solver():
-    allowed = ("uetp.checker.", "uetp.model.", "uetp._core.recheck")
+    allowed = ("uetp.checker.", "uetp.model.", "uetp.common.", "uetp._core.recheck")
     for path in Path(check.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("uetp"):

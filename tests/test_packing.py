@@ -13,12 +13,14 @@ from tiny import Tiny, counted, random_instance, seeds, solvable
 import uetp
 from uetp._core.emphasis import least_emphasised
 from uetp._core.groups import GroupSolver
-from uetp._core.recheck import group_pays_at_least
+from uetp._core.recheck import Watch
+from uetp._core.recheck_groups import group_pays_at_least
 from uetp.bounds import groups
 from uetp.bounds.cliques import CliquePacker
+from uetp.checker.fields import record
 from uetp.checker.least import least, student_tables
-from uetp.checker.packing import check_packing
-from uetp.checker.part import Part, record
+from uetp.checker.packing import read_packing
+from uetp.checker.part import Part
 from uetp.problem.standing import Standing
 from uetp.problem.student_bound import futures, narrow_width, student_bound, window_prices, window_width
 from uetp.reduce.reduction import reduce
@@ -33,8 +35,12 @@ def as_part(problem):
 
 
 def rechecked(standing):
-    argument = json.loads(json.dumps({"window": window_width(standing.problem), **standing.evidence()}))
-    return check_packing(as_part(standing.problem), record(argument, "the argument"))
+    part, window = as_part(standing.problem), window_width(standing.problem)
+    argument = record(json.loads(json.dumps(standing.evidence())), "the argument")
+    alone = least(part, window, (part.exams,), Watch()).tolist()
+    bound, search = read_packing(part, argument, window, alone, Watch())
+    search()
+    return bound
 
 
 @pytest.mark.slow
@@ -93,7 +99,8 @@ def test_a_group_of_all_students_is_solved_exactly(seed):
         assert value == case.optimum or (excess, exact) == (255, False)
         tables = student_tables(as_part(problem), narrow_width(problem))
         verdicts = [
-            group_pays_at_least(*tables, problem.weights.tolist(), kinds, case.optimum + more) for more in (0, 1)
+            group_pays_at_least(*tables, problem.weights.tolist(), kinds, case.optimum + more, Watch(), 2**20)
+            for more in (0, 1)
         ]
         assert verdicts == [True, False]
 
@@ -111,7 +118,7 @@ def test_tables_of_emphasised_cliques(seed):
         counts = row.count(1), row.count(2), row.count(4)
         expected[counts] = min(cost, expected.get(counts, cost))
     ours = least_emphasised(problem.penalty, 5, (periods + 1,) * 3, 2, counted().limit())
-    checkers = least(as_part(problem), 5, (periods,) * 3)
+    checkers = least(as_part(problem), 5, (periods,) * 3, Watch())
     assert all(ours[counts] == checkers[counts] == cost for counts, cost in expected.items())
 
 

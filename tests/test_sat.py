@@ -12,7 +12,6 @@ from hypothesis import given, settings
 from tiny import random_instance, seeds, solvable, started, usual_penalty
 
 import uetp
-from uetp.checker.verification import verify
 from uetp.exact.sat import prove
 from uetp.exact.sat.formula import Students
 from uetp.exact.sat.kissat import cheaper_timetables
@@ -42,11 +41,11 @@ def test_both_formulas_agree_with_brute_force(seed):
     case = narrow(seed)
     (timetable,) = cheaper_timetables(case.problem, case.optimum + 1)
     assert case.cost(timetable) >= case.optimum
-    assert not verify(case.instance, claims(case, case.optimum + 1)).valid
+    assert not uetp.verify(case.instance, claims(case, case.optimum + 1)).valid
     if case.problem.bandwidth <= 5:  # With more, the formulas leave far pairs out.
         assert case.cost(timetable) == case.optimum
         assert cheaper_timetables(case.problem, case.optimum) == []
-        assert verify(case.instance, claims(case, case.optimum)).valid
+        assert uetp.verify(case.instance, claims(case, case.optimum)).valid
 
 
 @settings(max_examples=40)

@@ -1,14 +1,19 @@
 """The checker's own tables of what exams that all clash must pay.
 
-Pairs further apart than a window are not priced, so a table can only be too low.
+Pairs further apart than a window are not priced, and a cell holds CEILING where the true cost is higher or the
+exams do not fit. So a cell can only be too low, and no sum here passes 5 * CEILING. A cell never says whether exams
+fit: a search counts them. A student who pays anything costs less than CEILING, so their cells are not cut down.
 """
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uetp.checker.part import Part
+from uetp._core.recheck import Watch
+from uetp.checker.effort import afford
+from uetp.checker.part import CEILING, Part
 
-NEVER = 2**61
 Table = NDArray[np.int64]
 
 
@@ -17,7 +22,7 @@ def prices(part: Part, period: int, width: int, emphases: tuple[int, ...] = (0, 
     total = np.zeros((len(emphases),) * width, np.int64)
     for back in range(1, min(width, period) + 1):
         shape = (-1,) + (1,) * (back - 1)
-        total = total + np.reshape(emphases, shape) * min(int(part.penalty[period, period - back]), NEVER >> 8)
+        total = np.minimum(total + np.reshape(emphases, shape) * part.penalty[period, period - back], CEILING)
     return total
 
 
@@ -36,23 +41,27 @@ def step_back(part: Part, later: Table, period: int, width: int, emphases: tuple
 
 
 def after_the_end(width: int, emphases: tuple[int, ...], most: tuple[int, ...]) -> Table:
-    table = np.full((len(emphases),) * width + tuple(count + 1 for count in most), NEVER, np.int64)
+    table = np.full((len(emphases),) * width + tuple(count + 1 for count in most), CEILING, np.int64)
     table.reshape(len(emphases) ** width, -1)[:, 0] = 0
     return table
 
 
-def least(part: Part, width: int, most: tuple[int, ...]) -> Table:
+def least(part: Part, width: int, most: tuple[int, ...], watch: Watch) -> Table:
     """[exams of emphasis 1, of 2, of 4], or with one count in `most`, [exams]."""
     emphases = (0, 1, 2, 4)[: len(most) + 1]
+    afford(3 * 8 * len(emphases) ** width * math.prod(count + 1 for count in most))
     table = after_the_end(width, emphases, most)
     for period in reversed(range(part.periods)):
+        watch.look()
         table = step_back(part, table, period, width, emphases)
     return np.array(table[(0,) * width])
 
 
 def student_tables(part: Part, width: int) -> tuple[Table, Table]:
     """[period][window] prices, and [period][window][exams left] least still to pay; the latest period is bit 0."""
-    tables = [after_the_end(width, (0, 1), (max(map(len, part.students), default=0),))]
+    most = max(map(len, part.students), default=0)
+    afford(4 * 8 * (part.periods + 1) * (most + 1) << width)  # A quarter of the memory.
+    tables = [after_the_end(width, (0, 1), (most,))]
     for period in reversed(range(part.periods)):
         tables.append(step_back(part, tables[-1], period, width, (0, 1)))
     price = np.array([prices(part, period, width).reshape(-1) for period in range(part.periods)])

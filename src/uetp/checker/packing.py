@@ -4,85 +4,89 @@ All amounts are integers over the argument's `scale`. docs/bounds.md has the pro
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from uetp._core.recheck import group_pays_at_least
+from uetp._core.recheck import Watch
+from uetp._core.recheck_groups import group_pays_at_least
+from uetp.checker.effort import Search, afford, share_out
+from uetp.checker.fields import Record, distinct, integer, listed, record, require
 from uetp.checker.least import Table, least, student_tables
-from uetp.checker.part import Part, distinct, edges_of, integer, listed, record, require
+from uetp.checker.part import Edges, Part, edges_of
+from uetp.checker.raw import Student
 
 NARROW_WINDOW = 5  # For groups, and for cliques with emphasis.
-MOST_CELLS = 20_000_000
+MOST_MEMBERS = 12
 MOST_SPECTRAL_PERIODS = 200
 MOST_SPECTRAL_EXAMS = 4000
 
-
-def plain_table(part: Part, window: Any, exams: int) -> list[int]:
-    width = integer(window, "the window", 1, 12)
-    require((exams + 1 << width) * part.periods <= 10 * MOST_CELLS, "its window is too wide to check")
-    return [int(value) for value in least(part, width, (exams,))]
+Group = tuple[dict[Student, int], int]  # The members with their weights, and what they are said to pay at least.
 
 
-def student_bound(part: Part, window: Any, shares: dict[tuple[int, ...], int]) -> int:
-    table = plain_table(part, window, max(map(len, shares), default=0))
-    return sum(share * table[len(exams)] for exams, share in shares.items())
-
-
-def check_packing(part: Part, argument: Any) -> int:
-    """The bound that the packing proves."""
+def read_packing(part: Part, argument: Record, window: int, alone: list[int], watch: Watch) -> tuple[int, Search]:
+    """The bound that the packing gives if its groups' values hold, and the search for those. `alone` is least(k)."""
     scale = integer(argument["scale"], "the scale", 1, 2**40)
     shares = {exams: weight * scale for exams, weight in part.students.items()}
-    total: int | Fraction = _groups(part, listed(argument["groups"], "groups"), shares)
+    groups, paid = _groups(part, listed(argument["groups"], "groups"), shares)
+    total = Fraction(paid)
     if argument["cliques"] is None:
-        total += student_bound(part, argument["window"], shares)
+        require(argument["spectral"] is None, "it has a spectral term, and no cliques")
+        total += sum(share * alone[len(exams)] for exams, share in shares.items())
     else:
         room = edges_of(shares)
         if argument["spectral"] is not None:
-            total += _spectral(part, record(argument["spectral"], "the spectral term"), room)
-        total += _cliques(part, argument["window"], listed(argument["cliques"], "cliques"), room)
-    return -(-total // scale)  # Costs are integers, so a bound rounds up.
+            total += _spectral(part, record(argument["spectral"], "the spectral term"), room, watch)
+        total += _cliques(part, window, listed(argument["cliques"], "cliques"), room, watch)
+    return -(-total // scale), partial(_search_groups, part, groups, watch)  # Costs are integers, so it rounds up.
 
 
-def _groups(part: Part, groups: list[Any], shares: dict[tuple[int, ...], int]) -> int:
-    """Take the groups' students out of `shares`, and return what the groups pay."""
-    students, total, claims = list(part.students.items()), 0, []
-    width = max(1, min(part.bandwidth, NARROW_WINDOW))
-    for group in (record(each, "a group") for each in groups):
-        members = [students[number] for number in distinct(group["students"], "a group", len(students))]
-        amount, value = (
-            integer(group["amount"], "a group's amount"),
-            integer(group["value"], "a group's value"),
-        )
-        require(1 <= len(members) <= 12, "a group must have from 1 to 12 students")
-        sitters: Counter[int] = Counter()
-        for member, (exams, weight) in enumerate(members):
+def _groups(part: Part, fields: list[Any], shares: dict[Student, int]) -> tuple[list[Group], int]:
+    """Take the groups' students out of `shares`. Return the groups, and what they are said to pay."""
+    students, groups, total = list(part.students.items()), [], 0
+    timetable = part.timetable if fields else None
+    pays = {each[0]: part.paid(edges_of(dict([each])), timetable) for each in students} if timetable else {}
+    for group in (record(each, "a group") for each in fields):
+        members = dict(students[number] for number in distinct(group["students"], "a group", len(students)))
+        amount, value = integer(group["amount"], "a group's amount"), integer(group["value"], "a group's value")
+        require(1 <= len(members) <= MOST_MEMBERS, f"a group must have from 1 to {MOST_MEMBERS} students")
+        for exams, weight in members.items():
             shares[exams] -= amount * weight
             require(shares[exams] >= 0, "the groups use a student more than once")
-            sitters.update(dict.fromkeys(exams, 1 << member))
-        claims.append(([weight for _, weight in members], dict(Counter(sitters.values())), value))
+        if timetable:
+            require(sum(pays[exams] for exams in members) >= value, f"a group can pay less than {value}")
+        groups.append((members, value))
         total += amount * value
-    if claims:
-        prices, futures = student_tables(part, width)
-        for weights, kinds, value in claims:
-            require(
-                group_pays_at_least(prices, futures, weights, kinds, value),
-                f"a group can pay less than {value}",
-            )
-    return total
+    return groups, total
 
 
-def _cliques(part: Part, window: Any, cliques: list[Any], room: dict[tuple[int, int], int]) -> int:
+def _search_groups(part: Part, groups: list[Group], watch: Watch) -> None:
+    def work(own: Iterator[Group], memory: int) -> None:
+        for members, value in own:
+            sitters: Counter[int] = Counter()
+            for member, exams in enumerate(members):
+                sitters.update(dict.fromkeys(exams, 1 << member))
+            weights, kinds = list(members.values()), dict(Counter(sitters.values()))
+            holds = group_pays_at_least(prices, futures, weights, kinds, value, watch, memory)
+            require(holds, f"a group can pay less than {value}")
+
+    if groups:
+        watch.look()
+        prices, futures = student_tables(part, part.window(NARROW_WINDOW))
+        share_out(iter(groups), work, watch)
+
+
+def _cliques(part: Part, window: int, cliques: list[Any], room: Edges, watch: Watch) -> int:
     """Take the cliques out of `room`, and return what they pay."""
     amounts: Counter[tuple[int, ...]] = Counter()
     for clique in (listed(each, "a clique") for each in cliques):
+        watch.look()
         require(len(clique) == 4, "a clique is not [amount, exams of emphasis 1, of 2, of 4]")
-        amount, levels = (
-            integer(clique[0], "a clique's amount"),
-            [listed(each, "a clique") for each in clique[1:]],
-        )
+        amount, levels = integer(clique[0], "a clique's amount"), [listed(each, "a clique") for each in clique[1:]]
         exams = distinct([exam for level in levels for exam in level], "a clique", part.exams)
         emphases = [1 << number for number, level in enumerate(levels) for _ in level]
         try:
@@ -92,21 +96,19 @@ def _cliques(part: Part, window: Any, cliques: list[Any], room: dict[tuple[int, 
             require(False, f"a set is no clique: its exams {first} and {second} share no student")
         amounts[tuple(map(len, levels))] += amount
     require(min(room.values(), default=0) >= 0, "the cliques load an edge past its weight")
-    plain = plain_table(part, window, max((counts[0] for counts in amounts), default=0))
-    mixed = _mixed_table(part, [counts for counts in amounts if any(counts[1:])])
+    plain = least(part, window, (max((counts[0] for counts in amounts), default=0),), watch)
+    mixed = _mixed_table(part, [counts for counts in amounts if any(counts[1:])], watch)
     return sum(
-        amount * (int(mixed[counts]) if any(counts[1:]) else plain[counts[0]]) for counts, amount in amounts.items()
+        amount * int(mixed[counts] if any(counts[1:]) else plain[counts[0]]) for counts, amount in amounts.items()
     )
 
 
-def _mixed_table(part: Part, counts: list[tuple[int, ...]]) -> Table:
+def _mixed_table(part: Part, counts: list[tuple[int, ...]], watch: Watch) -> Table:
     most = tuple(int(count) for count in np.max([(0, 0, 0), *counts], axis=0))
-    width = max(1, min(part.bandwidth, NARROW_WINDOW))
-    require(np.prod(np.add(most, 1.0)) * 4**width <= MOST_CELLS, "its cliques are too large to check")
-    return least(part, width, most)
+    return least(part, part.window(NARROW_WINDOW), most, watch)
 
 
-def _spectral(part: Part, term: Any, room: dict[tuple[int, int], int]) -> Fraction:
+def _spectral(part: Part, term: Record, room: Edges, watch: Watch) -> Fraction:
     """Take twice the factor's Gram matrix out of `room`, and return what that pays."""
     exams = distinct(term["exams"], "the spectral term", part.exams)
     unit = integer(term["unit"], "its unit", 1)
@@ -116,29 +118,32 @@ def _spectral(part: Part, term: Any, room: dict[tuple[int, int], int]) -> Fracti
         "it is too large to check",
     )
     kernel = part.penalty.astype(object) * unit + diagonal * np.eye(part.periods, dtype=object) - level
-    require(_is_positive_definite(kernel), "the spectral term's kernel is not positive definite")
+    require(_is_positive_definite(kernel, watch), "the spectral term's kernel is not positive definite")
     rows = [listed(row, "a row of the factor") for row in listed(term["factor"], "the factor")]
     require(len(rows) == len(exams) > 0 and len(set(map(len, rows))) == 1, "the factor has the wrong shape")
     require(all(type(cell) is int for row in rows for cell in row), "the factor is not in whole numbers")
     require(all(sum(cell * cell for cell in row) < 2**62 for row in rows), "the factor is too large")
-    factor = np.array(rows, np.int64)
-    gram = (factor @ factor.T).tolist()  # No sum overflows: none exceeds the largest on the diagonal.
-    total = level * sum(map(sum, gram)) - diagonal * sum(row[i] for i, row in enumerate(gram))
-    worst = int(part.penalty.max()) * unit
-    for i, j in combinations(range(len(exams)), 2):
-        pair, used = (min(exams[i], exams[j]), max(exams[i], exams[j])), 2 * gram[i][j]
-        if pair in room:  # What the weight cannot cover is charged at the most that the pair could pay.
-            total -= max(0, used - room[pair]) * worst
-            room[pair] = max(0, room[pair] - used)
-        elif used > 0:
-            total -= used * max(worst, diagonal)
+    afford(16 * len(rows) * len(rows[0]))
+    factor, worst, total = np.array(rows, np.int64), int(part.penalty.max()) * unit, 0
+    for i, exam in enumerate(exams):
+        watch.look()
+        own, *products = (factor[i:] @ factor[i]).tolist()  # No sum overflows: none exceeds the largest square.
+        total += level * (own + 2 * sum(products)) - diagonal * own
+        for other, product in zip(exams[i + 1 :], products, strict=True):
+            pair, used = (min(exam, other), max(exam, other)), 2 * product
+            if pair in room:  # What the weight cannot cover is charged at the most that the pair could pay.
+                total -= max(0, used - room[pair]) * worst
+                room[pair] = max(0, room[pair] - used)
+            elif used > 0:
+                total -= used * max(worst, diagonal)
     return Fraction(total, unit)
 
 
-def _is_positive_definite(matrix: Any) -> bool:
+def _is_positive_definite(matrix: Any, watch: Watch) -> bool:
     """Sylvester's criterion. Bareiss's elimination gives the leading minors in exact integers."""
     previous = 1
     while len(matrix):
+        watch.look()
         pivot = matrix[0, 0]
         if pivot <= 0:
             return False

@@ -1,48 +1,23 @@
-"""A subproblem as the checker rebuilds it from the raw enrolments, and strict readers for a certificate's fields."""
+"""A subproblem as the checker rebuilds it from the raw enrolments."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-Student = tuple[int, ...]
+from uetp.checker.fields import require
+from uetp.checker.raw import Student
+
+CEILING = 2**60
+"""Any exams of a part cost less, wherever they are. So a few costs can be added in 64 bits."""
+
+Edges = dict[tuple[int, int], int]
 
 
-class Rejected(Exception):
-    """The certificate does not hold, for this reason."""
-
-
-def require(condition: object, reason: str) -> None:
-    if not condition:
-        raise Rejected(reason)
-
-
-def integer(value: Any, what: str, least: int = 0, most: int = 2**62) -> int:
-    require(type(value) is int and least <= value <= most, f"{what} is not a whole number from {least} to {most}")
-    return int(value)
-
-
-def listed(value: Any, what: str) -> list[Any]:
-    require(isinstance(value, list), f"{what} is not a list")
-    return list(value)
-
-
-def record(value: Any, what: str) -> defaultdict[str, Any]:
-    """The fields of a JSON object. A missing one reads as None, which the other readers then refuse."""
-    require(isinstance(value, dict), f"{what} is not an object")
-    return defaultdict(lambda: None, value)
-
-
-def distinct(value: Any, what: str, count: int) -> list[int]:
-    numbers = [integer(number, f"a number in {what}", 0, count - 1) for number in listed(value, what)]
-    require(len(set(numbers)) == len(numbers), f"{what} has a number twice")
-    return numbers
-
-
-def edges_of(students: dict[Student, int]) -> dict[tuple[int, int], int]:
+def edges_of(students: Mapping[Student, int]) -> Edges:
     edges: Counter[tuple[int, int]] = Counter()
     for exams, weight in students.items():
         for pair in combinations(exams, 2):
@@ -57,12 +32,15 @@ class Part:
     same neighbours, weights and allowed periods: all of them can then join the one that pays least.
     """
 
-    def __init__(self, students: dict[Student, int], sets: list[list[int]], penalty: Any, allowed: Any) -> None:
-        self.exams, self.periods = len(sets), len(penalty)
+    def __init__(self, students: Mapping[Student, int], sets: list[list[int]], penalty: Any, allowed: Any) -> None:
+        self.exams, self.periods, self.sets = len(sets), len(penalty), sets
         self.penalty = penalty
         self.allowed = allowed[[exams[0] for exams in sets]]
-        self.bandwidth = int(np.abs(np.subtract(*np.nonzero(penalty))).max(initial=0))
         self.raw_edges = edges_of(students)
+        self.timetable: list[int] | None = None
+        """The certificate's, if it has one, with each set where its first exam is."""
+        self.cost: int | None = None
+        """What these exams cost in the certificate's timetable."""
         rows: defaultdict[int, dict[int, int]] = defaultdict(dict)
         for (first, second), weight in self.raw_edges.items():
             rows[first][second] = rows[second][first] = weight
@@ -76,9 +54,25 @@ class Part:
         self.students = dict(sorted(merged.items()))
 
     @cached_property
-    def edges(self) -> dict[tuple[int, int], int]:
+    def edges(self) -> Edges:
         return edges_of(self.students)
 
-    def raw_cost(self, periods: Sequence[int]) -> int:
-        penalty = self.penalty.tolist()
-        return sum(weight * penalty[periods[a]][periods[b]] for (a, b), weight in self.raw_edges.items())
+    @cached_property
+    def neighbours(self) -> list[set[int]]:
+        neighbours: list[set[int]] = [set() for _ in range(self.exams)]
+        for first, second in self.edges:
+            neighbours[first].add(second)
+            neighbours[second].add(first)
+        return neighbours
+
+    def window(self, widest: int) -> int:
+        """As many periods as a penalty spans, if `widest` is enough."""
+        return max(1, min(widest, int(np.abs(np.subtract(*np.nonzero(self.penalty))).max(initial=0))))
+
+    def paid(self, edges: Edges, periods: Sequence[int]) -> int:
+        return sum(weight * self.penalty.item(periods[a], periods[b]) for (a, b), weight in edges.items())
+
+    def take_timetable(self, periods: Sequence[int]) -> int:
+        """Keep this part of a checked timetable, and return its cost."""
+        self.timetable, self.cost = [periods[exams[0]] for exams in self.sets], self.paid(self.raw_edges, periods)
+        return self.cost

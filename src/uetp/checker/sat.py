@@ -1,192 +1,120 @@
-"""Check that no timetable is below a cutoff, with a formula written here and CaDiCaL. The solver uses Kissat.
+"""Check that no timetable is below a cutoff, with the checker's own formula and CaDiCaL. The solver uses Kissat.
 
-Any timetable below the cutoff satisfies every clause, so an unsatisfiable formula shows that there is none.
-docs/bounds.md has the argument.
+Any timetable below the cutoff satisfies the formula, so an unsatisfiable one shows that there is none. The
+solver's formula rests on the same reasoning, so that is first tried on timetables whose cost is summed directly.
 """
 
-from collections import Counter, defaultdict
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache, lru_cache
-from itertools import combinations, count, product
+import io
+import random
+import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from uetp.checker.least import NEVER, Table, student_tables
-from uetp.checker.part import Part, Student, integer, require
+from uetp._core.recheck import Watch
+from uetp.checker.effort import afford
+from uetp.checker.fields import require
+from uetp.checker.formula import Formula
+from uetp.checker.infeasibility import any_timetable
+from uetp.checker.part import Edges, Part
 
-YES, NO = 1, -1
-WINDOW = 5
-MOST_ROOM = 200
-MOST_CELLS = 1_000_000
-MOST_STUDENTS = 400
-CONFLICTS_A_CALL = 2000  # Ctrl-C is seen between calls.
-
-Group = tuple[Student, ...]
+CONFLICTS_A_CALL = 2000  # CaDiCaL can be stopped only between calls.
+AUDIT_MARGIN = 3  # The audit's cutoff is this far above the cost of the best timetable at hand.
+AUDIT_TIMETABLES = 60
+AUDIT_STEPS = 100
 
 
-def check_sat(part: Part, argument: Any) -> int:
+def dimacs(part: Part, cutoff: int) -> bytes:
+    """The formula that the check gives to CaDiCaL."""
+    formula, lines = _formula(part, cutoff, Watch()), io.BytesIO()
+    formula.write(cutoff, lambda clause: lines.write(f"{' '.join(map(str, clause))} 0\n".encode()))
+    header = (
+        f"c Satisfiable if a timetable costs less than {cutoff}.\np cnf {formula.variables} {formula.clauses + 1}\n"
+    )
+    return header.encode() + lines.getvalue()
+
+
+def _formula(part: Part, cutoff: int, watch: Watch) -> Formula:
+    watch.look()
+    formula = Formula(part, watch)
+    require(cutoff <= formula.highest, "its cutoff is too far above the student bound to check")
+    return formula
+
+
+def check_sat(part: Part, cutoff: int, watch: Watch) -> None:
+    """Call it on a thread of its own: on the main thread, PySAT takes over Ctrl-C."""
     from pysat.solvers import Cadical195
 
-    cutoff = integer(argument["cutoff"], "its cutoff")
-    require(len(part.students) <= MOST_STUDENTS, "it has too many students to check")
-    # On the main thread, PySAT would take over Ctrl-C.
-    with Cadical195() as solver, ThreadPoolExecutor(1) as pool:
-        Writer(part, solver).below(cutoff)
-        found = None
-        while found is None:
-            solver.conf_budget(CONFLICTS_A_CALL)
-            found = pool.submit(solver.solve_limited).result()
-    require(found is False, f"a timetable can cost less than {cutoff}")
-    return cutoff
+    formula, peak = _formula(part, cutoff, watch), _peak_memory()
+    if start := part.timetable or any_timetable(part, watch):
+        with Cadical195() as solver:
+            _audit(formula, start, solver, peak)
+    with Cadical195() as solver:
+        formula.write(cutoff, solver.add_clause)
+        require(not _is_satisfiable(solver, [], watch, peak), f"a timetable can cost less than {cutoff}")
 
 
-class Writer:
-    """A number is a list of literals, of which the i-th says "at least i". The last is NO."""
-
-    def __init__(self, part: Part, solver: Any) -> None:
-        self.part, self.solver, self.fresh = part, solver, count(2)
-        self.width = max(1, min(part.bandwidth, WINDOW))
-        self.prices, self.futures = student_tables(part, self.width)
-        solver.add_clause([YES])
-
-    def clause(self, *literals: int) -> None:
-        if YES not in literals:
-            self.solver.add_clause(literals)
-
-    def number(self, most: int) -> list[int]:
-        number = [YES, *(next(self.fresh) for _ in range(most)), NO]
-        for value in range(1, most):
-            self.clause(-number[value + 1], number[value])
-        return number
-
-    def below(self, cutoff: int) -> None:
-        part = self.part
-        rewarded = {size: self.rewarded(size) for size in set(map(len, part.students))}
-        room = cutoff - 1 - sum(weight * rewarded[len(exams)][0] for exams, weight in part.students.items())
-        if room < 0:
-            return self.clause(NO)
-        small = room <= MOST_ROOM and part.periods * len(part.students) * room <= MOST_CELLS
-        require(small, "its cutoff is too far above the student bound to check")
-        sums: dict[Group, list[int]] = {}
-        for exams, busy in self.timetables().items():
-            if weight := part.students[exams]:
-                excess = self.excess(busy, len(exams), *rewarded[len(exams)], room // weight)
-                sums[exams,] = [excess[(value + weight - 1) // weight] for value in range(room + 2)]
-        return self.add_up(sums, room)
-
-    def rewarded(self, size: int) -> tuple[int, list[list[int]]]:
-        """A base, and [period][2 * window + sits] rises that add up to the rest of a student's penalty."""
-        least, windows = self.futures[0, 0].tolist(), self.prices.shape[1]
-        require(least[size] < NEVER, "a student has more exams than there are periods")
-        reward = least[size] - least[size - 1]
-        if size + 1 < len(least) and least[size + 1] < NEVER:
-            reward = (least[size + 1] - least[size - 1]) // 2
-        rest, rises = [0] * windows, []
-        for prices in self.prices.tolist()[::-1]:
-            paid = [step % 2 * (prices[step // 2] - reward) + rest[step % windows] for step in range(2 * windows)]
-            rest = [min(paid[2 * window], paid[2 * window + 1]) for window in range(windows)]
-            rises.append([paid[step] - rest[step // 2] for step in range(2 * windows)])
-        return rest[0] + size * reward, rises[::-1]
-
-    def timetables(self) -> dict[Student, list[int]]:
-        """For each student and period, whether they have an exam. Exams that are alike share their literals."""
-        part, periods = self.part, range(self.part.periods)
-        kinds = Counter(
-            (tuple(exams for exams in part.students if exam in exams), tuple(part.allowed[exam]))
-            for exam in range(part.exams)
-        )
-        held = defaultdict(list)
-        for (sitters, allowed), size in kinds.items():
-            literals = [next(self.fresh) if allowed[period] else NO for period in periods]
-            if sitters:
-                self.exactly(size, literals)
-            for exams in sitters:
-                held[exams].append(literals)
-        busy = {exams: [next(self.fresh) for _ in periods] for exams in held}
-        for exams, period in product(held, periods):
-            here = [literals[period] for literals in held[exams]]
-            self.clause(-busy[exams][period], *here)
-            for i, literal in enumerate(here):
-                self.clause(-literal, busy[exams][period])
-                for other in here[:i]:
-                    self.clause(-literal, -other)
-        return busy
-
-    def exactly(self, total: int, literals: list[int]) -> list[list[int]]:
-        """The running count after each literal, which ends at `total`."""
-        counts = [[YES] + [NO] * (total + 1)]
-        for literal in literals:
-            before, after = counts[-1], self.number(total)
-            for value in range(1, total + 2):
-                self.clause(-before[value], after[value])
-                self.clause(-before[value - 1], -literal, after[value])
-                self.clause(-after[value], before[value - 1])
-                self.clause(-after[value], before[value], literal)
-            counts.append(after)
-        self.clause(counts[-1][total])
-        return counts[1:]
-
-    def excess(self, busy: list[int], size: int, base: int, rises: list[list[int]], most: int) -> list[int]:
-        """What a student pays above the base, which may be `most` at most."""
-        total, recent = [YES] + [NO] * (most + 1), [NO] * self.width
-        for literal, row in zip(busy, rises, strict=True):
-            before, total, recent = total, self.number(most), [*recent[-self.width :], literal]
-            rose = {0: YES}
-            for pattern, rise in _patterns(tuple(min(rise, most + 1) for rise in row)):
-                if rise not in rose:
-                    rose[rise] = next(self.fresh)
-                self.clause(rose[rise], *(-sign * each for sign, each in zip(pattern, recent, strict=True) if sign))
-            for (rise, risen), value in product(rose.items(), range(most + 1)):
-                self.clause(-risen, -before[value], total[min(value + rise, most + 1)])
-        for had, least in zip(self.exactly(size, busy), self.paces(size), strict=True):
-            prices = [min(max(value - base, 0), most + 1) for value in least]
-            for value in range(1, size + 1):
-                self.clause(had[value], total[min(prices[:value])])
-                self.clause(-had[value], total[min(prices[value:])])
-        return total
-
-    def paces(self, size: int) -> list[list[int]]:
-        """[period][n]: the least penalty with n exams up to and in that period."""
-        windows, paces = self.prices.shape[1], []
-        paid: Table = np.full((windows, size + 1), NEVER)
-        paid[0, 0] = 0
-        for period, prices in enumerate(self.prices):
-            before, paid = paid, np.full_like(paid, NEVER)
-            for window in range(windows):
-                without, sitting = paid[2 * window % windows], paid[(2 * window + 1) % windows, 1:]
-                np.minimum(without, before[window], out=without)
-                np.minimum(sitting, before[window, :-1] + prices[window], out=sitting)
-            paces.append((paid + self.futures[period + 1, :, size::-1]).min(axis=0).tolist())
-        return paces
-
-    def add_up(self, groups: dict[Group, list[int]], room: int) -> None:
-        """The order of adding is free; like students first makes the search shortest."""
-
-        @cache
-        def likeness(pair: tuple[Group, Group]) -> float:
-            return float(np.mean([len(set(one) & set(other)) for one, other in product(*pair)]))
-
-        while len(groups) > 1:
-            left, right = max(combinations(groups, 2), key=likeness)
-            one, other, total = groups.pop(left), groups.pop(right), self.number(room)
-            for first in range(room + 2):
-                for second in range(room + 2 - first):
-                    self.clause(-one[first], -other[second], total[first + second])
-            groups[left + right] = total
+def _is_satisfiable(solver: Any, assumptions: Sequence[int], watch: Watch, peak: int) -> bool:
+    found = None
+    while found is None:
+        watch.look()
+        afford(_peak_memory() - peak)
+        solver.conf_budget(CONFLICTS_A_CALL)
+        found = solver.solve_limited(assumptions)
+    return bool(found)
 
 
-@lru_cache(1024)
-def _patterns(rises: tuple[int, ...]) -> list[tuple[tuple[int, ...], int]]:
-    """The loosest patterns of exam (1), none (-1) and either (0), each with the rise that it forces."""
-    length = len(rises).bit_length() - 1
-    table = np.reshape(rises, (2,) * length)
-    forced = {
-        pattern: int(table[tuple(max(sign, 0) if sign else slice(None) for sign in pattern)].min())
-        for pattern in product((-1, 0, 1), repeat=length)
-    }
-    return [
-        (pattern, rise)
-        for pattern, rise in forced.items()
-        if rise and all(forced[*pattern[:i], 0, *pattern[i + 1 :]] < rise for i in range(length) if pattern[i])
-    ]
+def _peak_memory() -> int:
+    """Of the process, in bytes: the only sign of how much CaDiCaL has learnt. Windows does not say."""
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def _audit(formula: Formula, start: list[int], solver: Any, peak: int) -> None:
+    """Each timetable must extend to a satisfying assignment exactly if it costs less than the cutoff.
+
+    None does under a cutoff that holds, so the formula is written for one that good timetables are below.
+    """
+    part, watch = formula.part, formula.watch
+    penalty = np.triu(np.tril(part.penalty, formula.width), -formula.width).tolist()  # What the formula prices.
+    timetables = _walk(part, start, penalty, watch)
+    costs = [_cost(part.edges, periods, penalty) for periods in timetables]
+    cutoff = min(min(costs) + AUDIT_MARGIN, formula.highest)
+    formula.write(cutoff, solver.add_clause)
+    for periods, cost in zip(timetables, costs, strict=True):
+        placed = [held[period] for held, period in zip(formula.held, periods, strict=False)]
+        agrees = _is_satisfiable(solver, placed, watch, peak) == (cost < cutoff)
+        require(agrees, f"a bug in uetp: the checker's formula misprices a timetable that costs {cost}")
+
+
+def _cost(edges: Edges, periods: Sequence[int], penalty: list[list[int]]) -> int:
+    return sum(weight * penalty[periods[a]][periods[b]] for (a, b), weight in edges.items())
+
+
+def _walk(part: Part, start: list[int], penalty: list[list[int]], watch: Watch) -> list[tuple[int, ...]]:
+    """The start, and timetables on seeded walks from it that stay near the best cost so far.
+
+    A step moves an exam, and moves its neighbours in the new period to the old one.
+    """
+    rng, timetables = random.Random(0), [tuple(start)]
+    for _ in range(AUDIT_TIMETABLES):
+        watch.look()
+        periods, above = list(start), 0
+        for _ in range(AUDIT_STEPS):
+            exam, new, after = rng.randrange(part.exams), rng.randrange(part.periods), list(periods)
+            moves = {other: periods[exam] for other in part.neighbours[exam] if periods[other] == new} | {exam: new}
+            for each, period in moves.items():
+                after[each] = period
+            pairs = {(min(each, other), max(each, other)) for each in moves for other in part.neighbours[each]}
+            if all(part.allowed[move] for move in moves.items()) and all(after[a] != after[b] for a, b in pairs):
+                edges = {pair: part.edges[pair] for pair in pairs}
+                change = _cost(edges, after, penalty) - _cost(edges, periods, penalty)
+                if above + change <= AUDIT_MARGIN:
+                    periods, above = after, max(0, above + change)
+                    start = start if above else periods
+        timetables.append(tuple(periods))
+    return list(dict.fromkeys(timetables))

@@ -47,8 +47,7 @@ def parser() -> Parser:
     evaluate.add_argument("--timetable", type=Path, required=True, metavar="FILE", help="the timetable to score")
     command("info", "describe an instance and its subproblems", "sta-f-83.crs --periods 13")
     _add_effort(command("bound", "find a lower bound alone", "car91.in --time-limit 10"))
-    verify = command("verify", "check a certificate", "sta83.in --certificate sta83.cert.json")
-    verify.add_argument("--certificate", type=Path, required=True, metavar="FILE", help="the certificate to check")
+    _add_verify(command("verify", "check a certificate", "sta83.in --certificate sta83.cert.json"))
     _add_report(
         command(
             "report",
@@ -97,6 +96,13 @@ def _add_solve(own: Parser) -> None:
     own.add_argument("--start", type=Path, metavar="TIMETABLE", help="continue from this; the result is no worse")
     own.add_argument("--checkpoint", type=Path, metavar="FILE", help="save progress here, and resume from it")
     own.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask cluster")
+
+
+def _add_verify(own: Parser) -> None:
+    own.add_argument("--certificate", type=Path, required=True, metavar="FILE", help="the certificate to check")
+    own.add_argument("--time-limit", type=seconds, default="inf", metavar="S", help="seconds for the whole call")
+    own.add_argument("--threads", type=int, metavar="N", help="default: the processors available")
+    own.add_argument("--dimacs", type=Path, metavar="FOLDER", help="write the formula of each SAT argument here")
 
 
 def _add_report(own: Parser) -> None:

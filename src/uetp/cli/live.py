@@ -8,8 +8,21 @@ from contextlib import contextmanager
 import uetp
 
 
+def solving(now: uetp.Progress) -> str:
+    if now.cost is None:
+        return f"no timetable yet  bound {now.lower_bound}"
+    return f"cost [bold]{now.cost}[/]  bound {now.lower_bound}  gap {now.gap:.2%}"
+
+
+def checking(now: uetp.Progress) -> str:
+    cost = "" if now.cost is None else f"  cost [bold]{now.cost}[/]"
+    return f"checking{cost}  bound confirmed so far {now.lower_bound}"
+
+
 @contextmanager
-def live_display(time_limit: float, quiet: bool) -> Iterator[Callable[[uetp.Progress], None] | None]:
+def live_display(
+    time_limit: float, quiet: bool, describe: Callable[[uetp.Progress], str] = solving
+) -> Iterator[Callable[[uetp.Progress], None] | None]:
     if quiet or not sys.stderr.isatty():
         yield None
         return
@@ -19,11 +32,13 @@ def live_display(time_limit: float, quiet: bool) -> Iterator[Callable[[uetp.Prog
     columns = bars.SpinnerColumn(), bars.BarColumn(20), bars.TextColumn("{task.description}")
     with bars.Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as display:
         task = display.add_task("starting", total=time_limit if math.isfinite(time_limit) else None)
-        yield lambda now: display.update(task, completed=now.seconds, description=_line(now, time_limit), refresh=True)
+
+        def show(now: uetp.Progress) -> None:
+            line = f"{describe(now)}  {_time(now, time_limit)}"
+            display.update(task, completed=now.seconds, description=line, refresh=True)
+
+        yield show
 
 
-def _line(now: uetp.Progress, time_limit: float) -> str:
-    time = f"{max(0, time_limit - now.seconds):.0f} s left" if math.isfinite(time_limit) else f"{now.seconds:.0f} s"
-    if now.cost is None:
-        return f"no timetable yet  bound {now.lower_bound}  {time}"
-    return f"cost [bold]{now.cost}[/]  bound {now.lower_bound}  gap {now.gap:.2%}  {time}"
+def _time(now: uetp.Progress, time_limit: float) -> str:
+    return f"{max(0, time_limit - now.seconds):.0f} s left" if math.isfinite(time_limit) else f"{now.seconds:.0f} s"

@@ -9,7 +9,9 @@ import numpy as np
 from uetp.model.instance import Instance
 
 FORMAT = "uetp-certificate"
-VERSION = 1
+VERSION = 2
+VERSION_OF_BOUNDS = 1
+"""A certificate has the lowest version that can hold it, so that older checkers read what they can."""
 
 
 def fingerprint(instance: Instance) -> str:

@@ -14,7 +14,7 @@ from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
 from uetp.problem.standing import Standing
 from uetp.problem.student_bound import student_bound
 from uetp.reduce.reduction import Reduction, reduce
-from uetp.run.certificate import certificate_text
+from uetp.run.certificate import certificate_text, infeasibility_text, obstacle_exams
 from uetp.run.decomposition import identify
 from uetp.run.explanation import explain
 from uetp.run.results import Progress, Result, Status, StopReason, SubproblemResult, Timetable, certified, gap
@@ -115,8 +115,8 @@ class Run:
         return certified(result, lambda: self.certificate(result.timetable))
 
     def certificate(self, timetable: Mapping[Label, int] | None) -> str:
-        if self.obstacle:
-            raise InputError("an infeasible instance has no bound to certify")
+        if obstacle := self.obstacle:
+            return infeasibility_text(self.instance, obstacle.kind, obstacle_exams(self.reduction, obstacle))
         return certificate_text(self.instance, self.reduction.pieces, self.standings, timetable)
 
     def _timetable(self, cost: int) -> Timetable:

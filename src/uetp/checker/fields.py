@@ -1,0 +1,42 @@
+"""Strict readers for a certificate's fields."""
+
+from collections import defaultdict
+from typing import Any
+
+Record = defaultdict[str, Any]
+
+
+class Rejected(Exception):
+    """The certificate does not hold, for this reason."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Rejected(reason)
+
+
+def integer(value: Any, what: str, least: int = 0, most: int = 2**62) -> int:
+    require(type(value) is int and least <= value <= most, f"{what} is not a whole number from {least} to {most}")
+    return int(value)
+
+
+def text(value: Any, what: str) -> str:
+    require(isinstance(value, str), f"{what} is not a text")
+    return str(value)
+
+
+def listed(value: Any, what: str) -> list[Any]:
+    require(isinstance(value, list), f"{what} is not a list")
+    return list(value)
+
+
+def record(value: Any, what: str) -> Record:
+    """The fields of a JSON object. A missing one reads as None, which the other readers then refuse."""
+    require(isinstance(value, dict), f"{what} is not an object")
+    return defaultdict(lambda: None, value)
+
+
+def distinct(value: Any, what: str, count: int) -> list[int]:
+    numbers = [integer(number, f"a number in {what}", 0, count - 1) for number in listed(value, what)]
+    require(len(set(numbers)) == len(numbers), f"{what} has a number twice")
+    return numbers

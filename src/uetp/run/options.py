@@ -1,0 +1,27 @@
+"""The options that every long call takes: a time limit, threads, and a function that hears of progress."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from uetp.common.errors import InputError, quoted
+from uetp.model.instance import whole_number
+from uetp.run.results import Progress
+from uetp.run.threads import MOST_THREADS, default_threads
+
+OnProgress = Callable[[Progress], object] | None
+
+
+def checked_seconds(time_limit: float) -> float:
+    if not isinstance(time_limit, float | int | np.floating | np.integer) or not time_limit >= 0:
+        raise InputError(f"the time limit must be zero or more seconds, not {quoted(time_limit)}")
+    return float(time_limit)
+
+
+def checked_threads(threads: int | None) -> int:
+    return default_threads() if threads is None else whole_number(threads, "threads", 1, MOST_THREADS)
+
+
+def asks_to_stop(on_progress: OnProgress, now: Progress) -> bool:
+    answer = on_progress(now) if on_progress else None
+    return isinstance(answer, bool | np.bool_) and bool(answer)
