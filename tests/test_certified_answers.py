@@ -30,12 +30,12 @@ def test_an_answer_keeps_its_certificate_out_of_its_plain_fields(call, carried):
 @pytest.mark.parametrize("carried", CARRIERS)
 @pytest.mark.parametrize("call", [uetp.solve, uetp.lower_bound])
 def test_an_infeasible_answer_can_be_pickled(call, carried):
-    original = call(uetp.Instance.from_enrolments([("ann", exam) for exam in "abc"], 2))
+    instance = uetp.Instance.from_enrolments([("ann", exam) for exam in "abc"], 2)
+    original = call(instance)
     answer = carried(carried(original))
     assert answer == original
     assert answer.explanation
-    with pytest.raises(uetp.InputError, match="infeasible"):
-        answer.certificate()
+    assert uetp.verify(instance, answer.certificate()).infeasible
 
 
 def test_each_certificate_is_a_new_copy():
