@@ -124,7 +124,7 @@ def test_timetable_forms(cli, folder, text):
         ("1 0\n1 2\n", "t.sol, line 2: exam '1' is given two periods"),
         ("1 0\n2 3\n", "t.sol, line 2: the timetable ends with no period for 1 of the 3 exams"),
         ('{"timetable": {\n"001": 0,', "t.sol, line 2: the JSON is damaged or cut off"),
-        ('{"format": "uetp-timetable", "version": 2}', "upgrade uetp"),
+        ('{"format": "uetp-timetable", "version": 3}', "upgrade uetp"),
     ],
 )
 def test_bad_timetables(refused, folder, text, expected):

@@ -78,7 +78,7 @@ def test_edits_that_disagree_and_newer_workbooks_are_refused(sample, tmp_path):
         book.save(tmp_path / "edited.xlsx")
         with pytest.raises(uetp.InputError, match=expected):
             read_timetable(tmp_path / "edited.xlsx", instance)
-        book["uetp"]["B1"] = 2
+        book["uetp"]["B1"] = 3
 
 
 def test_a_csv_that_a_spreadsheet_saved_again(refused, save):

@@ -157,6 +157,7 @@ def test_a_dry_run_names_the_files_and_writes_none(solved, tmp_path):
         ({"instance": "college.in"}, "`instance`"),
         ({"result": [0, 1, 2]}, "`result`"),
         ({"by": "room"}, "`by`"),
+        ({"by": "day"}, "`by`"),
         ({"path": "r.html", "bound": 84}, "`bound`"),
         ({"result": None}, "without a timetable"),
         ({"result": None, "path": "m.lp", "model": "sat"}, "`model`"),

@@ -16,7 +16,7 @@ from uetp.model.instance import Instance, Label, checked_instance
 from uetp.run.scoring import evaluate
 
 JSON_FORMAT = "uetp-timetable"
-JSON_VERSION = 1
+PLAIN_VERSION, ROOMS_VERSION = JSON_VERSIONS = (1, 2)
 _CLAIM = re.compile(r"^[ \t]*([0-9]{1,18})\([0-9.,eE+-]+\)\s*\Z", re.MULTILINE)
 _PERIOD = re.compile(r"(-?[0-9]{1,18})(?:\.0+)?")
 _QUOTED = re.compile(r'\s*("(?:[^"\\]|\\.)*")\s+(\S+)\s*')
@@ -35,7 +35,8 @@ def as_lines(timetable: Mapping[Label, int]) -> str:
 
 def as_json(fields: Mapping[str, object]) -> str:
     """A result's fields, marked so that a later release knows how to read them."""
-    return json.dumps({"format": JSON_FORMAT, "version": JSON_VERSION, **fields}, indent=2) + "\n"
+    version = PLAIN_VERSION if fields.get("rooms") is None else ROOMS_VERSION
+    return json.dumps({"format": JSON_FORMAT, "version": version, **fields}, indent=2) + "\n"
 
 
 def read_timetable(path: PathLike, instance: Instance) -> dict[Label, int]:
@@ -111,7 +112,7 @@ def _unquoted(text: str) -> str | None:
 
 def _json_entries(source: TextFile) -> Iterator[Entry]:
     document = source.json()
-    if document.get("format") == JSON_FORMAT and whole(str(document.get("version"))) != JSON_VERSION:
+    if document.get("format") == JSON_FORMAT and whole(str(document.get("version"))) not in JSON_VERSIONS:
         raise source.error(None, f"it has format version {quoted(document.get('version'))}: upgrade uetp to read it")
     timetable = document.get("timetable", document)
     if not isinstance(timetable, dict):

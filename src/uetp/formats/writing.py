@@ -1,5 +1,6 @@
 """Write a timetable, a report, an instance or its MIP, in the form that the file's ending asks for."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -9,13 +10,15 @@ from uetp.common.disk import PathLike, check_writable, checked_path, write_atomi
 from uetp.common.errors import InputError, file_error, quoted
 from uetp.formats import convert
 from uetp.formats.icalendar import as_icalendar
-from uetp.formats.tables import views
+from uetp.formats.tables import spreadsheets, views
 from uetp.formats.timetable import as_json, as_lines
+from uetp.model.breaches import Breach
 from uetp.model.instance import Instance, Label, checked_instance
-from uetp.model.timetable import as_periods
+from uetp.model.publication import UNUSABLE, Publication
 from uetp.report import page
 from uetp.run.decomposition import named_piece
 from uetp.run.results import LowerBound, Result
+from uetp.run.scoring import seated
 
 MODEL_SUFFIXES = (".lp", ".mps")
 PAGE_SUFFIXES = (".html", ".htm")
@@ -45,6 +48,8 @@ def write(
     suffix = (path.suffix if format is None else f".{str(format).lstrip('.')}").lower()
     if by not in VIEWS:
         raise InputError(f"`by` must be one of {', '.join(VIEWS)}, not {quoted(by)}")
+    if by == "room" and not instance.office.rooms:
+        raise InputError("`by` room needs rooms: add --rooms FILE")
     if not isinstance(result, Result | Mapping | None):
         raise InputError(f"`result` must be a Result, or map exams to periods, not be {quoted(result)}")
     if not isinstance(bound, LowerBound | Result | None):
@@ -59,12 +64,17 @@ def write(
             raise file_error(path, None, "the result has no timetable to write: see its explanation")
         if dry_run:
             return [path]
+        shown = Publication(instance, seated(instance, timetable))
+        if not shown.score.feasible:
+            warnings.warn(f"{UNUSABLE.lower()}: uetp evaluate lists what is wrong", stacklevel=2)
+        for warning in shown.held_rooms:
+            warnings.warn(warning, stacklevel=2)
         if suffix in PAGE_SUFFIXES:
             known = result if isinstance(result, Result) and bound is None else bound
             text = page.page(instance, timetable, known, path.stem if title is None else title, name_students)
             files = {path: text.encode(errors="replace")}
         else:
-            files = {path: _timetable_file(suffix, instance, result, timetable, by)}
+            files = {path: _timetable_file(suffix, shown, result, timetable, by)}
     for each, data in () if dry_run else files.items():
         write_atomically(each, data)
     return list(files)
@@ -74,25 +84,50 @@ def _check_form(path: Path, suffix: str, instance: Instance) -> None:
     if suffix == ".ics" and not instance.calendar:
         raise file_error(path, None, "an iCalendar file needs dates: add --calendar FILE")
     if suffix == ".xlsx":
-        views.check_fits_a_workbook(instance)
+        spreadsheets.check_fits_a_workbook(instance)
     if suffix in PAGE_SUFFIXES:
         page.check_installed()
 
 
-def _timetable_file(suffix: str, instance: Instance, result: object, timetable: Mapping[Label, int], by: str) -> bytes:
-    periods = as_periods(instance, timetable)
+def _timetable_file(suffix: str, shown: Publication, result: object, timetable: Mapping[Label, int], by: str) -> bytes:
+    # The files of a plain instance keep their columns and sheets, unless they hold a solver's best effort.
+    faults = shown.faults if isinstance(result, Result) or not shown.is_plain else []
     if suffix in (".csv", ".tsv"):
-        return views.as_csv(instance, periods, by, "," if suffix == ".csv" else "\t")
+        return spreadsheets.as_csv(views.view(shown, by, faults), "," if suffix == ".csv" else "\t")
     if suffix == ".xlsx":
-        return views.as_workbook(instance, periods)
-    if suffix == ".ics" and instance.calendar:
-        return as_icalendar(instance, instance.calendar, periods)
-    if suffix != ".json":
-        return as_lines(timetable).encode(errors="backslashreplace")
-    fields = {}
+        return spreadsheets.as_workbook(shown, faults)
+    if suffix == ".ics" and shown.instance.calendar:
+        return as_icalendar(shown, shown.instance.calendar, faults)
+    timetable = {exam: int(period) for exam, period in timetable.items() if exam not in shown.instance.office.skipped}
+    if suffix == ".json":
+        return as_json(_fields(shown, result, timetable, faults)).encode()
+    if shown.room_names:
+        warnings.warn("a list of exams and periods holds no rooms: write .xlsx, .csv or .json", stacklevel=3)
+    remarks = [f"{UNUSABLE}:", *(fault.text for fault in faults)] if faults else []
+    comments = "".join(f"# {' '.join(remark.split())}\n" for remark in remarks)
+    return (comments + as_lines(timetable)).encode(errors="backslashreplace")
+
+
+def _fields(
+    shown: Publication, result: object, timetable: Mapping[Label, int], faults: list[Breach]
+) -> dict[str, object]:
+    fields: dict[str, object] = {}
     if isinstance(result, Result):
         fields = vars(result) | {"subproblems": list(map(asdict, result.subproblems))}
-    return as_json(fields | {"timetable": {str(exam): int(period) for exam, period in timetable.items()}}).encode()
+    fields["timetable"] = {str(exam): period for exam, period in timetable.items()}
+    if faults:
+        fields["problems"] = [fault.text for fault in faults]
+    if names := shown.room_names:
+        students = shown.instance.students
+        fields["rooms"] = {
+            label: {names[room]: seats for room, seats in rooms.items()}
+            for label, rooms in zip(shown.labels, shown.seating, strict=True)
+        }
+        fields["places"] = {
+            shown.labels[exam]: {str(students[student]): names[room] for student, room in own.items()}
+            for exam, own in shown.places.items()
+        }
+    return fields
 
 
 def _problem_files(

@@ -18,6 +18,10 @@ class Breach(NamedTuple):
     text: str
     exams: tuple[int, ...]
     student: int | None = None
+    unnamed: str | None = None
+    """The text without its student."""
+    confidential: bool = False
+    """The text tells of the student's own arrangements."""
 
 
 def breaches(instance: Instance, schedule: Schedule) -> list[Breach]:
@@ -55,8 +59,8 @@ def _too_many(instance: Instance, periods: Indices) -> Iterator[Breach]:
         for student in np.flatnonzero((counts > limit.exams) & (problem.weights > 0)).tolist():
             exams = tuple(exam for exam in problem.students[student].tolist() if first <= periods[exam] < end)
             when = f"{'on' if limit.days == 1 else 'from'} {calendar[first].start:%a %Y-%m-%d}"
-            text = f"{limit}: {instance.students[student]} has {_names(instance, exams)} {when}"
-            yield Breach(text, exams, student)
+            what = f"has {_names(instance, exams)} {when}"
+            yield Breach(f"{limit}: {instance.students[student]} {what}", exams, student, f"{limit}: a student {what}")
 
 
 def _overrun(instance: Instance, periods: Indices) -> Iterator[Breach]:
@@ -65,8 +69,9 @@ def _overrun(instance: Instance, periods: Indices) -> Iterator[Breach]:
         for exam in exams:
             free = requirements.next_free_period(instance, exam, int(periods[exam]), student)
             for later in (other for other in exams if periods[exam] < periods[other] < free):
-                who, first, second = instance.students[student], instance.exams[exam], instance.exams[later]
-                yield Breach(f"the extra time of {who} in {first} runs into {second}", (exam, later), student)
+                what = f"in {instance.exams[exam]} runs into {instance.exams[later]}"
+                text = f"the extra time of {instance.students[student]} {what}"
+                yield Breach(text, (exam, later), student, f"a student's extra time {what}", confidential=True)
 
 
 def _badly_seated(instance: Instance, schedule: Schedule) -> Iterator[Breach]:
@@ -91,8 +96,9 @@ def _badly_seated(instance: Instance, schedule: Schedule) -> Iterator[Breach]:
             for party in parties if given else ():
                 for student in (each for each in party.students.tolist() if each in given):
                     if given[student] not in party.rooms:
-                        who, room = instance.students[student], office.rooms[given[student]].name
-                        yield Breach(f"{who} may not sit {label} in room {room}", (exam,), student)
+                        what = f"may not sit {label} in room {office.rooms[given[student]].name}"
+                        text = f"{instance.students[student]} {what}"
+                        yield Breach(text, (exam,), student, f"a student {what}", confidential=True)
         if office.max_rooms and len(rooms) > office.max_rooms:
             yield Breach(f"{label} is in {len(rooms)} rooms, and may use {office.max_rooms}", (exam,))
 

@@ -16,7 +16,14 @@ from uetp.formats.tables.labels import ExamIndex, Vocabulary, spelling
 from uetp.formats.tables.layout import MOST_TITLE_ROWS
 from uetp.formats.tables.periods import PeriodIndex
 from uetp.formats.tables.sheet import Sheet, filled
-from uetp.formats.tables.views import RECORD_FORMAT, RECORD_SHEET, RECORD_VERSION, guarded
+from uetp.formats.tables.spreadsheets import (
+    OFFICE_VERSION,
+    PLAIN_VERSION,
+    RECORD_FORMAT,
+    RECORD_SHEET,
+    SUMMARY_SHEETS,
+    guarded,
+)
 from uetp.formats.text import whole
 from uetp.model.instance import Instance
 
@@ -35,10 +42,11 @@ def read_table(path: Path, data: bytes, instance: Instance) -> dict[int, int]:
     reader, sheets = _Reader(instance), read_sheets(path, hidden=RECORD_SHEET, data=data)
     written: dict[int, int] = {}
     for sheet in (sheet for sheet in sheets if sheet.rows[0][1][0] == RECORD_FORMAT):
-        if sheet.rows[0][1][1:2] != [str(RECORD_VERSION)]:
+        if sheet.rows[0][1][1:2] not in ([str(PLAIN_VERSION)], [str(OFFICE_VERSION)]):
             raise sheet.error(None, "it has a newer format version: upgrade uetp to read it")
         recorded = ((reader.exams.find(cells[0]), cells[1]) for _, cells in sheet.rows[1:])
         written = {exam: int(period) for exam, period in recorded if exam is not None and period.isdecimal()}
+    sheets = [sheet for sheet in sheets if not written or sheet.name not in SUMMARY_SHEETS] or sheets
     tables = [
         (sheet, found) for sheet in sheets if sheet.rows[0][1][0] != RECORD_FORMAT and (found := reader.columns(sheet))
     ]

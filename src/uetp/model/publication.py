@@ -1,0 +1,149 @@
+"""What every published form of a timetable says: who sits where and until when, and what is wrong."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from uetp._core.base import UNLIMITED
+from uetp.model import requirements
+from uetp.model.breaches import Breach, breaches, occupants
+from uetp.model.evaluation import Evaluation, assess
+from uetp.model.instance import NO_OFFICE, Instance
+from uetp.model.places import student_places
+from uetp.model.timetable import Places, Schedule, Seating
+
+UNUSABLE = "This timetable cannot be used as it is"
+
+
+class Seats(NamedTuple):
+    used: int
+    available: int | None
+
+
+@dataclass(frozen=True)
+class Publication:
+    instance: Instance
+    schedule: Schedule
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return list(map(str, self.instance.exams))
+
+    @cached_property
+    def titles(self) -> list[str]:
+        return list(self.instance.office.titles or [""] * len(self.labels))
+
+    @cached_property
+    def order(self) -> list[int]:
+        """The exams, by label."""
+        return sorted(range(len(self.labels)), key=self.labels.__getitem__)
+
+    @cached_property
+    def periods(self) -> list[int]:
+        return list(self.schedule.periods.tolist())
+
+    @cached_property
+    def room_names(self) -> list[str]:
+        return [str(room.name) for room in self.instance.office.rooms]
+
+    @cached_property
+    def seating(self) -> Seating:
+        """Each exam's rooms, in the order of the list of rooms."""
+        return [dict(sorted(rooms.items())) for rooms in self.schedule.seating or [{} for _ in self.labels]]
+
+    @cached_property
+    def places(self) -> Places:
+        return student_places(self.instance, self.schedule) if self.schedule.seating else {}
+
+    @cached_property
+    def occupants(self) -> dict[tuple[int, int], list[int]]:
+        """The exams in each (period, room) that has any; all in order."""
+        found = occupants(self.schedule.periods, self.seating)
+        return {where: sorted(exams, key=self.labels.__getitem__) for where, exams in sorted(found.items())}
+
+    @cached_property
+    def seats(self) -> list[Seats]:
+        """In each period."""
+        used = np.zeros(self.instance.periods, np.int64)
+        np.add.at(used, self.schedule.periods, requirements.seats_needed(self.instance))
+        pairs = zip(used.tolist(), requirements.seats_available(self.instance).tolist(), strict=True)
+        return [Seats(needed, None if most >= UNLIMITED else most) for needed, most in pairs]
+
+    @property
+    def has_seat_limits(self) -> bool:
+        return any(each.available is not None for each in self.seats)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the instance is the paper's problem, at most with rules that it can hold."""
+        instance = self.instance
+        return (
+            instance.office == NO_OFFICE
+            and not any(period.seats is not None or period.penalty for period in instance.calendar or ())
+            and all(rule.kind in ("only", "not", "together", "apart") for rule in instance.rules)
+        )
+
+    @cached_property
+    def score(self) -> Evaluation:
+        return assess(self.instance, self.schedule)
+
+    @cached_property
+    def faults(self) -> list[Breach]:
+        """The clashes, and then all else that is broken."""
+        instance = self.instance
+        if self.score.feasible:
+            return []
+        exam, student = ({label: n for n, label in enumerate(each)} for each in (instance.exams, instance.students))
+        found = []
+        for clash in self.score.clashing:
+            what = f"has {', '.join(map(str, clash.exams))} together in {instance.when(clash.period)}"
+            exams = tuple(exam[label] for label in clash.exams)
+            found.append(Breach(f"{clash.student} {what}", exams, student[clash.student], f"a student {what}"))
+        found += dict.fromkeys(breaches(instance, self.schedule))
+        return found + [
+            Breach(f"{self.labels[number]} is not allowed in {instance.when(period)}", (number,))
+            for number, period in enumerate(self.periods)
+            if not instance.enrolled.allowed[number, period]
+        ]
+
+    def name(self, student: int) -> str:
+        arrangement = self.instance.office.arrangements.get(student)
+        return (arrangement and arrangement.name) or ""
+
+    def room_of(self, exam: int, student: int) -> int | None:
+        return self.places.get(exam, {}).get(student)
+
+    def end(self, exam: int, student: int | None = None) -> datetime | None:
+        """When an exam ends, or when it does for one student; None if nothing says."""
+        calendar, period = self.instance.calendar, self.periods[exam]
+        minutes = requirements.own_minutes(self.instance, exam, period, student)
+        return calendar[period].start + timedelta(minutes=minutes) if calendar and minutes is not None else None
+
+    @cached_property
+    def late_ends(self) -> dict[tuple[int, int], datetime]:
+        """For each (exam, room) with a student who has extra time, when the last one ends."""
+        latest: dict[tuple[int, int], datetime] = {}
+        for student in requirements.with_extra_time(self.instance):
+            for exam in self.instance.enrolled.students[student].tolist():
+                if (room := self.room_of(exam, student)) is not None and (end := self.end(exam, student)):
+                    latest[exam, room] = max(end, latest.get((exam, room), end))
+        return latest
+
+    @cached_property
+    def held_rooms(self) -> list[str]:
+        """A warning wherever extra time runs into a period in which the room is used or closed. It names no student."""
+        calendar, found = self.instance.calendar or (), []
+        for (exam, room), end in sorted(self.late_ends.items(), key=lambda entry: (entry[1], entry[0])):
+            for later in range(self.periods[exam] + 1, len(calendar)):
+                if calendar[later].start >= end:
+                    break
+                waiting = ", ".join(self.labels[each] for each in self.occupants.get((later, room), ()))
+                if waiting or later in self.instance.office.rooms[room].closed:
+                    found.append(
+                        f"extra time in {self.labels[exam]} holds room {self.room_names[room]} until {end:%H:%M}, "
+                        f"into {calendar[later]}, when it is {f'needed for {waiting}' if waiting else 'closed'}"
+                    )
+        return found
