@@ -122,8 +122,8 @@ cdef class Lookahead:
                 self.reached[cell] = False
         for cell in range(cells):
             if self.reached[cell]:
-                self.key[2 + 2 * ways], self.key[3 + 2 * ways], self.reached[cell] = cell, self.costs[cell] - rise, False
-                ways += 1
+                self.key[2 + 2 * ways], self.key[3 + 2 * ways] = cell, self.costs[cell] - rise
+                self.reached[cell], ways = False, ways + 1
         return ways
 
     cdef bint is_beaten(self, int cell) noexcept:

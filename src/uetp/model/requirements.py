@@ -108,6 +108,12 @@ def front_load(instance: Instance) -> tuple[Totals, Mask]:
     return paid, late
 
 
+def own_costs(instance: Instance) -> Totals:
+    """[exam][period]: what an exam pays there, whatever the others do."""
+    own: Totals = np.outer(*front_load(instance)) + period_penalties(instance)
+    return own
+
+
 def greatest_cost(instance: Instance) -> int:
     """No timetable costs more."""
     problem, office, weights = instance.enrolled, instance.office, instance.office.competition
@@ -116,6 +122,19 @@ def greatest_cost(instance: Instance) -> int:
     each = max((period.penalty for period in instance.calendar or ()), default=0)
     each += sum(sorted((room.penalty for room in office.rooms), reverse=True)[: office.max_rooms])
     return pairs + problem.exams * (each + (weights.front_load + weights.mixed_durations if weights else 0))
+
+
+def least_own_cost(instance: Instance) -> int:
+    """What no timetable goes below, the students' penalties aside: each exam in its cheapest period and room."""
+    rooms = instance.office.rooms
+    if not rooms and not period_penalties(instance).any():
+        return 0
+    own = own_costs(instance)
+    periods = np.min(own, axis=1, where=instance.problem.allowed, initial=own.max(initial=0))
+    return int(periods.sum()) + sum(
+        max((min((rooms[room].penalty for room in party.rooms), default=0) for party in each if party.size), default=0)
+        for each in parties(instance)
+    )
 
 
 def windows(instance: Instance) -> list[Window]:

@@ -5,8 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from uetp.model.costs import cost_parts
 from uetp.model.fingerprint import FORMAT, VERSION, VERSION_OF_BOUNDS, fingerprint
 from uetp.model.instance import Instance, Label
+from uetp.model.requirements import least_own_cost
+from uetp.model.timetable import Placement, Rooms, as_schedule, labelled_rooms
 from uetp.problem.standing import Standing
 from uetp.problem.student_bound import window_width
 from uetp.reduce.reduction import Piece, Reduction
@@ -19,23 +22,48 @@ def certificate_text(
     pieces: Sequence[Piece],
     standings: Sequence[Standing],
     timetable: Mapping[Label, int] | None,
+    *,
+    rooms: Rooms | None = None,
+    exhausted: int | None = None,
 ) -> str:
-    subproblems = []
-    for piece, standing in zip(pieces, standings, strict=True):
-        exams: list[list[str]] = [[] for _ in range(piece.problem.exams)]
-        for exam, merged in zip(piece.exams.tolist(), piece.merged_into.tolist(), strict=True):
-            exams[merged].append(str(instance.exams[exam]))
-        argument = {"kind": standing.argument, "window": window_width(piece.problem), **standing.evidence()}
-        name = identify(instance, piece)[0]
-        subproblems.append({"name": name, "lower_bound": standing.bound, "exams": exams, "argument": argument})
+    """The bound is that of the pieces plus `least_own_cost`, or what a search of the whole has `exhausted`.
+
+    The timetable must keep every rule. Without `rooms`, it has those that it carries.
+    """
+    own_cost = least_own_cost(instance)
+    bound = sum(standing.bound for standing in standings) + own_cost
+    added: dict[str, object] = {"own_cost": own_cost} if own_cost else {}
+    if exhausted is not None and exhausted > bound:
+        bound = added["exhausted"] = exhausted
+    cost = in_pieces = None
+    if timetable is not None:
+        placement = Placement(timetable)
+        placement.rooms = getattr(timetable, "rooms", None) if rooms is None else rooms
+        schedule = as_schedule(instance, placement)
+        cost = sum(cost_parts(instance, schedule).values())
+        in_pieces = sum(piece.unmerged.score(schedule.periods[piece.exams])[0] for piece in pieces)
+        if schedule.seating is not None:
+            added["rooms"] = {
+                str(exam): {str(room): count for room, count in own.items()}
+                for exam, own in labelled_rooms(instance, schedule.seating).items()
+            }
     fields = {
-        **_header(instance, VERSION_OF_BOUNDS),
-        "cost": None if timetable is None else sum(standing.cost for standing in standings),
-        "lower_bound": sum(standing.bound for standing in standings),
-        "timetable": None if timetable is None else {str(exam): period for exam, period in timetable.items()},
-        "subproblems": subproblems,
+        **_header(instance, VERSION if added or cost != in_pieces else VERSION_OF_BOUNDS),
+        "cost": cost,
+        "lower_bound": bound,
+        "timetable": None if timetable is None else {str(exam): int(timetable[exam]) for exam in instance.exams},
+        **added,
+        "subproblems": [_subproblem(instance, *each) for each in zip(pieces, standings, strict=True)],
     }
     return json.dumps(fields)
+
+
+def _subproblem(instance: Instance, piece: Piece, standing: Standing) -> dict[str, object]:
+    exams: list[list[str]] = [[] for _ in range(piece.problem.exams)]
+    for exam, merged in zip(piece.exams.tolist(), piece.merged_into.tolist(), strict=True):
+        exams[merged].append(str(instance.exams[exam]))
+    argument = {"kind": standing.argument, "window": window_width(piece.problem), **standing.evidence()}
+    return {"name": identify(instance, piece)[0], "lower_bound": standing.bound, "exams": exams, "argument": argument}
 
 
 def obstacle_exams(reduction: Reduction, obstacle: Obstacle) -> list[int]:
@@ -45,8 +73,12 @@ def obstacle_exams(reduction: Reduction, obstacle: Obstacle) -> list[int]:
 
 
 def infeasibility_text(instance: Instance, kind: str, exams: Sequence[int]) -> str:
-    """These exams have no timetable even alone, for a reason of this kind."""
-    argument = {"kind": kind, "exams": [str(instance.exams[exam]) for exam in exams]}
+    """These exams, with all that must sit with them, have no timetable in the periods that the rules leave them.
+
+    The kinds are "barred", "clique", "exhausted", "seats", "room seats", "rooms" and "limit".
+    """
+    leaders = dict.fromkeys(instance.leaders[list(exams)].tolist())
+    argument = {"kind": kind, "exams": [str(instance.exams[exam]) for exam in leaders]}
     nothing: dict[str, object] = {"cost": None, "lower_bound": None, "timetable": None, "subproblems": []}
     return json.dumps({**_header(instance, VERSION), **nothing, "infeasible": argument})
 
