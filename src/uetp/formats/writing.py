@@ -71,7 +71,7 @@ def write(
             warnings.warn(warning, stacklevel=2)
         if suffix in PAGE_SUFFIXES:
             known = result if isinstance(result, Result) and bound is None else bound
-            text = page.page(instance, timetable, known, path.stem if title is None else title, name_students)
+            text = page.page(shown, known, path.stem if title is None else title, name_students)
             files = {path: text.encode(errors="replace")}
         else:
             files = {path: _timetable_file(suffix, shown, result, timetable, by)}

@@ -2,38 +2,67 @@
 const MOST_SHOWN = 30;
 const data = JSON.parse(document.getElementById("data").textContent);
 const fold = (text) => text.normalize("NFC").toLowerCase().replace(/\s+/g, " ").trim();
+const entry = (kind, number, label, name) => ({ kind, number, label, name, keys: [fold(label), fold(name)] });
 const entries = [
-  ...data.exams.map((label, exam) => ({ label, key: fold(label), exam })),
-  ...data.students.map(([label, exams]) => ({ label, key: fold(label), exams })),
+  ...data.exams.map((label, number) => entry(examLine, number, label, data.titles[number])),
+  ...data.rooms.map((label, number) => entry(roomLine, number, label, "")),
+  ...data.students.map(([label, name], number) => entry(studentLine, number, label, name)),
 ];
 
 // Labels only ever go in as text, each in an element that keeps its direction to itself.
 function isolated(text) {
-  const element = document.createElement("bdi");
-  element.textContent = text;
-  return element;
+  return element("bdi", [text]);
 }
 
-function line(entry) {
-  const paragraph = document.createElement("p");
-  const name = document.createElement("strong");
-  name.append(isolated(entry.label));
-  paragraph.append(name, ": ");
-  if (!entry.exams) {
-    paragraph.append(data.when[data.placed[entry.exam]]);
-    return paragraph;
-  }
-  const exams = [...entry.exams].sort((one, other) => data.placed[one] - data.placed[other]);
-  exams.forEach((exam, place) => {
-    paragraph.append(place ? ", " : "", isolated(data.exams[exam]), ` (${data.when[data.placed[exam]]})`);
+function element(tag, parts) {
+  const made = document.createElement(tag);
+  for (const part of parts) made.append(part);
+  return made;
+}
+
+function doorLink(period, room, text) {
+  return Object.assign(element("a", [isolated(text)]), { href: `#door-${period}-${room}` });
+}
+
+const joined = (lists) => lists.flatMap((parts, place) => (place ? [", ", ...parts] : parts));
+
+function examLine(exam) {
+  const period = data.placed[exam];
+  const rooms = data.seating[exam].map(([room, seats]) => [doorLink(period, room, data.rooms[room]), ` (${seats})`]);
+  return joined([[`${data.when[period]} ${data.lasts[exam]}`.trim()], ...rooms]);
+}
+
+function roomLine(room) {
+  const inPeriod = data.when.map(() => []);
+  data.seating.forEach((rooms, exam) => {
+    const own = rooms.find(([number]) => number === room);
+    if (own) inPeriod[data.placed[exam]].push([isolated(data.exams[exam]), ` (${own[1]})`]);
   });
-  return paragraph;
+  const items = inPeriod.flatMap((exams, period) =>
+    exams.length ? [element("li", [doorLink(period, room, data.when[period]), ": ", ...joined(exams)])] : [],
+  );
+  return [items.length ? element("ul", items) : "not used"];
+}
+
+function studentLine(student) {
+  const sittings = [...data.students[student][2]].sort(([one], [other]) => data.placed[one] - data.placed[other]);
+  return joined(
+    sittings.map(([exam, room]) => {
+      const where = room === null ? [] : [", ", doorLink(data.placed[exam], room, data.rooms[room])];
+      return [isolated(data.exams[exam]), ` (${data.when[data.placed[exam]]}`, ...where, ")"];
+    }),
+  );
+}
+
+function line({ kind, number, label, name }) {
+  const heading = [element("strong", [isolated(label)]), ...(name ? [" ", isolated(name)] : [])];
+  return element("p", [...heading, ": ", ...kind(number)]);
 }
 
 document.getElementById("search").addEventListener("input", (event) => {
   const wanted = fold(event.target.value);
-  const matches = wanted ? entries.filter((entry) => entry.key.includes(wanted)) : [];
-  matches.sort((one, other) => (other.key === wanted) - (one.key === wanted));
+  const matches = wanted ? entries.filter(({ keys }) => keys.some((key) => key.includes(wanted))) : [];
+  matches.sort((one, other) => other.keys.includes(wanted) - one.keys.includes(wanted));
   const found = document.getElementById("found");
   found.replaceChildren(...matches.slice(0, MOST_SHOWN).map(line));
   if (wanted && !matches.length) found.append("Nothing matches.");
