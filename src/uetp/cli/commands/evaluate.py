@@ -15,6 +15,11 @@ def execute(arguments: Namespace) -> int:
     score = uetp.evaluate(instance, uetp.read_timetable(arguments.timetable, instance))
     verdict = "feasible" if score.feasible else "not feasible"
     lines = [f"{verdict}: {score.clashes} clashes, cost {score.cost} ({score.normalized_cost:.4f} a student)"]
+    parts = {name: amount for name, amount in (score.cost_parts or {}).items() if amount}
+    if parts.keys() - {"students"}:
+        lines.append("cost: " + ", ".join(f"{name.replace('_', ' ')} {amount}" for name, amount in parts.items()))
+    if instance.rooms:
+        lines.append(f"splits (rooms beyond each exam's first): {score.splits}")
     lines.append(f"students with two exams in a row: {score.two_in_a_row}")
     if score.two_on_a_day is not None:
         lines.append(f"students with two exams on one day: {score.two_on_a_day}")
