@@ -1,33 +1,29 @@
 """Check that some exams have no timetable even alone. Then the whole instance has none."""
 
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
 from uetp._core.recheck import Watch
 from uetp._core.recheck_colourings import Colourings
-from uetp.checker.effort import Search, afford
+from uetp.checker.conditions import Conditions
+from uetp.checker.counting import lack_room_seats, lack_rooms, lack_seats, pass_limit
+from uetp.checker.effort import afford
 from uetp.checker.fields import Record, listed, require, text
+from uetp.checker.offices import has_timetable
 from uetp.checker.part import Part
 from uetp.checker.raw import Raw
 
 
-def read_infeasibility(raw: Raw, argument: Record, watch: Watch) -> Search | None:
-    """Confirm what needs no search, and return the search if one is needed. An exam stands for all that sit with it."""
+def check_infeasibility(raw: Raw, argument: Record, watch: Watch) -> None:
+    """An exam stands for all that sit with it."""
     kind = text(argument["kind"], "its kind of argument")
-    exams = [raw.leader_of(label) for label in listed(argument["exams"], "the list of exams")]
-    require(exams and len(set(exams)) == len(exams), "it lists no exam, or one twice")
-    if kind == "barred":
-        require(not raw.allowed[exams].any(), "one of its exams is allowed in some period")
-        return None
-    (students,) = raw.students_of(dict.fromkeys(exams, 0), 1)
-    part = Part(students, [[exam] for exam in exams], raw.penalty, raw.allowed)
-    if kind == "clique":
-        require(2 * len(part.edges) == part.exams * (part.exams - 1), "two exams of its clique may share a period")
-        require(part.exams > part.allowed.any(axis=0).sum(), "its clique has no more exams than it has periods")
-        return None
-    require(kind == "exhausted", "its kind of argument is unknown")
-    return partial(_search, part, watch)
+    require(kind in ARGUMENTS, "its kind of argument is unknown")
+    leaders = [raw.leader_of(label) for label in listed(argument["exams"], "the list of exams")]
+    require(leaders and len(set(leaders)) == len(leaders), "it lists no exam, or one twice")
+    holds, otherwise = ARGUMENTS[kind]
+    conditions = Conditions(raw, watch)
+    require(not conditions.allowed[leaders].any() or holds(conditions, leaders), otherwise)
 
 
 def any_timetable(part: Part, watch: Watch) -> list[int] | None:
@@ -38,5 +34,28 @@ def any_timetable(part: Part, watch: Watch) -> list[int] | None:
     return None if periods is None else list(periods.tolist())
 
 
-def _search(part: Part, watch: Watch) -> None:
-    require(any_timetable(part, watch) is None, "its exams do have a timetable")
+def _part(conditions: Conditions, leaders: list[int]) -> Part:
+    (students,) = conditions.raw.students_of(dict.fromkeys(leaders, 0), 1)
+    return Part(students, [[leader] for leader in leaders], conditions.raw.penalty, conditions.allowed)
+
+
+def _is_large_clique(conditions: Conditions, leaders: list[int]) -> bool:
+    part = _part(conditions, leaders)
+    require(2 * len(part.edges) == part.exams * (part.exams - 1), "two exams of its clique may share a period")
+    return bool(part.exams > part.allowed.any(axis=0).sum())
+
+
+def _is_exhausted(conditions: Conditions, leaders: list[int]) -> bool:
+    """Clashes alone come first, since that search can take periods as interchangeable."""
+    return any_timetable(_part(conditions, leaders), conditions.watch) is None or not has_timetable(conditions, leaders)
+
+
+ARGUMENTS: dict[str, tuple[Callable[[Conditions, list[int]], bool], str]] = {
+    "barred": (lambda conditions, leaders: False, "one of its exams is allowed in some period"),
+    "clique": (_is_large_clique, "its clique has no more exams than it has periods"),
+    "seats": (lack_seats, "its exams need no more seats than their periods have"),
+    "room seats": (lack_room_seats, "its exams need no more seats than their rooms have"),
+    "rooms": (lack_rooms, "there is a room for each of its exams that must be alone"),
+    "limit": (pass_limit, "no student is under a limit that leaves too few periods for all its exams"),
+    "exhausted": (_is_exhausted, "its exams do have a timetable"),
+}

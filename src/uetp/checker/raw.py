@@ -1,20 +1,25 @@
-"""An instance as the checker understands it, built from the enrolments and the rules as they were read."""
+"""An instance as the checker understands it, built from the enrolments and the rules as they were read.
+
+An office's seats, rooms, limits, own costs and rules between exams are left out. That never raises an optimum.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from uetp.checker.fields import Rejected, require, text
 from uetp.common.errors import quoted
-from uetp.model.instance import NO_OFFICE, Instance
+from uetp.model.calendar import lengths
+from uetp.model.instance import Instance
 
 Student = tuple[int, ...]
 
 
 class Raw:
     def __init__(self, instance: Instance) -> None:
-        enrolled = instance.enrolled
+        self.instance, enrolled = instance, instance.enrolled
         self.labels = [str(exam) for exam in instance.exams]
         self.numbers = {label: exam for exam, label in enumerate(self.labels)}
         require(len(self.numbers) == len(self.labels), "two exams of the instance have the same label as text")
@@ -23,8 +28,8 @@ class Raw:
         """With one of weight zero for each set of exams that are kept apart."""
         self.leader = list(range(len(self.labels)))
         """Exams that must sit together have one leader, which stands for them all."""
-        self.is_whole = _is_plain(instance)
-        """No rule or cost is left out. If one is, a bound or a proof of infeasibility holds all the same."""
+        if instance.office.minutes and instance.calendar:
+            self.allowed &= np.less_equal.outer(instance.office.minutes, lengths(instance.calendar))
         for rule in instance.rules:
             if rule.kind == "apart":
                 self.students.append((sorted(rule.exams), 0))
@@ -35,8 +40,6 @@ class Raw:
             elif rule.kind in ("only", "not"):
                 named = [(period in rule.periods) == (rule.kind == "only") for period in range(self.periods)]
                 self.allowed[list(rule.exams)] &= named
-            elif rule.kind != "skip":
-                self.is_whole = False
         for exam, leader in enumerate(self.leader):
             self.allowed[leader] &= self.allowed[exam]
         for exams, _ in self.students:  # Exams that must sit together, and may not, can sit nowhere.
@@ -58,9 +61,3 @@ class Raw:
                 if len(own := tuple(exam for exam in leaders if owner.get(exam) == number)) > 1:
                     students[number][own] += weight
         return students
-
-
-def _is_plain(instance: Instance) -> bool:
-    if any(period.seats is not None or period.penalty for period in instance.calendar or ()):
-        return False
-    return replace(instance.office, titles=None, skipped=()) == NO_OFFICE

@@ -77,18 +77,14 @@ class Subproblem:
         require(bound >= self.claimed, f"it claims a bound of {self.claimed}, but its argument gives {bound}")
 
 
-def read_subproblems(raw: Raw, document: Record, periods: list[int] | None) -> list[Subproblem]:
-    """`periods` is the certificate's timetable, once that and its cost are checked."""
-    fields = [record(each, "a subproblem") for each in listed(document["subproblems"], "subproblems")]
-    total = sum(integer(each["lower_bound"], "a subproblem's bound") for each in fields)
-    claimed = integer(document["lower_bound"], "its bound")
-    require(total == claimed, f"it claims a bound of {claimed}, but its subproblems add up to {total}")
+def read_subproblems(raw: Raw, fields: list[Record], periods: list[int] | None, cost: int | None) -> list[Subproblem]:
+    """`periods` is the certificate's timetable, once that is checked. The subproblems must account for all `cost`."""
     parts = _parts(raw, [each["exams"] for each in fields])
     heaviest = max((sum(part.raw_edges.values()) for part in parts), default=0)
     require(heaviest * max(1, int(raw.penalty.max())) < CEILING, "the instance's costs are too large to check")
     if periods is not None:
         in_parts = sum(part.take_timetable(periods) for part in parts)
-        require(document["cost"] == in_parts, "a subproblem is missing: the timetable costs more than its parts")
+        require(cost in (None, in_parts), "a subproblem is missing: the timetable costs more than its parts")
     tables, subproblems = StudentTables(parts), []
     for number, (part, own) in enumerate(zip(parts, fields, strict=True), 1):
         with within(name := text(own.get("name", str(number)), "a subproblem's name")):

@@ -9,12 +9,14 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from uetp._core.recheck import Stopped, Watch
+from uetp.checker.conditions import Conditions, least_own_cost
 from uetp.checker.fields import Record, Rejected, integer, listed, record, require, text
-from uetp.checker.infeasibility import read_infeasibility
+from uetp.checker.infeasibility import check_infeasibility
+from uetp.checker.offices import has_cheaper
 from uetp.checker.raw import Raw
 from uetp.checker.sat import dimacs
 from uetp.checker.subproblems import Subproblem, read_subproblems, within
-from uetp.checker.timetable import checked_cost, read_periods
+from uetp.checker.timetable import checked_cost, read_periods, read_rooms
 from uetp.model.fingerprint import FORMAT, VERSION, VERSION_OF_BOUNDS, fingerprint
 from uetp.model.instance import Instance
 
@@ -49,20 +51,19 @@ class Check:
         self.instance, self.document, self.watch = instance, document, watch
         self.cost: int | None = None
         self.subproblems: list[Subproblem] = []
+        self.own_cost = self.exhausted = 0
         self.stop_reason: Literal["time_limit", "memory"] | None = None
 
     @property
     def lower_bound(self) -> int:
-        return sum(each.shown for each in self.subproblems)
+        return max(self.exhausted, self.own_cost + sum(each.shown for each in self.subproblems))
 
     def run(self) -> Verification:
         try:
             document = record(self.document, "the certificate")
-            version = _version(self.instance, document)
-            if document["infeasible"] is None:
-                return self._check_bound(Raw(self.instance), document)
-            require(version > VERSION_OF_BOUNDS, f"format version {version} cannot say that there is no timetable")
-            return self._check_infeasibility(Raw(self.instance), document)
+            _check_header(self.instance, document)
+            check = self._check_bound if document["infeasible"] is None else self._check_infeasibility
+            return check(Raw(self.instance), document)
         except Rejected as rejection:
             return Verification(valid=False, reason=str(rejection))
 
@@ -74,14 +75,42 @@ class Check:
                     yield number, dimacs(each.part, each.cutoff)
 
     def _check_bound(self, raw: Raw, document: Record) -> Verification:
-        periods = None
+        periods = self._check_timetable(raw, document)
+        fields = [record(each, "a subproblem") for each in listed(document["subproblems"], "subproblems")]
+        own_cost, exhausted = (integer(document.get(name, 0), f"its {name}") for name in ("own_cost", "exhausted"))
+        total = own_cost + sum(integer(each["lower_bound"], "a subproblem's bound") for each in fields)
+        claimed = integer(document["lower_bound"], "its bound")
+        require(exhausted <= claimed, f"its search claims {exhausted}, which is above its bound")
+        require(max(total, exhausted) == claimed, f"it claims a bound of {claimed}, but its parts add up to {total}")
+        accounted = self.cost if document["version"] == VERSION_OF_BOUNDS else None
+        self.subproblems = read_subproblems(raw, fields, periods, accounted)
+        require(self.cost is None or claimed <= self.cost, f"its own timetable costs less than {claimed}")
+        require(not own_cost or own_cost <= least_own_cost(raw), f"its exams' own costs can be less than {own_cost}")
+        self.own_cost = own_cost
+        self._check_subproblems()
+        parts = [CheckedPart(each.name, each.kind, each.shown == each.claimed, each.shown) for each in self.subproblems]
+        parts += [CheckedPart("periods and rooms", "own_cost", True, own_cost)] if own_cost else []
+        if exhausted:
+            with self._attempt():
+                cheaper = has_cheaper(Conditions(raw, self.watch), exhausted)
+                require(not cheaper, f"a timetable costs less than {exhausted}")
+                self.exhausted = exhausted
+            parts.append(CheckedPart("all exams", "exhausted", self.exhausted == exhausted, self.lower_bound))
+        bound = self.lower_bound
+        return Verification(True, bound, self.cost, bound == self.cost, None, (*parts,), stop_reason=self.stop_reason)
+
+    def _check_timetable(self, raw: Raw, document: Record) -> list[int] | None:
         if document["timetable"] is None:
             require(document["cost"] is None, "it claims a cost, and has no timetable")
-        else:
-            periods = read_periods(raw, document["timetable"])
-            self.cost, claimed = checked_cost(raw, periods), integer(document["cost"], "its cost")
-            require(self.cost == claimed, f"the timetable costs {self.cost}, not {claimed}")
-        self.subproblems, searches = read_subproblems(raw, document, periods), []
+            require(document["rooms"] is None, "it has rooms, and no timetable")
+            return None
+        periods, claimed = read_periods(raw, document["timetable"]), integer(document["cost"], "its cost")
+        self.cost = checked_cost(raw, periods, read_rooms(raw, document["rooms"]))
+        require(self.cost == claimed, f"the timetable costs {self.cost}, not {claimed}")
+        return periods
+
+    def _check_subproblems(self) -> None:
+        searches = []
         for each in self.subproblems:
             with within(each.name), self._attempt():
                 if search := each.prepare(self.watch):
@@ -90,19 +119,13 @@ class Check:
             with within(each.name), self._attempt():
                 search()
                 each.shown = each.claimed
-        parts = tuple(
-            CheckedPart(each.name, each.kind, each.shown == each.claimed, each.shown) for each in self.subproblems
-        )
-        bound = self.lower_bound
-        return Verification(True, bound, self.cost, bound == self.cost, None, parts, stop_reason=self.stop_reason)
 
     def _check_infeasibility(self, raw: Raw, document: Record) -> Verification:
-        others = [document[name] for name in ("timetable", "cost", "lower_bound")]
+        others = [document[name] for name in ("timetable", "rooms", "cost", "lower_bound", "own_cost", "exhausted")]
         require(all(each is None for each in others), "it says that there is no timetable, and has one or a cost")
         require(not listed(document.get("subproblems", []), "subproblems"), "it has no timetable to bound")
         with self._attempt():
-            if search := read_infeasibility(raw, record(document["infeasible"], "its argument"), self.watch):
-                search()
+            check_infeasibility(raw, record(document["infeasible"], "its argument"), self.watch)
         return Verification(valid=True, infeasible=self.stop_reason is None, stop_reason=self.stop_reason)
 
     @contextmanager
@@ -116,8 +139,7 @@ class Check:
             self.stop_reason = self.stop_reason or "memory"
 
 
-def _version(instance: Instance, document: Record) -> int:
-    """The certificate's version, if it can be read and is for this instance."""
+def _check_header(instance: Instance, document: Record) -> None:
     require(text(document.get("format", ""), "its format") == FORMAT, "it is not a uetp certificate")
     version = integer(document["version"], "its version", 1)
     require(version <= VERSION, f"it has format version {version}, which needs a newer uetp")
@@ -125,4 +147,5 @@ def _version(instance: Instance, document: Record) -> int:
     require(periods == instance.periods, f"it is for {periods} periods, and the instance has {instance.periods}")
     same = text(document["fingerprint"], "its fingerprint") == fingerprint(instance)
     require(same, "it is for another instance: the fingerprint differs")
-    return version
+    for name in ("infeasible", "rooms", "own_cost", "exhausted") if version == VERSION_OF_BOUNDS else ():
+        require(name not in document, f"format version {version} has no field {name}")

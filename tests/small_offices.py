@@ -1,0 +1,131 @@
+"""Seeded offices with every kind of rule, and their optima by brute force."""
+
+import random
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cache, cached_property
+from itertools import combinations_with_replacement, product
+
+import uetp
+from uetp.model import requirements
+from uetp.model.calendar import Period
+from uetp.model.costs import competition_penalties
+from uetp.model.evaluation import assess
+from uetp.model.furnishing import furnished
+from uetp.model.office import Arrangement, AtMost, Competition, Office, Room
+from uetp.model.rules import RELATIONS, Rule
+from uetp.model.timetable import Schedule
+from uetp.problem.arrays import indices
+
+
+@dataclass
+class SmallOffice:
+    instance: uetp.Instance
+
+    @cached_property
+    def best(self):
+        """The least cost and a schedule that has it; None if there is none."""
+        instance, found = self.instance, []
+        seat = cache(self.seat)
+        for periods in map(indices, product(range(instance.periods), repeat=len(instance.exams))):
+            if not instance.problem.score(periods)[1] and instance.problem.permits(periods):
+                by_period = [seat(p, tuple((periods == p).nonzero()[0].tolist())) for p in set(periods.tolist())]
+                if None not in by_period:
+                    rooms = {exam: own for each in by_period for exam, own in each.items()}
+                    seating = [rooms[exam] for exam in sorted(rooms)] if instance.office.rooms else None
+                    if (score := assess(instance, schedule := Schedule(periods, seating))).feasible:
+                        found.append((score.cost, schedule))
+        return min(found, key=lambda each: each[0], default=None)
+
+    def seat(self, period, exams):
+        """The cheapest rooms for these exams, from all ways to put each student in one."""
+        parties = requirements.parties(self.instance)
+        ways = []
+        for exam in exams:
+            choices = (combinations_with_replacement(party.rooms, max(1, party.size)) for party in parties[exam])
+            sits = all(party.size for party in parties[exam])
+            counts = (Counter(room for rooms in choice for room in rooms) for choice in product(*choices))
+            ways.append([{room: count * sits for room, count in own.items()} for own in counts])
+        seatings = (dict(zip(exams, each, strict=True)) for each in product(*ways))
+        rents = [(rent, seating) for seating in seatings if (rent := self.rent(period, seating)) is not None]
+        return min(rents, key=lambda each: each[0], default=(0, None))[1]
+
+    def rent(self, period, seating):
+        office, total = self.instance.office, 0
+        loners = {exam for rule in self.instance.rules if rule.kind == "alone" for exam in rule.exams}
+        for number, room in enumerate(office.rooms):
+            if inside := [exam for exam in seating if number in seating[exam]]:
+                crowded = inside[1:] and (loners.intersection(inside) or not office.sharing)
+                if crowded or period in room.closed or sum(seating[exam][number] for exam in inside) > room.seats:
+                    return None
+                total += room.penalty * len(inside)
+                if office.competition:
+                    total += office.competition.mixed_durations * (len({office.minutes[exam] for exam in inside}) - 1)
+        return None if any(len(own) > (office.max_rooms or len(own)) for own in seating.values()) else total
+
+
+def _calendar(rng, periods):
+    starts = sorted(rng.sample(list(product((1, 2, 4), (9, 11, 14))), periods))
+    penalties, seats = rng.choice([[0], [0, 0, 3, 20], [0, 2**40]]), rng.choice([[None], [None], [None, 2, 4, 6]])
+    return tuple(
+        Period(start, start + timedelta(minutes=rng.choice([90, 120, 120])), None, *map(rng.choice, (seats, penalties)))
+        for start in (datetime(2027, 3, day, hour) for day, hour in starts)
+    )
+
+
+def _some(rng, count, least=1):
+    return tuple(sorted(rng.sample(range(count), rng.randint(least, count))))
+
+
+def _rule(rng, exams, periods, rooms):
+    kind = rng.choice(["only", "not", "together", "apart", *RELATIONS, *["room", "alone"] * 2 * bool(rooms)])
+    if kind in ("only", "not"):
+        return Rule(kind, (rng.randrange(exams),), _some(rng, periods)[: periods - (kind == "not")], kind)
+    if kind in ("room", "alone"):
+        return Rule(kind, (rng.randrange(exams),), (), kind, _some(rng, rooms, 0) if kind == "room" else ())
+    return Rule(kind, tuple(rng.sample(range(exams), rng.choice([2, 2, 2, 3]))), (), kind)
+
+
+def _rooms(rng, periods):
+    penalties = rng.choice([[0], [0, 1, 7], [2, 3]])
+    return tuple(
+        Room(
+            f"R{number}",
+            rng.randint(1, 4),
+            rng.choice(penalties),
+            closed=_some(rng, periods) if rng.random() < 0.2 else (),
+            reserved=rng.random() < 0.1,
+        )
+        for number in range(rng.choice([0, 0, 1, 2, 3, 3]))
+    )
+
+
+@cache
+def small_office(seed):
+    rng = random.Random(seed)
+    exams, periods = rng.choice([(3, 3), (3, 6), (4, 3), (4, 4), (5, 2), (5, 3)])
+    calendar, rooms, students = _calendar(rng, periods), _rooms(rng, periods), rng.randint(2, 5)
+    pairs = [(who, exam) for who in range(students) for exam in rng.sample(range(exams), rng.choice([1, 1, 2, 2, 3]))]
+    minutes = tuple(rng.choice([60, 90, 90, 120]) for _ in range(exams))
+    office = Office(
+        minutes=rng.choice([None, minutes]),
+        seats=rng.choice([None, None, None, 3, 5]),
+        rooms=rooms,
+        max_rooms=rng.choice([None, None, 1, 2]) if rooms else None,
+        sharing=not rooms or rng.random() < 0.75,
+        arrangements={
+            who: Arrangement(None, rng.choice([0, 25, 100]), rng.choice([0, 0, 45]), _some(rng, len(rooms), 0))
+            for who in range(students)
+            if rng.random() < 0.2
+        },
+        at_most=tuple(AtMost(rng.randint(1, 2), rng.randint(1, 4)) for _ in range(rng.choice([0, 0, 1, 2]))),
+    )
+    penalty = None
+    if rooms and rng.random() < 0.25:
+        weights = Competition(7, 5, rng.randint(1, 3), rng.choice([0, 4, 10]), 2, 1, 6)
+        office = Office(minutes=minutes, rooms=rooms, max_rooms=1, competition=weights)
+        penalty = sum(competition_penalties(calendar, weights).values())
+    plain = uetp.Instance.from_enrolments(pairs, periods, exams=range(exams), penalty=penalty)
+    rules = [_rule(rng, exams, periods, len(rooms)) for _ in range(rng.choice([0, 0, 1, 1, 2, 3]))]
+    return SmallOffice(furnished(replace(plain, exams=tuple("ABCDE"[:exams])), calendar, rules, office))

@@ -1,0 +1,116 @@
+"""Certificates for offices, honest and forged, against brute force."""
+
+import json
+import random
+from collections import Counter
+from itertools import combinations
+
+import pytest
+from hypothesis import given, settings
+from small_offices import small_office
+from tiny import seeds
+
+import uetp
+from uetp.checker import offices
+from uetp.checker.infeasibility import ARGUMENTS
+from uetp.model.evaluation import assess
+from uetp.model.requirements import least_own_cost
+from uetp.model.timetable import Schedule, labelled_rooms
+from uetp.problem.arrays import indices
+from uetp.problem.standing import Standing
+from uetp.problem.student_bound import student_bound
+from uetp.reduce.reduction import reduce
+from uetp.run.certificate import certificate_text, infeasibility_text
+
+
+def written(instance, schedule=None, exhausted=None):
+    pieces = reduce(instance.problem, instance.leaders).pieces
+    standings = [Standing(piece.problem) for piece in pieces]
+    for standing in standings:
+        standing.raise_bound(student_bound(standing.problem), "student_bound")
+    timetable = schedule and dict(zip(instance.exams, schedule.periods.tolist(), strict=True))
+    rooms = labelled_rooms(instance, schedule.seating) if schedule and schedule.seating else None
+    return json.loads(certificate_text(instance, pieces, standings, timetable, rooms=rooms, exhausted=exhausted))
+
+
+def proves_infeasible(instance, kind, exams):
+    return uetp.verify(instance, json.loads(infeasibility_text(instance, kind, exams)), threads=1).infeasible
+
+
+def solvable_office(seed):
+    while not small_office(seed).best:
+        seed += 1
+    return small_office(seed).instance, *small_office(seed).best
+
+
+def check_search(seed):
+    instance, best = small_office(seed).instance, small_office(seed).best
+    assert proves_infeasible(instance, "exhausted", range(len(instance.exams))) == (best is None)
+    if best:
+        optimum, schedule = best
+        assert uetp.verify(instance, written(instance, schedule, optimum)).optimal
+        verdict = uetp.verify(instance, written(instance, None, optimum + 1))
+        assert verdict.reason == f"a timetable costs less than {optimum + 1}"
+
+
+@pytest.mark.parametrize("few", [0, offices.FEW_EXAMS])
+@pytest.mark.parametrize("count", [100, pytest.param(1500, marks=pytest.mark.slow)])
+def test_the_search_of_the_whole_is_exact(monkeypatch, few, count):
+    monkeypatch.setattr(offices, "FEW_EXAMS", few)
+    for seed in range(count):
+        check_search(seed)
+
+
+@pytest.mark.parametrize("count", [100, pytest.param(600, marks=pytest.mark.slow)])
+def test_no_count_calls_a_feasible_office_infeasible(count):
+    proofs = Counter()
+    for seed in range(count):
+        instance, rng = small_office(seed).instance, random.Random(seed)
+        everything = range(len(instance.exams))
+        some = [exams for size in everything for exams in combinations(everything, size + 1)]
+        for exams in [*rng.sample(some, 3), everything]:
+            kinds = {kind for kind in ARGUMENTS if proves_infeasible(instance, kind, exams)}
+            assert not (kinds and small_office(seed).best), (seed, kinds)
+            assert not kinds or "exhausted" in kinds
+            proofs.update({"barred"} if "barred" in kinds else kinds)
+    assert proofs.keys() == ARGUMENTS.keys()
+
+
+@settings(max_examples=60)
+@given(seeds)
+def test_a_timetable_is_accepted_exactly_if_it_keeps_every_rule(seed):
+    (instance, _, best), rng = solvable_office(seed % 300), random.Random(seed)
+    for _ in range(5):
+        periods, seating = best.periods.tolist(), best.seating and [dict(own) for own in best.seating]
+        exam = rng.randrange(len(periods))
+        if seating and rng.random() < 0.6:
+            room = rng.randrange(len(instance.office.rooms))
+            seating[exam] = rng.choice([{}, {room: sum(seating[exam].values()) or 1}, seating[exam] | {room: 1}])
+        else:
+            periods[exam] = rng.randrange(instance.periods)
+        score = assess(instance, schedule := Schedule(indices(periods), seating))
+        document = written(instance, schedule)
+        verdict = uetp.verify(instance, document)
+        assert (verdict.valid, verdict.cost) == (score.feasible, score.cost if score.feasible else None)
+        assert not uetp.verify(instance, document | {"cost": score.cost - 1}).valid
+        assert not (seating and uetp.verify(instance, document | {"rooms": None}).valid)
+
+
+@settings(max_examples=60)
+@given(seeds)
+def test_own_costs_count_toward_the_bound_and_cannot_pass_the_optimum(seed):
+    instance, optimum, _ = solvable_office(seed % 300)
+    document = written(instance) | {"version": 2}
+    assert document.get("own_cost", 0) == least_own_cost(instance)
+    assert least_own_cost(instance) <= uetp.verify(instance, document).lower_bound == document["lower_bound"] <= optimum
+    own_cost = least_own_cost(instance) + optimum + 1 - document["lower_bound"]
+    assert "own costs" in uetp.verify(instance, document | {"own_cost": own_cost, "lower_bound": optimum + 1}).reason
+
+
+def test_a_search_that_is_stopped_proves_nothing():
+    instance, optimum, schedule = next(
+        case for case in map(solvable_office, range(99)) if "exhausted" in written(case[0], None, case[1])
+    )
+    verdict = uetp.verify(instance, written(instance, schedule, optimum), time_limit=0)
+    assert (verdict.valid, verdict.optimal, verdict.stop_reason) == (True, False, "time_limit")
+    assert (verdict.subproblems[-1].checked, verdict.lower_bound) == (False, written(instance)["lower_bound"])
