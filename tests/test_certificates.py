@@ -215,7 +215,7 @@ def test_the_checker_imports_nothing_of_the_solver():
     for path in Path(check.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("uetp"):
-                assert node.module.startswith(allowed), path.name
+                assert f"{node.module}.".startswith(allowed), path.name
 
 
 @pytest.mark.slow

@@ -4,6 +4,7 @@ import json
 import random
 from collections import Counter
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -14,6 +15,8 @@ import uetp
 from uetp.checker import offices
 from uetp.checker.infeasibility import ARGUMENTS
 from uetp.model.evaluation import assess
+from uetp.model.furnishing import furnished
+from uetp.model.office import Office, Room
 from uetp.model.requirements import least_own_cost
 from uetp.model.timetable import Schedule, labelled_rooms
 from uetp.problem.arrays import indices
@@ -114,3 +117,16 @@ def test_a_search_that_is_stopped_proves_nothing():
     verdict = uetp.verify(instance, written(instance, schedule, optimum), time_limit=0)
     assert (verdict.valid, verdict.optimal, verdict.stop_reason) == (True, False, "time_limit")
     assert (verdict.subproblems[-1].checked, verdict.lower_bound) == (False, written(instance)["lower_bound"])
+
+
+@pytest.mark.parametrize("name", ["office", "infeasible"])
+def test_samples_of_version_2_still_verify(name):
+    instance = sample_instance(name)
+    verdict = uetp.verify(instance, Path(__file__).parent / "samples" / f"certificate-v2-{name}.json")
+    assert (verdict.optimal, verdict.infeasible) == (name == "office", name == "infeasible")
+
+
+def sample_instance(name):
+    plain = uetp.Instance.from_enrolments([("ann", "A"), ("bob", "B"), ("cy", "B")], 1)
+    rooms = (Room("Hall", 2 if name == "office" else 1, 1), Room("Lab", 1, 5))
+    return furnished(plain, None, [], Office(rooms=rooms))
