@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from common import DATA, print_header, print_row, reference
 
 import uetp
-from uetp.formats.tables.files import read_sheets
-from uetp.formats.tables.periods import PeriodIndex
+from uetp.formats.tables.containers.files import read_sheets
+from uetp.formats.tables.times.periods import PeriodIndex
 
 EXPORT = DATA / "exports" / "two_sheets.xlsx"
 

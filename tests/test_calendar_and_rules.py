@@ -30,7 +30,7 @@ def written(pattern, header="date,start"):
         written("%Y-%m-%d,%H:%M"),
         written("%Y-%m-%dT%H:%M:%S", ""),
         written("%d/%m/%Y;%Hh%M", "Exam session, spring 2027\n\nJour;Heure"),
-        written("%m/%d/%y,%I:%M %p to 05:00 PM"),
+        written("%m/%d/%y,%I:%M %p to 05:00 PM").replace("AM to 05", "AM to 01"),
         written("%H.%M\t%d.%m.%Y", "Beginn\tDatum"),
         written('"%A, %B %d, %Y",%H%M'),
         written("%d-%b-%y,%H:%M,180", "date,time,duration") + "\nSubject to change",
@@ -56,7 +56,7 @@ def test_calendars_as_people_write_them(save, enrolments, content):
         ("2027-03-01,\n2027-03-02,09:00", "line 2: this period has no start time"),
         ("2027-03-01,09:00\nsoon,09:00", "line 3: 'soon' is not a date"),
         ("Friday 2027-03-01,09:00", "weekday"),
-        ("2027-03-01,morning", "a date and a start time"),
+        ("2027-03-01,whenever", "a date and a start time"),
     ],
 )
 def test_unclear_calendars(refused, save, enrolments, rows, expected):

@@ -72,8 +72,19 @@ def _add_common(own: Parser) -> None:
     reading.add_argument("--penalties", metavar="LIST|FILE", help="by distance (default 16,8,4,2,1), or a matrix")
     for role in ("student", "exam"):
         reading.add_argument(f"--{role}-column", metavar="NAME", help="its heading, or its number from 1")
-    reading.add_argument("--sheet", metavar="NAME", help="read only this sheet of a workbook")
+    reading.add_argument("--sheet", metavar="NAME", help="the one sheet of a workbook that has the enrolments")
+    reading.add_argument("--encoding", metavar="NAME", help="the code page of text that is not UTF-8 or UTF-16")
     reading.add_argument("--format", choices=FORMATS, help="needed only where the files leave it open")
+    office = own.add_argument_group("seats, rooms and limits")
+    office.add_argument("--exams", type=Path, metavar="FILE", help="a table of exam, duration and title")
+    office.add_argument("--rooms", type=Path, metavar="FILE", help="a table of room and seats")
+    office.add_argument("--students", type=Path, metavar="FILE", help="a table of student, name, extra time and room")
+    office.add_argument("--seats", type=int, metavar="N", help="the most students in any period")
+    office.add_argument(
+        "--at-most", action="append", metavar="N[/DAYS]", help="a student's exams in a day, or in DAYS; repeatable"
+    )
+    office.add_argument("--max-rooms", type=int, metavar="N", help="the most rooms for one exam")
+    office.add_argument("--no-sharing", action="store_true", help="a room holds one exam at a time")
 
 
 def _add_effort(own: Parser) -> None:

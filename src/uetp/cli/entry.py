@@ -36,7 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except InputError as error:
-        complain("error", error)
+        for fault in error.args:
+            complain("error", fault)
         return BAD_INPUT
     except MemoryError:
         complain("error", "out of memory: allow more, or use fewer threads")

@@ -9,14 +9,18 @@ from uetp.common.choices import SET_SUFFIXES
 from uetp.common.disk import STANDARD, beside, check_writable
 from uetp.common.errors import file_error
 
+TABLES = ("calendar", "rules", "penalties", "exams", "rooms", "students")
+READING = ("format", "student_column", "exam_column", "sheet", "encoding")
+LIMITS = ("seats", "at_most", "max_rooms", "no_sharing")
+
 
 def read_instance(arguments: Namespace) -> uetp.Instance:
-    options = ("format", "calendar", "rules", "penalties", "student_column", "exam_column", "sheet")
-    return uetp.read(arguments.input, arguments.periods, **{name: getattr(arguments, name) for name in options})
+    options = {name: getattr(arguments, name) for name in (*TABLES, *READING, *LIMITS)}
+    return uetp.read(arguments.input, arguments.periods, **options)
 
 
 def check_outputs(arguments: Namespace, *paths: Path | None) -> None:
-    others = (getattr(arguments, name, None) for name in ("calendar", "rules", "penalties", "timetable"))
+    others = (getattr(arguments, name, None) for name in (*TABLES, "timetable"))
     inputs, seen = [*arguments.input, *map(Path, filter(None, others))], set()
     for path in filter(None, paths):
         check_writable(path)

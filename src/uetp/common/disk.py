@@ -26,8 +26,14 @@ def beside(path: Path, suffix: str) -> Path | None:
     return next((each for each in sorted(path.parent.glob("*")) if each.name.lower() == wanted.name.lower()), None)
 
 
+def input_name(path: Path) -> str:
+    return "standard input" if path == STANDARD else str(path)
+
+
 def read_bytes(path: Path) -> bytes:
     try:
+        if path == STANDARD:
+            return _standard_input()
         status = path.stat()
         if stat.S_ISREG(status.st_mode) and status.st_size <= MOST_FILE_BYTES:
             return path.read_bytes()
@@ -38,6 +44,15 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise file_error(path, None, f"cannot read it ({error.strerror})") from None
     raise file_error(path, None, f"it is larger than the limit of {MOST_FILE_BYTES >> 20} MiB")
+
+
+def _standard_input() -> bytes:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("nothing is piped to standard input: name a file in place of -")
+    data = getattr(sys.stdin, "buffer", sys.stdin).read(MOST_FILE_BYTES + 1)
+    if len(data) > MOST_FILE_BYTES:
+        raise InputError(f"standard input: it is larger than the limit of {MOST_FILE_BYTES >> 20} MiB")
+    return data.encode() if isinstance(data, str) else data
 
 
 def check_writable(path: Path) -> None:
@@ -70,12 +85,12 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def _print(data: bytes) -> None:
-    """Text goes through the stream's own encoding, and a notebook's stream takes nothing else."""
-    try:
-        sys.stdout.write(data.decode())
-    except UnicodeDecodeError:
+    """A file or a pipe gets UTF-8 whatever its code page, so that it can be read back. A notebook takes only text."""
+    if hasattr(sys.stdout, "buffer") and not sys.stdout.isatty():
         sys.stdout.flush()
         sys.stdout.buffer.write(data)
+    else:
+        sys.stdout.write(data.decode(errors="replace"))
 
 
 def _is_stream(path: Path) -> bool:

@@ -19,7 +19,10 @@ MOST_COST = 2**59  # Sums of a few costs must fit in 64 bits.
 
 
 class InputError(ValueError):
-    """Input that uetp cannot use. The message says where it is, and what to do."""
+    """Input that uetp cannot use. The message says where it is, and what to do: a line for each fault."""
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.args))
 
 
 def file_error(path: str | os.PathLike[str], line: int | None, message: str) -> InputError:

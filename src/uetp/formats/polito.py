@@ -11,6 +11,12 @@ def read(exams: TextFile, students: TextFile, periods: int) -> Instance:
     return roster.instance(students, periods)
 
 
+def has_pairs(students: TextFile) -> bool:
+    """Whether each line could be a student and an exam."""
+    lines = [fields for _, fields in students.lines()]
+    return all(len(each) == 2 for each in lines) and {each[0] for each in lines}.isdisjoint(each[1] for each in lines)
+
+
 def read_periods(slots: TextFile) -> int:
     (number, fields), rest = slots.first_line(), list(slots.lines())[1:]
     if rest or len(fields) != 1 or not is_number(fields[0]):

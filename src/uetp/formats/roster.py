@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from uetp.common.errors import MOST_EXAMS, MOST_PERIODS, InputError, quoted
-from uetp.formats.tables.labels import ExamIndex
+from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.text import Line, TextFile, is_number
 from uetp.model.instance import Instance, assemble
 from uetp.problem.arrays import Rows
@@ -26,7 +26,7 @@ class Roster:
             if len(self.listed) == MOST_EXAMS:
                 raise listing.error(number, f"it lists more than the limit of {MOST_EXAMS:,} exams")
             self.listed[fields[0]] = number, int(fields[1])
-        self.index = ExamIndex(self.listed)
+        self.index = LabelIndex(self.listed)
         self.students: dict[str, int] = {}
         self.rows: list[int] = []
         self.items: list[int] = []

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from uetp.common.disk import read_bytes
+from uetp.common.disk import input_name, read_bytes
 from uetp.common.errors import MOST_LINES, InputError, file_error, quoted
 from uetp.formats.decoding import decode
+from uetp.formats.tables.sheet import Unreadable
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # Around text that was copied from a chat or a page.
@@ -21,14 +22,18 @@ Line = tuple[int, list[str]]
 class TextFile:
     """A decoded file, with errors that point into it."""
 
-    def __init__(self, path: Path, data: bytes | None = None) -> None:
-        self.path = path
+    def __init__(self, path: Path, data: bytes | None = None, encoding: str | None = None) -> None:
+        self.path, self.name = path, input_name(path)
         data = read_bytes(path) if data is None else data
         if max(data.count(b"\n"), data.count(b"\r")) > MOST_LINES:
             raise self.error(
                 None, f"it has more than the limit of {MOST_LINES:,} lines: check that it is the right file"
             )
-        text, self.guessed_encoding = decode(data)
+        try:
+            text, self.guess = decode(data, encoding)
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise self.error(line, f"this is not text in {encoding}: give --encoding another code page") from None
         text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\n")
         if control := _CONTROL.search(text):
             line = text.count("\n", 0, control.start()) + 1
@@ -71,7 +76,7 @@ class TextFile:
         return document
 
     def error(self, line: int | None, message: str) -> InputError:
-        return file_error(self.path, line, message)
+        return file_error(self.name, line, message)
 
     def unexpected(self, line: Line, expected: str) -> InputError:
         hint = "; the file may be cut off" if line[0] == self.last_line and line[0] > 1 else ""
@@ -88,6 +93,17 @@ def whole(cell: str) -> int | None:
         return None
     value = float(cell.replace(",", "."))
     return int(value) if value.is_integer() else None
+
+
+def amount(cell: str, what: str, most: int) -> int:
+    """A count, in which 1,550 and 1.550 can only mean thousands."""
+    grouped = re.fullmatch(r"[1-9]\d{0,2}(?:[,.' \xa0\u202f]\d{3})+", cell)
+    number = whole(re.sub(r"\D", "", cell) if grouped else cell)
+    if grouped and re.fullmatch(r"\d{2,3}[.,]000", cell):
+        raise Unreadable("could have thousands or decimals: write it with digits alone", cell)
+    if number is None or number > most:
+        raise Unreadable(f"will not do for {what}: give a whole number from 0 to {most:,}", cell)
+    return number
 
 
 def is_plain(label: str) -> bool:

@@ -4,13 +4,16 @@ import json
 import re
 import warnings
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 
-from uetp.common.disk import PathLike, checked_path, read_bytes
+from uetp.common.disk import PathLike, checked_path, input_name, read_bytes
 from uetp.common.errors import file_error, quoted
-from uetp.formats.tables import files
-from uetp.formats.tables.labels import ExamIndex
-from uetp.formats.tables.timetable import read_table
+from uetp.formats.decoding import checked_encoding
+from uetp.formats.tables.containers import files
+from uetp.formats.tables.labels import LabelIndex
+from uetp.formats.tables.sheet import Unreadable, listed, note
+from uetp.formats.tables.times.periods import FROM_ZERO, PeriodIndex
+from uetp.formats.tables.timetable import Exams, read_table
+from uetp.formats.tables.spreadsheets import RECORD_SHEET
 from uetp.formats.text import TextFile, is_plain, whole
 from uetp.model.instance import Instance, Label, checked_instance
 from uetp.run.scoring import evaluate
@@ -18,7 +21,6 @@ from uetp.run.scoring import evaluate
 JSON_FORMAT = "uetp-timetable"
 PLAIN_VERSION, ROOMS_VERSION = JSON_VERSIONS = (1, 2)
 _CLAIM = re.compile(r"^[ \t]*([0-9]{1,18})\([0-9.,eE+-]+\)\s*\Z", re.MULTILINE)
-_PERIOD = re.compile(r"(-?[0-9]{1,18})(?:\.0+)?")
 _QUOTED = re.compile(r'\s*("(?:[^"\\]|\\.)*")\s+(\S+)\s*')
 
 Entry = tuple[int | None, str, str]  # The line, the exam and the period, as written.
@@ -39,51 +41,65 @@ def as_json(fields: Mapping[str, object]) -> str:
     return json.dumps({"format": JSON_FORMAT, "version": version, **fields}, indent=2) + "\n"
 
 
-def read_timetable(path: PathLike, instance: Instance) -> dict[Label, int]:
-    """Read a timetable in any form that `write` gives, but for iCalendar and the report."""
-    path, instance = checked_path(path), checked_instance(instance)
-    data = read_bytes(path)
+def read_timetable(
+    path: PathLike, instance: Instance, *, partial: bool = False, encoding: str | None = None
+) -> dict[Label, int]:
+    """Read a timetable in any form that `write` gives, but for iCalendar and the report.
+
+    A `partial` one may lack new exams, and have exams that are gone. A UserWarning names both.
+    """
+    path, exams = checked_path(path), Exams(checked_instance(instance), partial)
+    data, encoding = read_bytes(path), None if encoding is None else checked_encoding(encoding)
+    claim = last_line = None
     if path.suffix.lower() in files.SUFFIXES or data.startswith((files.ZIP, files.OLD_EXCEL)):
-        timetable = {instance.exams[exam]: period for exam, period in read_table(path, data, instance).items()}
-        return _complete(timetable, instance, path, None)
-    return _read_text(TextFile(path, data), instance)
-
-
-def _complete(timetable: dict[Label, int], instance: Instance, path: Path, line: int | None) -> dict[Label, int]:
-    if missing := [exam for exam in instance.exams if exam not in timetable]:
+        periods = read_table(files.read_sheets(path, hidden=RECORD_SHEET, data=data, encoding=encoding), exams)
+    else:
+        source = TextFile(path, data, encoding)
+        if claim := _CLAIM.search(source.text):
+            source.text = source.text[: claim.start()].rstrip()
+        periods, last_line = _read_text(source, exams), source.last_line
+    timetable = {instance.exams[exam]: period for exam, period in periods.items()}
+    missing, name = [exam for exam in instance.exams if exam not in timetable], input_name(path)
+    if missing and not (partial and timetable):
         raise file_error(
-            path,
-            line,
+            name,
+            last_line,
             f"the timetable ends with no period for {len(missing)} of the {len(instance.exams)} exams, "
             f"such as {quoted(missing[0])}: it is cut off, or for another instance",
         )
+    changes = {"has no period for the new exams": missing, "has exams that are gone": list(exams.gone)}
+    note(*(f"{name} {what}: {listed(list(map(quoted, labels)))}" for what, labels in changes.items() if labels))
+    if claim and not partial and (cost := evaluate(instance, timetable).cost) != int(claim[1]):
+        warnings.warn(f"{name} claims a cost of {claim[1]}, but costs {cost}", stacklevel=2)
     return timetable
 
 
-def _read_text(source: TextFile, instance: Instance) -> dict[Label, int]:
-    claim = _CLAIM.search(source.text)
-    if claim:
-        source.text = source.text[: claim.start()].rstrip()
-    index = ExamIndex(map(str, instance.exams))
-    entries = _json_entries(source) if source.text.lstrip().startswith("{") else _text_entries(source, index)
-    timetable: dict[Label, int] = {}
+def _read_text(source: TextFile, exams: Exams) -> dict[int, int]:
+    instance, is_json = exams.instance, source.text.lstrip().startswith("{")
+    entries = list(_json_entries(source) if is_json else _text_entries(source, exams.index))
+    index = PeriodIndex(instance.periods, instance.calendar)
+    try:
+        numbered = index.numbering([entry[2] for entry in entries], is_json or source.text.startswith(FROM_ZERO))
+    except Unreadable as reason:
+        raise source.error(None, str(reason)) from None
+    timetable: dict[int, int] = {}
     for line, label, written in entries:
-        if (exam := index.find(label)) is None:
-            raise source.error(line, f"the instance has no exam {quoted(label)}: is this its timetable?")
-        if not (period := _PERIOD.fullmatch(written)) or not 0 <= int(period[1]) < instance.periods:
-            raise source.error(
-                line,
-                f"exam {quoted(label)} has the period {quoted(written)}: periods run from 0 to {instance.periods - 1}",
-            )
-        if timetable.setdefault(instance.exams[exam], int(period[1])) != int(period[1]):
+        try:
+            if (exam := exams.find(label)) is None:
+                continue
+        except Unreadable as reason:
+            raise source.error(line, str(reason)) from None
+        try:
+            period = numbered(written)
+        except Unreadable:
+            periods = f"periods run from 0 to {instance.periods - 1}"
+            raise source.error(line, f"exam {quoted(label)} has the period {quoted(written)}: {periods}") from None
+        if timetable.setdefault(exam, period) != period:
             raise source.error(line, f"exam {quoted(label)} is given two periods: remove one")
-    _complete(timetable, instance, source.path, source.last_line)
-    if claim and (cost := evaluate(instance, timetable).cost) != int(claim[1]):
-        warnings.warn(f"{source.path} claims a cost of {claim[1]}, but costs {cost}", stacklevel=2)
     return timetable
 
 
-def _text_entries(source: TextFile, index: ExamIndex) -> Iterator[Entry]:
+def _text_entries(source: TextFile, index: LabelIndex) -> Iterator[Entry]:
     started, lines = False, dict(source.lines())
     for number, text in enumerate(source.text.split("\n"), 1):
         if (spelled := _QUOTED.fullmatch(text)) and (label := _unquoted(spelled[1])) is not None:

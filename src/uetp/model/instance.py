@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from uetp.common import errors
 from uetp.common.errors import InputError, check_limit, quoted
-from uetp.formats.tables.frames import frame_pairs, is_frame
 from uetp.model.calendar import Calendar, distance_penalty, lengths
 from uetp.model.office import Office
 from uetp.model.rules import Rule, constrained, leaders
@@ -47,29 +46,38 @@ class Instance:
     def from_enrolments(
         cls,
         enrolments: Iterable[Any],
-        periods: int,
+        periods: int | None = None,
         *,
         exams: Iterable[Hashable] = (),
         penalty: ArrayLike | None = None,
         allowed: Mapping[Label, Iterable[int]] | None = None,
+        calendar: Any = None,
+        rules: Any = None,
+        durations: Any = None,
+        rooms: Any = None,
+        students: Any = None,
+        seats: int | None = None,
+        at_most: Any = None,
+        max_rooms: int | None = None,
+        no_sharing: bool = False,
     ) -> Instance:
         """Build an instance from (student, exam) pairs, or a pandas or Polars frame of them. Repeats count once.
 
         `exams` adds exams that nobody may sit. `penalty` is a symmetric matrix of what a student pays
         for exams in two periods; its diagonal is not used. `allowed` limits exams to some periods.
+        The other keywords are as in `uetp.read`, where `durations` is called `exams`.
         """
-        exam_index = {exam: i for i, exam in enumerate(dict.fromkeys(exams))}
-        student_index: dict[Hashable, int] = {}
-        rows, items = [], []
-        for pair in frame_pairs(enrolments) if is_frame(enrolments) else enrolments:
-            try:
-                student, exam = [pair] if isinstance(pair, str | bytes) else pair
-                rows.append(student_index.setdefault(student, len(student_index)))
-                items.append(exam_index.setdefault(exam, len(exam_index)))
-            except (TypeError, ValueError):
-                raise InputError(f"an enrolment must be a (student, exam) pair, not {quoted(pair)}") from None
-        students = Rows.from_pairs(rows, items, len(student_index))
-        return assemble(exam_index, student_index, students, periods, penalty=penalty, allowed=allowed)
+        from uetp.formats import memory
+
+        return memory.from_enrolments(
+            enrolments,
+            periods,
+            exams,
+            penalty,
+            allowed,
+            {"calendar": calendar, "rules": rules, "exams": durations, "rooms": rooms, "students": students},
+            (seats, at_most, max_rooms, no_sharing),
+        )
 
     @classmethod
     def from_graph(
@@ -178,6 +186,11 @@ def assemble(
     problem = Problem(students, weights, matrix, _allowed_mask(labels, periods, allowed or {}))
     problem.check_edges(int(pairs.sum()))
     return Instance(labels, tuple(student_labels), problem, int(weights.sum()) if headcount is None else headcount)
+
+
+def is_frame(value: object) -> bool:
+    """Whether it is a pandas or Polars frame, with neither imported."""
+    return hasattr(value, "columns") and (hasattr(value, "iter_rows") or hasattr(value, "itertuples"))
 
 
 def checked_instance(instance: object) -> Instance:

@@ -9,7 +9,9 @@ from uetp.cli.files import check_outputs, list_files, read_instance
 def execute(arguments: Namespace) -> int:
     check_outputs(arguments, arguments.output)
     instance = read_instance(arguments)
-    timetable = uetp.read_timetable(arguments.timetable, instance) if arguments.timetable else None
+    timetable = (
+        uetp.read_timetable(arguments.timetable, instance, encoding=arguments.encoding) if arguments.timetable else None
+    )
     options = {name: getattr(arguments, name) for name in ("by", "model", "subproblem")}
     check_outputs(arguments, *uetp.write(arguments.output, instance, timetable, dry_run=True, **options))
     return list_files(arguments, uetp.write(arguments.output, instance, timetable, **options))

@@ -12,7 +12,7 @@ MOST_CLASHES_SHOWN = 50
 
 def execute(arguments: Namespace) -> int:
     instance = read_instance(arguments)
-    score = uetp.evaluate(instance, uetp.read_timetable(arguments.timetable, instance))
+    score = uetp.evaluate(instance, uetp.read_timetable(arguments.timetable, instance, encoding=arguments.encoding))
     verdict = "feasible" if score.feasible else "not feasible"
     lines = [f"{verdict}: {score.clashes} clashes, cost {score.cost} ({score.normalized_cost:.4f} a student)"]
     parts = {name: amount for name, amount in (score.cost_parts or {}).items() if amount}

@@ -15,7 +15,7 @@ def execute(arguments: Namespace) -> int:
     check_outputs(arguments, output)
     instance = read_instance(arguments)
     uetp.write(output, instance, {}, format="html", dry_run=True)
-    timetable = uetp.read_timetable(arguments.timetable, instance)
+    timetable = uetp.read_timetable(arguments.timetable, instance, encoding=arguments.encoding)
     seconds = seconds_left(arguments, started)
     with live_display(seconds, arguments.quiet) as show:
         bound = uetp.lower_bound(instance, seconds, arguments.threads, start=timetable, on_progress=show)

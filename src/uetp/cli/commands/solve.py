@@ -21,7 +21,7 @@ def execute(arguments: Namespace) -> int:
         uetp.write(output, instance, {}, dry_run=True)
     options = {name: getattr(arguments, name) for name in ("threads", "seed", "method", "iterations", "checkpoint")}
     if arguments.start:
-        options["start"] = uetp.read_timetable(arguments.start, instance)
+        options["start"] = uetp.read_timetable(arguments.start, instance, encoding=arguments.encoding)
     with connected(arguments.scheduler) as executor:
         seconds = seconds_left(arguments, started)
         with live_display(seconds, arguments.quiet) as show:

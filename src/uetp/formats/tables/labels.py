@@ -3,6 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import cached_property, lru_cache
+from typing import Any
+
+_AS_FLOAT = re.compile(r"(\d+)[.,]0+")
 
 
 def folded(label: str) -> str:
@@ -12,42 +16,85 @@ def folded(label: str) -> str:
     return " ".join(label.casefold().split())
 
 
+def without_point(label: str) -> str:
+    """1001 for 1001.0, as a program writes it that holds its ids as floats."""
+    return found[1] if label.endswith("0") and (found := _AS_FLOAT.fullmatch(label)) else label
+
+
 def spelling(label: str) -> str:
-    """The same, without the leading zeros that a spreadsheet drops from a number."""
+    """Folded, and without the zeros that a spreadsheet drops from a number or adds to it."""
+    label = without_point(label)
     return (label.lstrip("0") or "0") if label.isdigit() else folded(label)
 
 
-class ExamIndex:
-    """Finds an exam by its label, or by another spelling that only one exam has."""
+def shape(cell: str) -> str:
+    """A cell with each run of letters as A and of digits as 9."""
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "A", cell))
 
-    def __init__(self, labels: Iterable[str]) -> None:
+
+def pattern(cell: str) -> str:
+    """Its shape, with a 9 for each digit."""
+    return re.sub(r"\d", "9", re.sub(r"[^\W\d]+", "A", without_point(cell)))
+
+
+def has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
+
+
+class LabelIndex:
+    """Finds an exam, a student or a room by its label, or by another spelling that only one of them has."""
+
+    def __init__(self, labels: Iterable[Any]) -> None:
         self.exact = {label: i for i, label in enumerate(labels)}
-        self.loose: dict[str, int | None] = {}
+
+    @cached_property
+    def _written(self) -> dict[str, int]:
+        return {str(label): i for label, i in self.exact.items()}
+
+    @cached_property
+    def _loose(self) -> dict[str, int | None]:
+        loose: dict[str, int | None] = {}
         for label, i in self.exact.items():
-            self.loose[spelling(label)] = None if spelling(label) in self.loose else i
+            key = spelling(str(label))
+            loose[key] = None if key in loose else i
+        return loose
 
-    def find(self, label: str) -> int | None:
-        exam = self.exact.get(label)
-        return self.loose.get(spelling(label)) if exam is None else exam
+    def find(self, cell: str) -> int | None:
+        try:
+            found = self.exact.get(getattr(cell, "value", cell))
+        except TypeError:  # A list from memory.
+            return None
+        found = self._written.get(cell) if found is None else found
+        return self._loose.get(spelling(cell)) if found is None else found
 
 
-def words(text: str) -> list[str]:
+@lru_cache(4096)
+def words(text: str) -> tuple[str, ...]:
     """The words of a heading, in lower case and without accents or digits: SubCode2 gives sub and code."""
-    plain = unicodedata.normalize("NFKD", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
-    return re.findall(
-        r"[^\W\d_]+", unicodedata.normalize("NFC", "".join(c for c in plain if not unicodedata.combining(c)))
-    )
+    plain = unicodedata.normalize("NFKD", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])))
+    bare = unicodedata.normalize("NFC", "".join(c for c in plain if not unicodedata.combining(c)))
+    return tuple(re.findall(r"[^\W\d_]+", bare))
 
 
 class Vocabulary:
-    """Words, of which those that end in * also match any word that they begin."""
+    """Words, of which those that end in * also match any word that they begin, and with * before, that they end."""
 
     def __init__(self, text: str) -> None:
-        self.whole = {word for entry in text.split() if not entry.endswith("*") for word in words(entry)}
-        self.stems = tuple(word for entry in text.split() if entry.endswith("*") for word in words(entry))
+        self.text = text
+
+    @cached_property
+    def _parts(self) -> tuple[set[str], tuple[str, ...], tuple[str, ...]]:
+        entries = [(entry, word) for entry in self.text.split() for word in words(entry)]
+        stems = tuple(word for entry, word in entries if entry.endswith("*"))
+        return {word for _, word in entries}, stems, tuple(word for entry, word in entries if entry.startswith("*"))
 
     def has(self, word: str) -> bool:
-        return word in self.whole or word.startswith(self.stems)
+        whole, stems, endings = self._parts
+        return word in whole or word.startswith(stems) or word.endswith(endings)
 
     def occurs(self, text: str) -> bool:
         return any(map(self.has, words(text)))
+
+    def covers(self, text: str) -> bool:
+        """Whether the text has words, and all are of this vocabulary."""
+        return bool(words(text)) and all(map(self.has, words(text)))

@@ -2,29 +2,36 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from uetp.common.errors import MOST_COST, InputError, quoted
-from uetp.formats.tables.files import read_sheets
+from uetp.formats.tables.containers.files import read_sheets
+from uetp.formats.tables.containers.frames import frame_sheet
 from uetp.formats.text import is_number, whole
 from uetp.model.calendar import Calendar, distance_penalty
-from uetp.model.instance import checked_penalty, whole_number
+from uetp.model.instance import checked_penalty, is_frame, whole_number
 from uetp.problem.arrays import Totals
 
 Penalties = str | os.PathLike[str] | Sequence[int]
 
 
-def read_penalties(given: Penalties, periods: int, calendar: Calendar | None) -> Totals:
+def read_penalties(given: Penalties, periods: int, calendar: Calendar | None, encoding: str | None) -> Totals:
     if isinstance(given, str) and re.fullmatch(r"[-\d\s,]+", given):
         given = [int(each) if is_number(each) else -1 for each in given.replace(",", " ").split()]
-    if not isinstance(given, str | os.PathLike):
+    if not isinstance(given, Iterable | os.PathLike) and not is_frame(given):
+        raise InputError(f"penalties must be a list, a file or a frame, not {quoted(given)}")
+    if not isinstance(given, str | os.PathLike) and not is_frame(given):
         return distance_penalty(
             periods, calendar, [whole_number(each, "a penalty", 0, MOST_COST - 1) for each in given]
         )
-    sheet = read_sheets(Path(given))[0]
+    sheet = (
+        read_sheets(Path(given), encoding=encoding)[0]
+        if isinstance(given, str | os.PathLike)
+        else frame_sheet("penalties", given)
+    )
     if not (periods <= len(sheet.rows) <= periods + 1 and periods <= len(sheet.positions) <= periods + 1):
         raise sheet.error(None, f"expected {periods} rows of {periods} penalties, with or without headings")
     matrix = np.zeros((periods, periods), np.int64)

@@ -1,47 +1,149 @@
-"""A table of text cells, whatever file it came from."""
+"""A table of text cells, whatever it came from, and the faults that are found in it."""
 
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 from uetp.common.errors import MOST_CELLS, MOST_COLUMNS, InputError, file_error, quoted
+from uetp.formats.decoding import Guess
+
+MOST_TITLE_ROWS = 30
+SAMPLE_ROWS = 200
+MOST_LISTED = 12
+MOST_FAULTS = 200
+UNSAVED = "#UNSAVED!"  # Stands for a formula whose value the file does not hold.
+_ERROR_VALUE = re.compile(r"#[¡¿]?[^\d#!?]{3,12}[!?]|#(?:DIV/0!|N/?[ABDV]|\u041d/\u0414|YOK|##+)|Err:\d{3}", re.I)
 
 Row = tuple[int, list[str]]  # Its line or row in the file, and its cells.
 
 
-@dataclass(frozen=True)
+class Unreadable(ValueError):
+    """Why a cell cannot be used, as the rest of a sentence about it."""
+
+
+class Given(str):
+    """The text of a value from memory, which may be a label, and must then come back as it was given."""
+
+    value: Any
+
+
+def as_given(cell: str) -> Any:
+    return cell.value if isinstance(cell, Given) else cell
+
+
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """Cells are trimmed, rows are equally long, and no row or column is empty."""
 
-    path: Path
+    source: str
+    """A file, or the argument of a call."""
     name: str | None
     rows: list[Row]
     positions: list[int]
     """Each column's place in the file, from 1."""
-    encoding: str | None = None
-    """A code page, if one had to be guessed."""
+    guess: Guess | None = None
+    items: Sequence[Any] | None = None
+    """From memory: the index or key of each line. The first row is then the header, and there are no titles."""
+    spaced: bool = False
+    """Whether its cells are the words of lines that have no separator."""
+    ordered: bool = False
+    """Whether it is a list or a mapping from memory, whose columns are in our own order."""
 
     @classmethod
-    def of(cls, path: Path, name: str | None, rows: list[Row], encoding: str | None = None) -> "Sheet":
+    def of(cls, source: str, name: str | None, rows: list[Row], guess: Guess | None = None) -> "Sheet":
         rows = [(line, cells) for line, raw in rows if any(cells := list(map(str.strip, raw)))]
-        line, width = max(((line, len(cells)) for line, cells in rows), key=lambda row: row[1], default=(1, 0))
+        widths = {len(cells) for _, cells in rows}
+        width = max(widths, default=0)
         if width > MOST_COLUMNS:
-            raise file_error(path, line, f"{width:,} columns are more than the limit of {MOST_COLUMNS:,}")
-        if width * len(rows) > MOST_CELLS:
-            raise InputError(f"{path}: it spans more than the limit of {MOST_CELLS:,} cells")
-        for _, cells in rows:
+            line = next(line for line, cells in rows if len(cells) == width)
+            raise file_error(source, line, f"{width:,} columns are more than the limit of {MOST_COLUMNS:,}")
+        check_cells(source, width * len(rows))
+        for _, cells in rows if len(widths) > 1 else ():
             cells += [""] * (width - len(cells))
         used = [column for column in range(width) if any(cells[column] for _, cells in rows)]
         if len(used) < width:
             rows = [(line, [cells[column] for column in used]) for line, cells in rows]
-        return cls(path, name, rows, [column + 1 for column in used], encoding)
+        return cls(source, name, rows, [column + 1 for column in used], guess)
+
+    @property
+    def title(self) -> str:
+        return self.source if self.name is None else f"sheet {quoted(self.name)}"
+
+    def heading(self, header: Sequence[str], column: int) -> str:
+        return quoted(header[column]) if header[column] else f"column {self.positions[column]}"
+
+    def line(self, line: int) -> str:
+        if self.items is not None:
+            return f"item {quoted(self.items[line])}" if line >= 0 else "its columns"
+        return f"{'line' if self.name is None else 'row'} {line}"
 
     def place(self, line: int | None = None) -> str:
-        sheet = "" if self.name is None else f", sheet {quoted(self.name)}"
-        return f"{self.path}{sheet}" + ("" if line is None else f", {'line' if self.name is None else 'row'} {line}")
+        sheet = "" if self.name is None else f", {self.title}"
+        return f"{self.source}{sheet}" + ("" if line is None else f", {self.line(line)}")
 
     def error(self, line: int | None, message: str) -> InputError:
         return InputError(f"{self.place(line)}: {message}")
 
 
-def filled(cells: list[str]) -> int:
+class Faults:
+    """Gathers bad rows, so that they are told at once. Rows with the same fault share a line."""
+
+    def __init__(self) -> None:
+        self.found: dict[tuple[Sheet, str], list[tuple[int | None, str | None]]] = {}
+
+    def add(self, sheet: Sheet, line: int | None, cell: str | None, reason: str) -> None:
+        self.found.setdefault((sheet, reason), []).append((line, cell))
+
+    @contextmanager
+    def about(self, sheet: Sheet, line: int, cell: str | None = None) -> Iterator[None]:
+        """Record an Unreadable, which may name the part of the cell at fault after its reason, and go on."""
+        try:
+            yield
+        except Unreadable as fault:
+            part = fault.args[1] if fault.args[1:] else cell
+            self.add(sheet, line, part, error_reason(part) if part and is_error(part) else fault.args[0])
+
+    def check(self) -> None:
+        messages = []
+        for (sheet, reason), ((line, cell), *rest) in list(self.found.items())[:MOST_FAULTS]:
+            others = [sheet.line(at or 0) + ("" if text is None else f" ({quoted(text)})") for at, text in rest]
+            message = reason if cell is None else f"{quoted(cell)} {reason}"
+            likewise = f"; likewise {listed(others, MOST_FAULTS)}" if others else ""
+            messages.append(f"{sheet.place(line)}: {message}{likewise}")
+        if len(self.found) > MOST_FAULTS:
+            messages.append(f"and {len(self.found) - MOST_FAULTS} more faults")
+        if messages:
+            raise InputError(*messages)
+
+
+def check_cells(source: str, count: int) -> None:
+    if count > MOST_CELLS:
+        raise file_error(source, None, f"it spans more than the limit of {MOST_CELLS:,} cells: clear the stray ones")
+
+
+def filled(cells: Sequence[str]) -> int:
     return len(cells) - cells.count("")
+
+
+def is_error(cell: str) -> bool:
+    """Whether a spreadsheet's formula failed here, in whichever language it says so."""
+    return bool(_ERROR_VALUE.fullmatch(cell))
+
+
+def error_reason(cell: str) -> str:
+    if cell == UNSAVED:
+        return "is a formula with no saved value: open the workbook in a spreadsheet, and save it"
+    return "is a spreadsheet's error value: correct the cell, or remove its row"
+
+
+def listed(texts: Sequence[str], most: int = MOST_LISTED) -> str:
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+def note(*parts: str) -> None:
+    """Tell the user, on one line, what was chosen or left out."""
+    if any(parts):
+        warnings.warn("; ".join(dict.fromkeys(filter(None, parts))), stacklevel=4)

@@ -5,25 +5,17 @@ sheets. Our workbooks remember what was written, so an edit in any one place win
 places must agree.
 """
 
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import takewhile
 
 from uetp.common.errors import quoted
-from uetp.formats.tables.dates import Unreadable
-from uetp.formats.tables.files import read_sheets
 from uetp.formats.tables.headings import exam_score, is_total
-from uetp.formats.tables.labels import ExamIndex, Vocabulary, spelling
-from uetp.formats.tables.layout import MOST_TITLE_ROWS
-from uetp.formats.tables.periods import PeriodIndex
-from uetp.formats.tables.sheet import Sheet, filled
-from uetp.formats.tables.spreadsheets import (
-    OFFICE_VERSION,
-    PLAIN_VERSION,
-    RECORD_FORMAT,
-    RECORD_SHEET,
-    SUMMARY_SHEETS,
-    guarded,
-)
+from uetp.formats.tables.labels import LabelIndex, Vocabulary, shape, spelling
+from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Sheet, Unreadable, filled
+from uetp.formats.tables.times.moments import loosely
+from uetp.formats.tables.times.periods import PeriodIndex
+from uetp.formats.tables.spreadsheets import OFFICE_VERSION, PLAIN_VERSION, RECORD_FORMAT, SUMMARY_SHEETS, guarded
 from uetp.formats.text import whole
 from uetp.model.instance import Instance
 
@@ -37,14 +29,33 @@ ROLES = {
 Entry = tuple[Sheet, int, int, int]  # The sheet, the line, the exam and its period.
 
 
-def read_table(path: Path, data: bytes, instance: Instance) -> dict[int, int]:
+class Exams:
+    """Finds a timetable's exams. It passes over the skipped ones, and if `partial`, those that are gone."""
+
+    def __init__(self, instance: Instance, partial: bool) -> None:
+        self.instance, self.partial = instance, partial
+        self.labels = list(map(str, (*instance.exams, *instance.office.skipped)))
+        self.index = LabelIndex(self.labels)
+        self.gone: dict[str, None] = {}
+
+    def find(self, label: str) -> int | None:
+        if (exam := self.index.find(label)) is not None:
+            return exam if exam < len(self.instance.exams) else None
+        if not self.partial:
+            raise Unreadable(f"the instance has no exam {quoted(label)}: is this its timetable?")
+        self.gone[label] = None
+        return None
+
+
+def read_table(sheets: list[Sheet], exams: Exams) -> dict[int, int]:
     """The period of each exam that the file has."""
-    reader, sheets = _Reader(instance), read_sheets(path, hidden=RECORD_SHEET, data=data)
+    reader, instance = _Reader(exams), exams.instance
     written: dict[int, int] = {}
     for sheet in (sheet for sheet in sheets if sheet.rows[0][1][0] == RECORD_FORMAT):
         if sheet.rows[0][1][1:2] not in ([str(PLAIN_VERSION)], [str(OFFICE_VERSION)]):
             raise sheet.error(None, "it has a newer format version: upgrade uetp to read it")
-        recorded = ((reader.exams.find(cells[0]), cells[1]) for _, cells in sheet.rows[1:])
+        reader.recorded = True
+        recorded = ((exams.index.find(cells[0]), cells[1]) for _, cells in sheet.rows[1:])
         written = {exam: int(period) for exam, period in recorded if exam is not None and period.isdecimal()}
     sheets = [sheet for sheet in sheets if not written or sheet.name not in SUMMARY_SHEETS] or sheets
     tables = [
@@ -74,15 +85,16 @@ def read_table(path: Path, data: bytes, instance: Instance) -> dict[int, int]:
 
 
 class _Reader:
-    def __init__(self, instance: Instance) -> None:
-        self.labels = list(map(str, instance.exams))
-        self.exams, self.periods = ExamIndex(self.labels), PeriodIndex(instance.periods, instance.calendar)
+    def __init__(self, exams: Exams) -> None:
+        self.exams, self.periods = exams, PeriodIndex(exams.instance.periods, exams.instance.calendar)
+        self.recorded = False  # Whether we wrote the workbook.
 
     def columns(self, sheet: Sheet) -> tuple[int, dict[str, int]] | None:
         """The place of the first row of the body, and the column of each role."""
         for place, (_, cells) in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
-            if len(cells) == 2 and filled(cells) == 2 and self.exam(sheet, cells[0]) is not None:
-                return place, {"exam": 0, "period": 1}
+            if filled(cells) > 1 and (unheaded := self._unheaded(sheet, cells)):
+                above = (row for _, row in reversed(sheet.rows[:place]))
+                return place - len(list(takewhile(bool, (_is_like(row, cells, unheaded) for row in above)))), unheaded
             scores = list(map(exam_score, cells))
             found = {
                 role: column
@@ -98,34 +110,67 @@ class _Reader:
                 return place + 1, found | {"exam": scores.index(max(scores))}
         return None
 
-    def exam(self, sheet: Sheet, cell: str) -> int | None:
-        exam = self.exams.find(cell[1:]) if cell.startswith("'") and sheet.name is None else None
-        return exam if exam is not None and guarded(self.labels[exam]) != self.labels[exam] else self.exams.find(cell)
+    def _unheaded(self, sheet: Sheet, cells: list[str]) -> dict[str, int] | None:
+        """The roles in a row that has an exam, and its period or its date."""
+        known = [column for column, cell in enumerate(cells[:20]) if self._knows(self._label(sheet, cell))]
+        if len(cells) == 2 and 0 in known:
+            return {"exam": 0, "period": 1}
+        found = {"exam": known[0]} if known else {}
+        for column, cell in enumerate(cells[:20] if found and self.periods.calendar else ()):
+            if column != found["exam"] and not cell.isdecimal() and (said := loosely(cell)):
+                found.setdefault("date" if said.readings else "start" if said.timed else "", column)
+        return found if "date" in found else None
+
+    def _knows(self, label: str) -> bool:
+        return self.exams.index.find(label) is not None
+
+    def _label(self, sheet: Sheet, cell: str) -> str:
+        """Without the apostrophe that guards it in a CSV file."""
+        exam = self.exams.index.find(cell[1:]) if cell.startswith("'") and sheet.name is None else None
+        return cell[1:] if exam is not None and guarded(self.exams.labels[exam]) != self.exams.labels[exam] else cell
 
     def entries(self, sheet: Sheet, first: int, columns: dict[str, int]) -> Iterator[Entry]:
-        known: dict[tuple[str, ...], set[int]] = {}
+        rows = []
         for line, cells in sheet.rows[first:]:
-            label, said = (
-                cells[columns["exam"]],
-                tuple(cells[columns[role]] if role in columns else "" for role in ROLES),
-            )
-            exam = self.exam(sheet, label)
-            if exam is None and (
-                not any(said) or not label or is_total(label) or (first and cells == sheet.rows[first - 1][1])
-            ):
+            label = self._label(sheet, cells[columns["exam"]])
+            said = tuple(cells[columns[role]] if role in columns else "" for role in ROLES)
+            again = first and cells == sheet.rows[first - 1][1]
+            if not self._knows(label) and (not any(said) or not label or is_total(label) or again):
                 continue  # A remark, a total or the header again. A missing exam is reported later.
-            if exam is None:
-                raise sheet.error(line, f"the instance has no exam {quoted(label)}: is this its timetable?")
+            try:
+                if (exam := self.exams.find(label)) is not None:
+                    rows.append((line, exam, said))
+            except Unreadable as reason:
+                raise sheet.error(line, str(reason)) from None
+        numbered = self._numbering(sheet, {said for _, _, said in rows})
+        known: dict[tuple[str, ...], set[int]] = {}
+        for line, exam, said in rows:
             if said not in known:
-                known[said] = self._periods(sheet, line, *said)
+                known[said] = self._periods(sheet, line, numbered, *said)
             yield from ((sheet, line, exam, period) for period in sorted(known[said]))
 
-    def _periods(self, sheet: Sheet, line: int, number: str, slot: str, day: str, start: str) -> set[int]:
+    def _numbering(self, sheet: Sheet, rows: set[tuple[str, ...]]) -> Callable[[str], int]:
+        """Dates beside the numbers show where those start. Our own tables have a slot beside them."""
+        shifts = []
+        for number, _, day, start in rows:
+            with suppress(Unreadable):
+                if day and self.periods.calendar and (value := whole(number)) is not None:
+                    shifts.append(value - _one(self.periods.dated(day, start)))
+        ours = any(slot for _, slot, _, _ in rows) or self.recorded
+        if len(shifts) > 1 and set(shifts) == {1} and not ours:
+            return lambda cell: self.periods.numbered(str((whole(cell) or 0) - 1))
+        try:
+            return self.periods.numbering([row[0] for row in rows], ours or 0 in shifts)
+        except Unreadable as reason:
+            raise sheet.error(None, str(reason)) from None
+
+    def _periods(self, sheet: Sheet, line: int, numbered: Callable[[str], int], *said: str) -> set[int]:
+        number, slot, day, start = said
         found, cell = set(), number
         try:
             if number:
                 numeric = number.startswith("-") or whole(number) is not None
-                found.add(self.periods.numbered(number) if numeric else _one(self.periods.find(number)))
+                found.add(numbered(number) if numeric else _one(self.periods.find(number)))
             if spelling(slot := slot.removeprefix("'")) in self.periods.names:
                 found.add(self.periods.names[spelling(slot)])
             if day and self.periods.calendar:
@@ -134,8 +179,14 @@ class _Reader:
             if (cell := slot) and not found:
                 found.add(_one(self.periods.find(slot)))
         except Unreadable as reason:
-            raise sheet.error(line, f"{quoted(cell)} {reason}") from None
+            raise sheet.error(line, f"{quoted(cell)} {reason.args[0]}") from None
         return found
+
+
+def _is_like(row: list[str], cells: list[str], roles: dict[str, int]) -> bool:
+    """Whether a row above the first known exam has a period too, and so is no title."""
+    column = roles.get("period", roles.get("date", 0))
+    return bool(row[roles["exam"]]) and shape(row[column]) == shape(cells[column])
 
 
 def _one(periods: list[int]) -> int:

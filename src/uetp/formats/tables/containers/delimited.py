@@ -5,18 +5,19 @@ import io
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
-from uetp.formats.tables.sheet import Row, Sheet
+from uetp.formats.tables.sheet import SAMPLE_ROWS, Row, Sheet
 from uetp.formats.text import TextFile
 
 SEPARATORS = "\t;,|"
-SAMPLE_ROWS = 200
+_COMMENT = re.compile(r'\s*"?#(.*)\n')
 _DECLARED = re.compile(r'\A\s*"?sep=(.)"?[ \t,;]*$', re.IGNORECASE | re.MULTILINE)  # Excel's own first line.
 
 
 def read_delimited(source: TextFile) -> Sheet:
-    text = source.text
+    text = _uncommented(source.text)
     if declared := _DECLARED.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     separator = declared[1] if declared else _separator(text)
@@ -35,12 +36,23 @@ def read_delimited(source: TextFile) -> Sheet:
     line = 1
     try:
         for cells in reader:
-            if not (cells and cells[0].startswith("# ") and not rows):
-                rows.append((line, cells))
+            rows.append((line, cells))
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(line, f"a quotation mark is not closed, or the file is cut off ({error})") from None
-    return Sheet.of(source.path, None, rows, source.guessed_encoding)
+    return replace(Sheet.of(source.name, None, rows, source.guess), spaced=separator == " ")
+
+
+def _uncommented(text: str) -> str:
+    """With the leading comment lines emptied. "#id,exam" is a header, and "#17,MATH1" may be a row."""
+    start = 0
+    while found := _COMMENT.match(text, start):
+        fields = re.split(f"[{SEPARATORS}]", found[1])
+        prose = any(len(field.split()) > 3 for field in fields) or re.match(r"[^\W\d]+:? .*\d", fields[0])
+        if not (prose or len(fields) == 1 or found[1].startswith((" ", "#", "!"))) or found[1][:1].isdigit():
+            break
+        start = found.end()
+    return "\n" * text.count("\n", 0, start) + text[start:]
 
 
 def _is_even(lines: list[str], gap: str) -> bool:

@@ -4,13 +4,11 @@ import re
 from functools import lru_cache
 
 from uetp.common.errors import quoted
-from uetp.formats.tables.headings import PROPERTY, exam_score, is_total, student_score
-from uetp.formats.tables.layout import Layout, Reading
-from uetp.formats.tables.sheet import Row
+from uetp.formats.tables.enrolments.layout import Layout, Reading, Wanted
+from uetp.formats.tables.headings import NO, YES, exam_score, is_property, is_total, student_score
+from uetp.formats.tables.sheet import Row, listed
 from uetp.formats.text import whole
 
-YES = {"1", "x", "y", "yes", "true", "ja", "oui", "si", "sí", "sim", "evet", "wahr", "vrai", "✓", "✔", "*"}
-NO = {"", "0", "-", "n", "no", "false", "nein", "non", "não", "hay\u0131r", "falsch", "faux"}
 MARKS = YES | NO
 MOSTLY = 0.7  # A column with this share of marks is a column of marks, and its other cells are mistakes.
 
@@ -41,9 +39,7 @@ def read_matrix(layout: Layout) -> Reading | None:
         len(marked),
     )
     for column in others:
-        numeric = all(whole(cells[column] or "0") is not None for _, cells in rows) and not PROPERTY.occurs(
-            header[column]
-        )
+        numeric = all(whole(cells[column] or "0") is not None for _, cells in rows) and not is_property(header[column])
         if marked[0] < column and (column < marked[-1] or numeric) and column not in (key, *totals, *students):
             raise layout.sheet.error(
                 layout.line,
@@ -65,7 +61,12 @@ def read_matrix(layout: Layout) -> Reading | None:
     description = f"a matrix with a row for each {'exam' if transposed else 'student'}"
     description += ", without its totals" if totals else ""
     idle = [cells[key] for _, cells in rows if cells[key]] if transposed and key is not None else labels
-    return Reading(enrolments, description, True, layout.dropped, tuple(idle), anonymous=key is None)
+    unused = [header[column] for column in others if column not in (key, *totals) and header[column]]
+    remarks = [f"columns not used: {listed(list(map(quoted, unused)))}"] * bool(unused)
+    named = key is None or bool(student_score(header[key]) or exam_score(header[key]) or layout.wanted != Wanted())
+    reading = Reading(layout.sheet, description, named, dropped=layout.dropped, idle_exams=idle, remarks=remarks)
+    reading.anonymous = key is None
+    return reading.holding(enrolments)
 
 
 @lru_cache(256)
@@ -112,7 +113,7 @@ def _key_column(
 ) -> tuple[int | None, bool]:
     """The column that names the rows, and whether the rows are exams."""
     if layout.wanted.student or layout.wanted.exam:
-        layout.header = header
+        layout.header = list(header)
         return layout.chosen(layout.wanted.student or layout.wanted.exam), not layout.wanted.student
     for score, transposed in ((student_score, False), (exam_score, True)):
         best = max(leading, key=lambda column: score(header[column]), default=None)

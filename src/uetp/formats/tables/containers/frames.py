@@ -1,0 +1,118 @@
+"""Sheets from memory: a pandas or Polars frame, with neither imported, or a list or a mapping of items."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from uetp.common.errors import InputError, quoted
+from uetp.formats.tables.containers.grid import text
+from uetp.formats.tables.headings import exam_score, student_score
+from uetp.formats.tables.sheet import Given, Sheet, check_cells
+from uetp.model.instance import is_frame
+
+LISTS = (list, tuple, set, frozenset, range, np.ndarray)
+
+
+def _columns(frame: Any) -> list[list[Any]]:
+    """With None for every kind of missing value."""
+    if hasattr(frame, "iter_rows"):
+        columns = [column.to_list() for column in frame.get_columns()]
+        return [[None if value != value else value for value in column] for column in columns]
+    return [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
+
+
+def frame_pairs(frame: Any) -> Iterator[tuple[Any, Any]]:
+    """The first column is the student, unless the names say the opposite."""
+    names = [str(name) for name in frame.columns]
+    if len(names) != 2:
+        raise InputError(f"a frame of enrolments must have two columns, student and exam, not {len(names)}")
+    swapped = exam_score(names[0]) + student_score(names[1]) > student_score(names[0]) + exam_score(names[1])
+    for number, row in enumerate(zip(*_columns(frame), strict=True)):
+        if row[0] is None or row[1] is None:
+            raise InputError(f"row {number} of the frame has a missing value: fill it in, or drop the row")
+        yield row[::-1] if swapped else row
+
+
+def given(value: Any) -> str:
+    """A value as a cell."""
+    if value is None:
+        return ""
+    cell = Given(_text(value).strip())
+    cell.value = value
+    return cell
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        value = value.astype(f"{value.dtype.kind}8[s]").item()
+    if isinstance(value, datetime):
+        return f"{value.date()} {_text(value.time())}"
+    if isinstance(value, time):  # Unlike a typed 1:30, it cannot stand for the afternoon.
+        return f"{value:%H:%M}" + " am" * (0 < value.hour < 7)
+    if isinstance(value, timedelta):
+        return f"{value / timedelta(minutes=1):.10g} min"
+    if isinstance(value, LISTS):
+        return "; ".join(map(_text, value.ravel() if isinstance(value, np.ndarray) else value))
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return text(float(value))
+    return text(value) if isinstance(value, str) else str(value)
+
+
+def frame_sheet(argument: str, frame: Any) -> Sheet:
+    check_cells(argument, len(frame) * len(frame.columns))
+    if any(getattr(getattr(frame, "index", None), "names", ())):  # A named index is a column.
+        with suppress(ValueError):
+            frame = frame.reset_index()
+    header = [given(name) for name in frame.columns]
+    return _sheet(argument, header, zip(*map(_cells, _columns(frame)), strict=True), range(len(frame)))
+
+
+def _cells(column: list[Any]) -> list[str]:
+    try:
+        cells = {value: given(value) for value in set(column)}
+    except TypeError:
+        return list(map(given, column))
+    if all(value is None or (isinstance(value, datetime) and value.time() == time()) for value in cells):
+        cells = {value: given(value and value.date()) for value in cells}  # A frame keeps dates as midnights.
+    return [cells[value] for value in column]
+
+
+def memory_sheet(argument: str, table: Any, headings: Sequence[str]) -> Sheet:
+    """An item has its values in the order of `headings`, or by name. A mapping's key is the first of them."""
+    if is_frame(table):
+        return frame_sheet(argument, table)
+    keyed = isinstance(table, Mapping) or hasattr(table, "to_dict")
+    if isinstance(table, bytes) or not isinstance(table, Iterable) or (keyed and not hasattr(table, "items")):
+        raise InputError(f"{argument} must be a list, a mapping, a frame or a file, not {quoted(table)}")
+    items: dict[Any, Any] = dict(table.items() if keyed else enumerate(table))  # type: ignore[attr-defined]
+    records = []
+    for key, item in items.items():
+        if hasattr(item, "_asdict") and set(item._fields) <= set(headings):
+            item = item._asdict()
+        if not isinstance(item, Mapping):
+            values = item if isinstance(item, list | tuple | np.ndarray) else [item]
+            if len(values) + keyed > len(headings):
+                expected = ", ".join(headings[keyed:])
+                raise InputError(f"{argument}, item {quoted(key)}: expected at most {expected}, not {quoted(item)}")
+            item = dict(zip(headings[keyed:], values, strict=False))
+        record = {str(name).replace("_", " "): given(value) for name, value in item.items()}
+        if unknown := set(record) - set(headings):
+            message = f"{quoted(min(unknown))} is none of {', '.join(headings)}"
+            raise InputError(f"{argument}, item {quoted(key)}: {message}")
+        if not keyed and not any(record.values()):
+            raise InputError(f"{argument}, item {key}: it is empty: fill it in, or remove it")
+        records.append(record | ({headings[0]: given(key)} if keyed else {}))
+    rows = ([record.get(name, "") for name in headings] for record in records)
+    return replace(_sheet(argument, list(headings), rows, list(items)), ordered=True)
+
+
+def _sheet(argument: str, header: list[str], body: Iterable[Sequence[str]], items: Sequence[Any]) -> Sheet:
+    rows = [(line, list(cells)) for line, cells in enumerate(body) if any(cells)]
+    if not any(header):
+        raise InputError(f"{argument}: the frame has no columns")
+    return Sheet(argument, None, [(-1, header), *rows], list(range(1, len(header) + 1)), items=items)

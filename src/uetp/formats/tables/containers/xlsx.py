@@ -1,0 +1,116 @@
+"""The sheets of an .xlsx workbook.
+
+Calamine reads the values. It gives no number formats, and an error as an empty cell, so the few sheets that have
+either are looked through once more.
+"""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from functools import cache
+from pathlib import PurePosixPath
+from typing import Any
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from uetp.formats.tables.containers.grid import Grid, digits, text
+from uetp.formats.tables.sheet import UNSAVED, check_cells
+
+BUILT_IN = {"2": "0.00", "4": "#,##0.00", "9": "0%", "10": "0.00%"}  # The numbered formats that matter here.
+_COLUMN = re.compile(rb' r=["\']([A-Z]{1,7})[0-9]')
+_ROW = re.compile(rb' r=["\'][A-Z]{0,7}([0-9]{1,12})["\']')
+_FAILED = re.compile(rb' t=["\']e["\']|</f>(?:<v ?/>|<v></v>|</c>)')
+
+
+def read_xlsx(source: str, data: bytes, archive: zipfile.ZipFile) -> Iterator[Grid]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    check_cells(source, sum(_span(archive.read(name)) for name in archive.namelist() if "worksheets/" in name))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    members, formats = _members(archive), _formats(archive)
+    styled = re.compile(rf""" s=["'](?:{"|".join(formats)})["']""".encode())
+    for each in book.sheets_metadata:
+        if each.typ == SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(each.name)
+            values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+            xml = archive.read(members[each.name]) if each.name in members else b""
+            if _FAILED.search(xml) or (formats and ("0" in formats or styled.search(xml))):
+                _Overlay(values, formats).apply(xml)
+            merged = [(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
+            cells = [list(map(text, row)) for row in values]
+            yield Grid(each.name, each.visible == SheetVisibleEnum.Visible, cells, merged)
+
+
+def _span(xml: bytes) -> int:
+    """One cell can lie so far out that the rectangle would not fit in memory."""
+    letters = max(set(_COLUMN.findall(xml)), key=lambda each: (len(each), each), default=b"")
+    return _column(letters.decode()) * max(map(int, set(_ROW.findall(xml))), default=0)
+
+
+@cache
+def _column(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _elements(archive: zipfile.ZipFile, member: str, path: str) -> list[ElementTree.Element]:
+    return ElementTree.fromstring(archive.read(member)).findall(path) if member in archive.namelist() else []
+
+
+def _members(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Where in the archive each sheet is."""
+    targets = {link.get("Id"): link.get("Target", "") for link in _elements(archive, "xl/_rels/workbook.xml.rels", "*")}
+    members = {
+        sheet.get("name", ""): str(PurePosixPath("/xl", targets.get(value, "")))[1:]
+        for sheet in _elements(archive, "xl/workbook.xml", "{*}sheets/*")
+        for key, value in sheet.items()
+        if key.endswith("}id")
+    }
+    return {name: member for name, member in members.items() if member in archive.NameToInfo}
+
+
+def _formats(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The number format of each style that changes how a number reads."""
+    own = _elements(archive, "xl/styles.xml", "{*}numFmts/*")
+    codes = BUILT_IN | {each.get("numFmtId", ""): each.get("formatCode", "") for each in own}
+    styles = [codes.get(each.get("numFmtId", ""), "") for each in _elements(archive, "xl/styles.xml", "{*}cellXfs/*")]
+    return {str(number): code for number, code in enumerate(styles) if digits(code)}
+
+
+class _Overlay:
+    """Puts formatted numbers, errors and formulas with no saved value into a sheet's values."""
+
+    def __init__(self, values: list[list[Any]], formats: dict[str, str]) -> None:
+        self.values, self.formats = values, formats
+        self.row = self.column = 0
+        self.kind = "n"
+        self.parser = expat.ParserCreate()
+        self.parser.buffer_text = True
+
+    def apply(self, xml: bytes) -> None:
+        self.parser.StartElementHandler = self._start
+        self.parser.Parse(xml, True)
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        self.parser.CharacterDataHandler = self._put if tag == "v" and self.kind == "e" else None
+        if tag == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 1)), 0
+        elif tag == "c":
+            self.column = _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else self.column + 1
+            self.kind = attributes.get("t", "n")
+            if (number_format := self.formats.get(attributes.get("s", "0"))) and (value := self._value()) != "":
+                self._put(text(value, number_format))
+        elif tag == "f" and self.kind == "n" and self._value() == "":
+            self._put(UNSAVED)
+
+    def _value(self) -> Any:
+        cells = self.values[self.row - 1] if self.row <= len(self.values) else []
+        return cells[self.column - 1] if self.column <= len(cells) else ""
+
+    def _put(self, shown: str) -> None:
+        if shown.strip():
+            self.values += ([] for _ in range(self.row - len(self.values)))
+            cells = self.values[self.row - 1]
+            cells += [""] * (self.column - len(cells))
+            cells[self.column - 1] = shown

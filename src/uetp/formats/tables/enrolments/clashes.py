@@ -1,0 +1,134 @@
+"""A clash list: pairs of exams with the number of students that they share, as rows or as a square."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from uetp.common.errors import MOST_STUDENTS, InputError, quoted
+from uetp.formats.tables.enrolments.layout import Layout
+from uetp.formats.tables.headings import NO, exam_score, is_count, is_plural, is_property, student_score
+from uetp.formats.tables.labels import folded, words
+from uetp.formats.tables.sheet import Faults, Row, as_given
+from uetp.formats.text import whole
+from uetp.model.instance import Instance, assemble
+from uetp.problem.arrays import Rows
+
+SAMPLE_PAIRS = 5000
+
+Clash = tuple[int, str, str, str | None]  # The line, the two exams, and the count if there is one.
+
+
+def is_clash_list(layout: Layout) -> bool:
+    return _square(layout) is not None or _columns(layout) is not None
+
+
+def _square(layout: Layout) -> tuple[list[str], list[Row]] | None:
+    """The exams and the rows, if the same exams head the rows and the columns."""
+    header, rows = (layout.header, layout.body) if layout.has_header else (layout.body[0][1], layout.body[1:])
+    if len(rows) < 2 or len(rows) != len(header) - 1 or student_score(header[0]) > 1:
+        return None
+    if [folded(cells[0]) for _, cells in rows] != list(map(folded, header[1:])):
+        return None
+    if all(map(str.isdecimal, header[1:])) and not all(
+        cells[other] in ("", rows[other - 1][1][one]) or not rows[other - 1][1][one]
+        for one, (_, cells) in enumerate(rows, 1)
+        for other in range(1, one)
+    ):
+        return None  # As many students as exams, both numbered.
+    return header[1:], rows
+
+
+def _columns(layout: Layout) -> tuple[int, int, int | None] | None:
+    """Two columns that draw on the same exams, and that of the counts."""
+    header, sample = layout.header, [cells for _, cells in layout.body[:SAMPLE_PAIRS]]
+    if len(header) > 12:
+        return None
+    values = [[folded(cells[column]) for cells in sample] for column in range(len(header))]
+    numeric = [column for column, cells in enumerate(values) if all(whole(cell or "0") is not None for cell in cells)]
+    best = max(map(exam_score, header))
+    headed = [column for column, heading in enumerate(header) if exam_score(heading) == best > 1]
+    if len(headed) == 2:
+        pair = headed
+    else:
+        pair = [column for column in range(len(header)) if column not in numeric and not is_property(header[column])]
+    if len(pair) != 2 or any("" in values[column] for column in pair):
+        return None
+    one, other = (set(values[column]) for column in pair)
+    twins = pair == headed and words(header[pair[0]])[0] == words(header[pair[1]])[0]
+    counts = [
+        column for column in numeric if column not in pair and (is_count(header[column]) or is_plural(header[column]))
+    ]
+    if (
+        (2 * len(one & other) < min(len(one), len(other))
+        and not (twins and counts))
+        or values[pair[0]] == values[pair[1]]
+    ):
+        return None
+    if any(
+        student_score(heading) and column not in counts for column, heading in enumerate(header) if column not in pair
+    ):
+        return None
+    rest = [column for column in numeric if column not in pair and not is_property(header[column])]
+    if not counts and rest:  # Numbers before the exams that never repeat are students'.
+        if len(rest) > 1 or (len(set(values[rest[0]])) == len(sample) and (rest[0] < pair[0] or len(sample) > 20)):
+            return None
+        counts = rest
+    if (
+        not counts
+        and len(header) > 2
+        and not all(is_property(header[each]) for each in range(len(header)) if each not in pair)
+    ):
+        return None
+    return pair[0], pair[1], counts[0] if counts else None
+
+
+def _clashes(layout: Layout) -> Iterator[Clash]:
+    if square := _square(layout):
+        for line, cells in square[1]:
+            yield from ((line, cells[0], exam, cell) for exam, cell in zip(square[0], cells[1:], strict=True))
+    elif columns := _columns(layout):
+        for line, cells in layout.body:
+            yield line, cells[columns[0]], cells[columns[1]], None if columns[2] is None else cells[columns[2]]
+
+
+def read_clashes(layouts: list[Layout], periods: int) -> tuple[Instance, str]:
+    """The instance, and a note. A pair may be listed in both orders. Without counts, a row stands for a student."""
+    exams: dict[str, tuple[int, str]] = {}
+    weights: dict[tuple[int, int], int] = {}
+    rows: Counter[tuple[int, int]] = Counter()
+    faults = Faults()
+    for layout in layouts:
+        square = _square(layout) is not None
+        for line, first, second, count in _clashes(layout):
+            labels = first, second
+            one, other = (exams.setdefault(folded(each), (len(exams), each))[0] for each in labels)
+            pair = min(one, other), max(one, other)
+            if not all(labels):
+                faults.add(layout.sheet, line, None, "this row lacks one of its two exams: fill it in, or remove it")
+            elif one == other or (square and str(count).casefold() in NO):
+                continue
+            elif count is None:
+                rows[one, other] += 1
+                weights[pair] = max(weights.get(pair, 0), rows[one, other])
+            elif (weight := whole(count)) is None or weight > MOST_STUDENTS:
+                faults.add(layout.sheet, line, count, "is not a number of students: correct it")
+            elif weights.setdefault(pair, weight) != weight:
+                both = " and ".join(map(quoted, labels))
+                faults.add(
+                    layout.sheet, line, None, f"{both} shared {weights[pair]} before, and {weight} here: keep one"
+                )
+    faults.check()
+    names = [as_given(label) for _, label in exams.values()]
+    pairs = [pair for pair, weight in weights.items() if weight]
+    try:
+        instance = assemble(
+            names,
+            [(names[one], names[other]) for one, other in pairs],
+            Rows.from_lists(pairs),
+            periods,
+            weights=np.array([weights[pair] for pair in pairs], np.int64),
+        )
+    except InputError as error:
+        raise layouts[0].sheet.error(None, str(error)) from None
+    return instance, f"read a clash list: {len(pairs)} pairs of exams that share students, among {len(names)} exams"

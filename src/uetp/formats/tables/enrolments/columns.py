@@ -1,0 +1,136 @@
+"""What the values in the columns of a list say: which repeat, which agree, and which hold several items."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from functools import cache
+
+from uetp.formats.tables.enrolments.layout import Layout
+from uetp.formats.tables.headings import NAME, NOTHING, exam_score, is_count, is_property, student_score
+from uetp.formats.tables.labels import folded, has_digit, pattern, shape, without_point, words
+from uetp.formats.tables.sheet import SAMPLE_ROWS
+
+NEARLY_ALL = 0.9
+COURSE_CODE = re.compile(r"[^\W\d]{2,5}[ -]?\d{2,4}[^\W\d]?")
+
+
+def are_codes(labels: Collection[str]) -> bool:
+    return sum(bool(COURSE_CODE.fullmatch(label)) for label in labels) >= NEARLY_ALL * len(labels) > 0
+
+
+class Columns:
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.spellings: Callable[[int], dict[str, str]] = cache(
+            lambda column: {cell: folded(without_point(cell)) for cell in dict.fromkeys(layout.columns[column])}
+        )
+        self.values: Callable[[int], set[str]] = cache(lambda column: set(self.spellings(column).values()) - NOTHING)
+        self.keys: Callable[[int], list[str]] = cache(
+            lambda column: list(map(self.spellings(column).__getitem__, layout.columns[column]))
+        )
+        self.is_key: Callable[[int], bool] = cache(self._is_key)
+        self.is_coded: Callable[[int], bool] = cache(lambda column: are_codes(self.values(column)))
+        self.combinations: Callable[[tuple[int, ...]], int] = cache(self._combinations)
+        self.spread: Callable[[int, int], list[int]] = cache(self._spread)
+        self.used = [column for column, cells in enumerate(layout.columns) if any(cells)]
+
+    def count(self, column: int) -> int:
+        return len(self.values(column))
+
+    def lists(self, key: int, listed: int) -> bool:
+        return self.is_key(key) and (len(self.spread(key, listed)) > 1 or bool(self.separator(listed, True)))
+
+    def _is_key(self, column: int) -> bool:
+        """Whether no two different rows have the same value here."""
+        cells = self.layout.columns[column]
+        if self.count(column) < NEARLY_ALL * (len(cells) - cells.count("")) - 2:
+            return False
+        first: dict[str, list[str]] = {}
+        return all(
+            first.setdefault(key, row) is row or first[key][column + 1 :] == row[column + 1 :]
+            for key, (_, row) in zip(self.keys(column), self.layout.body, strict=True)
+            if key
+        )
+
+    def same(self, one: int, other: int) -> bool:
+        return self.combinations((one, other)) == self.combinations((one,)) == self.combinations((other,))
+
+    def _combinations(self, columns: tuple[int, ...]) -> int:
+        return len(set(zip(*map(self.keys, columns), strict=True)))
+
+    def _spread(self, key: int, listed: int) -> list[int]:
+        """`listed`, and the other columns that carry on its list: by their headings, or by what is in them."""
+        header, positions = self.layout.header, self.layout.sheet.positions
+        others = [column for column in self.used if column not in (key, listed) and column < len(positions)]
+        named = exam_score(header[listed]) or student_score(header[listed]) > 1
+        found = [listed, *(column for column in others if named and words(header[column]) == words(header[listed]))]
+        # Where a student may have several rows, only unheaded columns that draw on the same values are one list.
+        others = [column for column in others if self.is_key(key) or (column > listed and not header[column])]
+        if not others or listed >= len(positions):
+            return sorted(found)
+        known = set().union(*map(self.values, found))
+        looks = _Looks(known)
+        for column in others:
+            if column in found or is_property(header[column]) or is_count(header[column]):
+                continue
+            own = self.values(column)
+            follows = column - 1 in found and positions[column] == positions[column - 1] + 1
+            unnamed = follows and words(header[column]) in ((), words(header[listed]))
+            shared = len(own & known)
+            if (2 * shared > len(own) and (unnamed or not self._are_small(own))) or (
+                unnamed and self.is_key(key) and looks.admit(own, shared > 0 or self._is_ragged(column))
+            ):
+                found.append(column)
+                known |= own
+                looks.learn(own)
+        return sorted(found)
+
+    @staticmethod
+    def _are_small(values: set[str]) -> bool:
+        """Small numbers are found in many columns by chance."""
+        return all(len(value) < 3 and value.isdecimal() for value in values)
+
+    def _is_ragged(self, column: int) -> bool:
+        """Whether the rows are filled from the left and end at different columns, as lists of different lengths do."""
+        before, cells = self.layout.columns[column - 1 : column + 1]
+        ends = "" in cells or "" in self.layout.columns[len(self.layout.sheet.positions) - 1]
+        return ends and all(one or not other for one, other in zip(before, cells, strict=True))
+
+    def separator(self, column: int, one_row_each: bool) -> str | None:
+        """What sets off the items of a list in these cells, if anything does."""
+        cells = {cell for cell in self.spellings(column) if cell and without_point(cell) == cell}
+        for separator in ("\n", ";", "|", ",", " "):
+            lists = [
+                [item.strip() for item in cell.split(separator) if item.strip()] for cell in cells if separator in cell
+            ]
+            items = [item for each in lists for item in each]
+            if not items:
+                continue
+            codes = all(COURSE_CODE.fullmatch(item) or re.fullmatch(r"[^\W\d]*\d+", item) for item in items)
+            also_alone = not cells.isdisjoint(items)
+            if codes and (also_alone or (one_row_each and len(set(map(shape, items))) == 1)):
+                return separator
+            if one_row_each and separator != " " and not (separator == "," and NAME.occurs(self.layout.header[column])):
+                # "Doe, Ann" and "Doe, Bob" are no lists: an item of a list turns up in different places.
+                moving = {each[0] for each in lists if each} & {item for each in lists for item in each[1:]}
+                if also_alone or moving or (separator != "," and (codes or len(set(items)) < len(items))):
+                    return separator
+        return None
+
+
+class _Looks:
+    """The ways in which the items of a list are written."""
+
+    def __init__(self, values: set[str]) -> None:
+        self.patterns: set[str] = set()
+        self.learn(values)
+
+    def learn(self, values: Iterable[str]) -> None:
+        self.patterns.update(map(pattern, sorted(values)[:SAMPLE_ROWS]))
+
+    def admit(self, values: set[str], loosely: bool) -> bool:
+        """Whether the values are written so. Codes can tell by their looks alone; words and numbers cannot."""
+        own = list(map(pattern, sorted(values)[:SAMPLE_ROWS]))
+        if not loosely:
+            return bool(own) and all(each in self.patterns and "A" in each and "9" in each for each in own)
+        shapes, wordy = set(map(shape, self.patterns)), not all(map(has_digit, self.patterns))
+        return any(shape(each) in shapes or (wordy and not has_digit(each)) for each in own)

@@ -1,0 +1,176 @@
+"""An instance from an office's exports: any number of files and sheets, each in any layout."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import chain
+
+import numpy as np
+
+from uetp.common.errors import InputError, quoted
+from uetp.formats.tables.enrolments.blocks import read_blocks
+from uetp.formats.tables.enrolments.layout import Layout, NoEnrolments, Reading, Wanted
+from uetp.formats.tables.enrolments.listing import read_listing
+from uetp.formats.tables.enrolments.matrix import read_matrix
+from uetp.formats.tables.labels import folded, pattern, spelling, without_point
+from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, as_given, error_reason, is_error
+from uetp.model.instance import Instance, assemble
+from uetp.problem.arrays import Indices, Rows
+
+_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")  # What a spreadsheet makes of a long number.
+NOT_FOUND = "#N/A"
+
+
+def find_enrolments(sheets: Sequence[Sheet], wanted: Wanted, alone: Callable[[Sheet], bool]) -> list[Reading]:
+    """The sheets that hold enrolments. One that is `alone` in its file was named as input, and must."""
+    readings, failures = [], []
+    for sheet in sheets:
+        try:
+            readings.append(_reading(sheet, wanted))
+        except NoEnrolments as failure:
+            failures.append((sheet, failure))
+    if not readings:
+        raise failures[0][1]
+    if len(sheets) == 1:
+        return readings
+    # Where only their shape speaks for some tables, they must go with the others.
+    sure = [each for each in readings if each.named] or [max(readings, key=lambda each: len(each.lines))]
+    students, exams = (
+        set(map(spelling, set(chain(*side))))
+        for side in zip(*((each.students, each.exams) for each in sure), strict=True)
+    )
+    kept = []
+    for each in readings:
+        least = 1 if alone(each.sheet) else 3
+        fits = _fit(each.students, students), _fit(each.exams, exams)
+        if any(each is other for other in sure) or (min(fits) > 0 and sum(fits) >= least):
+            kept.append(each)
+        else:
+            message = (
+                "its columns do not hold the same students and exams as the other tables: head them, or leave it out"
+            )
+            failures.append((each.sheet, NoEnrolments(str(each.sheet.error(None, message)))))
+    for sheet, problem in failures:
+        cells = {
+            spelling(cell)
+            for _, cells in sheet.rows[:SAMPLE_ROWS]
+            for cell in cells
+            if not (cell.isdecimal() and len(cell) < 4)
+        }
+        if alone(sheet) or (cells & students and cells & exams):
+            raise problem
+    return kept
+
+
+def _fit(labels: Sequence[str], known: set[str]) -> int:
+    """2 if some of the labels are known, 1 if they are written alike, and else 0."""
+    own = set(map(spelling, set(labels)))
+    if not own.isdisjoint(known):
+        return 2
+    return int(not set(map(pattern, sorted(own)[:SAMPLE_ROWS])).isdisjoint(map(pattern, sorted(known)[:SAMPLE_ROWS])))
+
+
+def _reading(sheet: Sheet, wanted: Wanted) -> Reading:
+    if reading := read_blocks(sheet, wanted):
+        return reading
+    layout = Layout(sheet, wanted)
+    if not layout.body:
+        raise layout.unrecognised("there are no enrolments under the header")
+    reading = read_matrix(layout) or read_listing(layout)
+    if layout.titles_above:
+        reading.remarks.append(f"{sheet.title} is read from {sheet.line(layout.line)}")
+    return reading
+
+
+class _Labels:
+    """Numbers labels as they come. Spellings that differ only in case, spacing or a final .0 are one label."""
+
+    def __init__(self, tables: list[Sequence[str]], decimals_count: bool) -> None:
+        self.distinct = [dict.fromkeys(table) for table in tables]
+        every = dict.fromkeys(chain(*self.distinct))
+        # Beside 18.06, the exam 18.0 has not been made a float. It is called so.
+        whole = not (decimals_count and any(re.fullmatch(r"\d+[.,]0*[1-9]\d*", label) for label in every))
+        # A table that passed through a spreadsheet has lost the leading zeros that the others show.
+        padded = {spelling(label): label for label in every if label[:1] == "0" and label.isdecimal()}
+        self.first: list[str] = []
+        self.numbers: list[dict[str, int]] = []
+        by_key: dict[str, int] = {}
+        for labels in self.distinct:
+            restore = padded if not any(label[:1] == "0" for label in labels) else {}
+            self.numbers.append({})
+            for label in labels:
+                plain = without_point(label) if whole else label
+                plain = restore.get(plain, plain)
+                number = self.numbers[-1][label] = by_key.setdefault(folded(plain), len(by_key))
+                if number == len(self.first):
+                    self.first.append(as_given(label if plain == label else plain))
+        self.merged = len(every) - len(self.first)
+
+    def of(self, tables: list[Sequence[str]]) -> Indices:
+        found = (map(numbers.__getitem__, table) for numbers, table in zip(self.numbers, tables, strict=True))
+        return np.fromiter(chain(*found), np.int32)
+
+
+def join_enrolments(readings: list[Reading], periods: int) -> tuple[Instance, list[str]]:
+    """The instance, and what to tell of it."""
+    faults = Faults()
+    for number, reading in enumerate(readings, 1):
+        _check_labels(reading, faults)
+        if reading.anonymous and len(readings) > 1:  # Rows that nothing names are different students in each sheet.
+            reading.students = [f"table {number} {student}" for student in reading.students]
+    faults.check()
+    first, count = readings[0].sheet, sum(len(reading.lines) for reading in readings)
+    if not count:
+        raise first.error(None, "it holds no enrolment")
+    students = _Labels([reading.students for reading in readings], False)
+    exams = _Labels([[*reading.idle_exams, *reading.exams] for reading in readings], True)
+    rows, items = students.of([each.students for each in readings]), exams.of([each.exams for each in readings])
+    enrolments = Rows.from_pairs(rows, items, len(students.first))
+    try:
+        instance = assemble(exams.first, students.first, enrolments, periods)
+    except InputError as error:
+        raise first.error(None, str(error)) from None
+    changes = {
+        "repeated enrolments merged": count - len(enrolments.items),
+        "other spellings of a label merged": students.merged + exams.merged,
+        "rows without an enrolment dropped": sum(reading.dropped for reading in readings),
+    }
+    notes = [f"read {len(enrolments.items)} enrolments of {len(students.first)} students in {len(exams.first)} exams"]
+    notes[0] += f" from {len(readings)} tables" * (len(readings) > 1)
+    notes += [reading.description for reading in readings]
+    notes += [f"{count} {what}" for what, count in changes.items() if count]
+    notes += [remark for reading in readings for remark in reading.remarks]
+    if len(readings) > 1 and sum(len(set(each.values())) for each in students.numbers) == len(students.first):
+        notes.append("no student is in two of the tables: check that they name students in the same way")
+    return instance, notes
+
+
+def _check_labels(reading: Reading, faults: Faults) -> None:
+    """Record the labels that are damaged. A lookup that found no exam is dropped, with a remark."""
+    sheet, reasons = reading.sheet, dict[str, str]()
+    students, exams = set(reading.students), set(reading.exams)
+    for label in chain(students, exams):
+        if not label:
+            reasons[label] = "is no name, but its row has marks: fill that in, or remove the row"
+        elif label[0] in "#E" and is_error(label):
+            reasons[label] = error_reason(label)
+        elif "+" in label and _ROUNDED.fullmatch(label):
+            raise sheet.error(
+                next(
+                    line
+                    for line, *pair in zip(reading.lines, reading.students, reading.exams, strict=True)
+                    if label in pair
+                ),
+                f"a spreadsheet has rounded a number to {label}: export that column as text",
+            )
+    if sheet.guess and sheet.guess.rivals and (foreign := sorted(label for label in exams if not label.isascii())):
+        pages = " or ".join((sheet.guess.encoding, *sheet.guess.rivals))
+        message = f"its code page could be {pages}, so {quoted(foreign[0])} may be garbled"
+        raise sheet.error(None, f"{message}: name it with --encoding, or save the file as UTF-8")
+    if not reasons:
+        return
+    enrolments = list(zip(reading.lines, reading.students, reading.exams, strict=True))
+    if lost := [line for line, _, exam in enrolments if exam == NOT_FOUND]:
+        reading.remarks.append(f"{len(lost)} exams that read {NOT_FOUND} dropped, the first at {sheet.place(lost[0])}")
+        reading.holding(enrolments := [each for each in enrolments if each[2] != NOT_FOUND])
+    for line, label in dict.fromkeys((line, label) for line, *pair in enrolments for label in pair if label in reasons):
+        faults.add(sheet, line, label, reasons[label])

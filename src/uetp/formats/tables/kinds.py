@@ -1,0 +1,154 @@
+"""What a table is. That is decided before it is read, from its first rows, so that only enrolments make students."""
+
+from dataclasses import replace
+from typing import Literal
+
+from uetp.formats.tables.enrolments.clashes import is_clash_list
+from uetp.formats.tables.enrolments.columns import Columns
+from uetp.formats.tables.enrolments.layout import Layout, Wanted
+from uetp.formats.tables.headings import (
+    CLOSED,
+    DATE,
+    DURATION,
+    EXAM,
+    EXTRA,
+    NAME,
+    NUMBER,
+    ROOM,
+    RULE,
+    SEATS,
+    STAFF,
+    exam_score,
+    is_known,
+    is_plural,
+    student_score,
+)
+from uetp.formats.tables.labels import has_digit
+from uetp.formats.tables.office.rules import rule_word
+from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Sheet
+from uetp.formats.tables.times.calendar import is_calendar
+from uetp.formats.text import whole
+
+Kind = Literal["enrolments", "clashes", "calendar", "rules", "exams", "rooms", "students", "staff"]
+MOST_LIST_COLUMNS = 60  # A wider table is a matrix, or has a row of students for each exam.
+SAMPLE = 5 * SAMPLE_ROWS
+
+
+def kind_of(sheet: Sheet) -> Kind | None:
+    """None if nothing says. It may then be enrolments, by its shape."""
+    if len(sheet.positions) > MOST_LIST_COLUMNS:
+        square = 0 <= len(sheet.rows) - len(sheet.positions) < MOST_TITLE_ROWS
+        return "clashes" if square and is_clash_list(Layout(sheet, Wanted())) else None
+    sample = replace(sheet, rows=sheet.rows[:SAMPLE])
+    layout = Layout(sample, Wanted())
+    header, columns = layout.header, Columns(layout)
+    students = [column for column in columns.used if student_score(header[column]) > 1]
+    exams = [column for column in columns.used if exam_score(header[column]) > 1]
+    if not students and _has_rules(layout):
+        return "rules"
+    if not layout.body:
+        return "calendar" if is_calendar(sample) else None
+    if is_clash_list(layout):
+        return "clashes"
+    if _lists_rooms(layout, students, exams):
+        return "rooms"
+    if exams and _lists_exams(columns, students, exams):
+        return "exams"
+    if students and _lists_students(columns, students, exams):
+        return "students"
+    if students and exams:
+        return "enrolments"
+    if not students and any(_names_staff(header[column]) for column in columns.used[:2]) and not _has_people(columns):
+        return "staff"
+    if not students and _is_dates(columns, exams) and is_calendar(sample):
+        return "calendar"
+    return None
+
+
+def _has_rules(layout: Layout) -> bool:
+    headed = any(map(RULE.covers, layout.header))
+    if headed and any(map(exam_score, layout.header)):
+        return True
+    if any(map(ROOM.occurs, layout.header)) and not headed and not any(map(exam_score, layout.header)):
+        return False  # Its kinds may be "room".
+    rows = layout.body or layout.sheet.rows
+    return 2 * sum(any(map(rule_word, cells[:4])) for _, cells in rows) > len(rows)
+
+
+def _lists_rooms(layout: Layout, students: list[int], exams: list[int]) -> bool:
+    header = layout.header
+    if any(student_score(header[column]) > 3 and not is_plural(header[column]) for column in students):
+        return False
+    if any(EXAM.occurs(header[column]) and not _are_numbers(layout.columns[column]) for column in exams):
+        return False
+    if any(DATE.occurs(heading) and not CLOSED.occurs(heading) for heading in header[:2]):
+        return False
+    named = ROOM.covers(layout.sheet.name or "")
+    if not (named or any(ROOM.occurs(heading) and not has_digit(heading) for heading in header)):
+        return any(map(SEATS.occurs, header)) and not exams and not is_calendar(layout.sheet)
+    first = next((heading for heading in header if not NUMBER.covers(heading)), "")
+    return named or ROOM.occurs(first) or any(map(SEATS.occurs, header))
+
+
+def _are_numbers(cells: list[str]) -> bool:
+    return all(whole(cell or "0") is not None for cell in cells)
+
+
+def _lists_exams(columns: Columns, students: list[int], exams: list[int]) -> bool:
+    """Whether each exam has one row, which says things of it and lists no students."""
+    header, cells = columns.layout.header, columns.layout.columns
+    key = max(exams, key=lambda column: (columns.count(column), exam_score(header[column])))
+    timed = any(map(DURATION.occurs, header))
+    if columns.count(key) < (0.7 if timed else 1) * (
+        len(set(map(tuple, zip(*cells, strict=True)))) - cells[key].count("")
+    ):
+        return False
+    for column in students:
+        counts = (
+            is_plural(header[column]) and all(len(cell) < 5 for cell in cells[column]) and _are_numbers(cells[column])
+        )
+        if (student_score(header[column]) != 3 and not counts) or len(columns.spread(key, column)) > 1:
+            return False
+    rest = [column for column in columns.used if column != key]
+    if any(
+        student_score(header[column]) and not columns.is_key(column) and not timed and not is_plural(header[column])
+        for column in rest
+    ):
+        return False
+    if len(exams) > 1 and len(columns.spread(columns.used[0], exams[-1])) > 1:
+        return False
+    unknown = [column for column in rest if not is_known(header[column])]
+    return timed or not any(columns.lists(key, column) or not columns.is_key(column) for column in unknown)
+
+
+def _lists_students(columns: Columns, students: list[int], exams: list[int]) -> bool:
+    """Whether each student has one row, in which no column could hold exams."""
+    header = columns.layout.header
+    key = max(students, key=lambda column: student_score(header[column]))
+    if not columns.is_key(key):
+        return False
+    if any(map(EXTRA.occurs, filter(_is_about_time, header))):
+        return not any(columns.is_coded(column) or columns.lists(key, column) for column in exams)
+    return not exams and all(is_known(header[column]) and not has_digit(header[column]) for column in columns.used)
+
+
+def _is_about_time(heading: str) -> bool:
+    return len(heading.split()) > 1 or "_" in heading or len(heading) > 8
+
+
+def _names_staff(heading: str) -> bool:
+    return STAFF.occurs(heading) and not has_digit(heading)
+
+
+def _has_people(columns: Columns) -> bool:
+    """Whether some column with no known heading, or one of mere names, could hold students."""
+    header = columns.layout.header
+    return any(not is_known(header[column]) or NAME.covers(header[column]) for column in columns.used)
+
+
+def _is_dates(columns: Columns, exams: list[int]) -> bool:
+    """Whether no column could hold exams beside one of students, as in enrolments with the time when each was made."""
+    if exams:
+        return not any(map(columns.is_coded, exams)) and max(map(columns.count, exams)) < 2
+    coded = [column for column in columns.used if columns.is_coded(column) and not columns.is_key(column)]
+    return not any(columns.count(column) > 2 and not is_known(columns.layout.header[column]) for column in coded)

@@ -1,0 +1,1 @@
+"""The tables beside the enrolments: exams, rooms, students and rules."""

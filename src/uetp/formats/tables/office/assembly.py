@@ -1,0 +1,65 @@
+"""Put an office's tables and limits together with its enrolments."""
+
+from dataclasses import replace
+
+from uetp.common.errors import MOST_PERIODS, InputError
+from uetp.formats.tables.labels import LabelIndex
+from uetp.formats.tables.office.exams import read_exams
+from uetp.formats.tables.office.rooms import RoomIndex, read_rooms
+from uetp.formats.tables.office.rules import read_rules
+from uetp.formats.tables.office.students import read_students
+from uetp.formats.tables.office.table import some_of
+from uetp.formats.tables.sources import Sources
+from uetp.formats.tables.times.calendar import read_calendar
+from uetp.formats.tables.times.periods import PeriodIndex
+from uetp.model.calendar import Calendar
+from uetp.model.furnishing import furnished
+from uetp.model.instance import NO_OFFICE, Instance, whole_number
+from uetp.model.office import Office
+from uetp.model.rules import Rule
+
+
+def dated(sources: Sources, periods: int | None) -> tuple[Calendar | None, int | None]:
+    """The calendar, if there is one, and the number of periods, if anything gives it."""
+    if periods is not None:
+        periods = whole_number(periods, "the number of periods", 1, MOST_PERIODS)
+    if not (sheets := sources.tables.get("calendar")):
+        return None, periods
+    calendar, remarks = read_calendar(sheets)
+    if periods not in (None, len(calendar)):
+        option = "--periods" if sheets[0].items is None else "`periods`"
+        raise InputError(f"{sheets[0].source}: it has {len(calendar)} periods, not {periods}: leave {option} out")
+    sources.tell("calendar", *remarks)
+    return calendar, len(calendar)
+
+
+def with_office(instance: Instance, calendar: Calendar | None, sources: Sources, office: Office) -> Instance:
+    """`office` has the limits, to which the tables add."""
+    tables, periods = sources.tables, PeriodIndex(instance.periods, calendar)
+    if not tables.keys() - {"enrolments"} and office == NO_OFFICE:
+        return instance
+    rooms, rules = RoomIndex(), list[Rule]()
+    if "rooms" in tables:
+        rooms, remarks = read_rooms(tables["rooms"], periods)
+        seats = sum(room.seats for room in rooms.rooms)
+        sources.tell("rooms", f"read {len(rooms.rooms)} rooms with {seats} seats", *remarks, *periods.remarks())
+        office = replace(office, rooms=rooms.rooms)
+    if "rules" in tables:
+        rules, remarks = read_rules(tables["rules"], LabelIndex(instance.exams), periods, rooms)
+        sources.tell("rules", f"read {len({rule.text for rule in rules})} rules", *remarks, *periods.remarks())
+    skipped = {exam for rule in rules if rule.kind == "skip" for exam in rule.exams}
+    if skipped and len(skipped) == len(instance.exams):
+        raise tables["rules"][0].error(None, "its rules skip every exam: leave one to timetable")
+    if skipped:
+        sources.tell("rules", f"not timetabled: {some_of(instance.exams[exam] for exam in sorted(skipped))}")
+    if "exams" in tables:
+        minutes, titles, remarks = read_exams(tables["exams"], instance.exams, skipped, "exams" in sources.asked)
+        idle = "durations are set aside until there is a calendar" * bool(minutes and not calendar)
+        sources.tell("exams", f"read a list of {len(instance.exams) - len(skipped)} exams", *remarks, idle)
+        office = replace(office, minutes=minutes, titles=titles)
+    if "students" in tables:
+        arrangements, remarks = read_students(tables["students"], instance.students, rooms)
+        slower = sum(each.has_extra_time for each in arrangements.values())
+        sources.tell("students", f"read a list of {len(arrangements)} students, {slower} with extra time", *remarks)
+        office = replace(office, arrangements=arrangements)
+    return furnished(instance, calendar, rules, office)

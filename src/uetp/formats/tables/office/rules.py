@@ -1,0 +1,191 @@
+"""Read a table of rules: an exam, the rule, and the periods, exams or rooms that it is about."""
+
+import re
+from collections.abc import Sequence
+
+from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT
+from uetp.formats.tables.headings import DATE, END, PERIOD, REMARK, ROOM, RULE, START, TIME, YES, exam_score
+from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, words
+from uetp.formats.tables.office.rooms import RoomIndex
+from uetp.formats.tables.office.table import Table, is_blank, labels_in, members
+from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, filled
+from uetp.formats.tables.times.periods import PeriodIndex
+from uetp.model.rules import RELATIONS, Kind, Rule
+
+PINS = ("pin", "pinned", "fix", "fixed")
+_WORDS: dict[Kind, tuple[str, ...]] = {
+    "only": (*PINS, "at", "only", "only in", "only on", "limit", "in", "allowed"),
+    "not": ("not", "not in", "not on", "not at", "never", "bar", "barred", "forbid", "forbidden", "exclude"),
+    "together": ("together", "together with", "with", "same", "same period", "same time", "same time as"),
+    "apart": ("apart", "apart from", "not with", "separate", "different", "different periods"),
+    "before": ("before", "earlier than"),
+    "after": ("after", "later than"),
+    "right before": ("right before", "immediately before", "directly before", "just before"),
+    "same day": ("same day", "same day as"),
+    "different days": ("different days", "different day", "different day from", "not same day", "separate days"),
+    "room": ("room", "rooms", "in room", "venue"),
+    "alone": ("alone", "own room", "room exclusive"),
+    "skip": ("skip", "skipped", "no exam"),
+}
+BOUNDS = ("not before", "not after", "only before", "only after")  # The second word opens the value.
+KINDS = {word: kind for kind, own in _WORDS.items() for word in own}
+KINDS |= {word: KINDS[word.split()[0]] for word in BOUNDS}
+VALUE = Vocabulary("value* wert* valeur* valor* değer* waarde* when with other target argument* or alt*")
+NAMES = "pin, only, not, together, apart, before, after, right before, same day, different days, room, alone or skip"
+
+
+def rule_word(cell: str) -> str:
+    """The cell as one of KINDS, or else empty."""
+    word = " ".join(words(cell.lower())) if len(cell) < 24 and not re.search(r"\d", cell) else ""
+    return word if word in KINDS else ""
+
+
+def read_rules(
+    sheets: Sequence[Sheet], exams: LabelIndex, periods: PeriodIndex, rooms: RoomIndex
+) -> tuple[list[Rule], list[str]]:
+    """The rules, and what to tell of them. Without rooms, those that are about rooms are set aside."""
+    faults, rules, remarks, aside = Faults(), [], [], []
+    for sheet in sheets:
+        reader = _Reader(sheet, exams, periods, rooms)
+        for line, cells in reader.table.body:
+            with faults.about(sheet, line):
+                own = reader.rules(line, cells)
+                rules += own
+                aside += [sheet.place(line)] * (not own)
+        remarks += reader.table.described()
+    faults.check()
+    if aside:
+        remarks.append(f"{len(aside)} on rooms set aside, as no rooms are given (--rooms), the first at {aside[0]}")
+    return rules, remarks
+
+
+class _Reader:
+    def __init__(self, sheet: Sheet, exams: LabelIndex, periods: PeriodIndex, rooms: RoomIndex) -> None:
+        self.exams, self.periods, self.rooms = exams, periods, rooms
+        self.table = table = Table(sheet, self._is_rule)
+        header = table.header
+        if len(table.free) < 2 or not (table.body or any(map(exam_score, header))):
+            raise sheet.error(sheet.rows[0][0], "expected the columns exam, rule and value, such as MATH1, pin, 0")
+
+        def rank(column: int) -> tuple[bool, int, bool]:
+            return RULE.covers(header[column]), sum(map(bool, map(rule_word, table.columns[column]))), column == 1
+
+        [self.kind] = table.take("rules", [max(table.free, key=rank)])
+        rest = [column for column in table.free if not REMARK.occurs(header[column])] or table.free
+        [self.exam] = table.take("exams", [next((each for each in rest if exam_score(header[each]) > 2), rest[0])])
+        rest = [column for column in rest if column != self.exam and exam_score(header[column]) != 2]
+        named = [column for column in rest if self._heads_values(header[column])]
+        self.values = table.take("values", named if any(header[column] for column in named) else rest)
+
+    @staticmethod
+    def _heads_values(heading: str) -> bool:
+        """A priority of 1 is not period 1."""
+        known = (VALUE, DATE, TIME, START, END, PERIOD, ROOM)
+        return not words(heading) or exam_score(heading) > 2 or any(each.occurs(heading) for each in known)
+
+    def _is_rule(self, cells: list[str]) -> bool:
+        if any(map(self._is_exam, cells)):
+            return filled(cells) > 1
+        return any(map(rule_word, cells)) and not any(map(RULE.covers, cells))
+
+    def _is_exam(self, label: str) -> bool:
+        return self.exams.find(label) is not None
+
+    def rules(self, line: int, cells: list[str]) -> list[Rule]:
+        if not (word := rule_word(cells[self.kind])):
+            raise Unreadable(f"is not a rule: use {NAMES}", cells[self.kind])
+        kind, values, exams = KINDS[word], self._values(cells), self._exams([cells[self.exam]])
+        said = " ".join(filter(None, (cells[self.exam], word, "; ".join(values))))
+        text = f"{self.table.sheet.place(line)} ({said})"
+        if not exams:
+            raise Unreadable(f"'{word}' needs an exam")
+        if kind in ("before", "after") and len(values) == 1 and self._is_moment(values[0]):
+            kind, values = "only", [f"{kind} {values[0]}"]
+        if kind in ("only", "not"):
+            return [Rule(kind, exams, self._periods(word, values), text)]
+        if kind in RELATIONS:
+            return [Rule(kind, each, (), text) for each in _related(kind, exams, self._exams(values))]
+        if kind in ("together", "apart"):
+            exams = tuple(dict.fromkeys(exams + self._exams(values)))
+            if not 2 <= len(exams) <= MOST_EXAMS_OF_A_STUDENT:
+                raise Unreadable(f"'{word}' needs from 2 to {MOST_EXAMS_OF_A_STUDENT} different exams")
+        elif kind == "room":
+            return self._room(exams, values, text)
+        elif any(folded(value) not in YES and not is_blank(value) for value in values):
+            raise Unreadable(f"'{word}' takes no value: leave it empty, and list all its exams in the first cell")
+        return [] if kind == "alone" and not self.rooms.rooms else [Rule(kind, exams, (), text)]
+
+    def _values(self, cells: list[str]) -> list[str]:
+        """The cells of a rule. A time goes with the date before it, and an end with its start."""
+        values: list[str] = []
+        for column in self.values:
+            before, heading = self.table.header[column - 1] * (column - 1 in self.values), self.table.header[column]
+            if END.occurs(heading) and START.occurs(before):
+                start, end = (
+                    f"{word} {cell}" * bool(cell)
+                    for word, cell in (("from", cells[column - 1]), ("until", cells[column]))
+                )
+                alone = not end and self._names_no_period(cells)
+                values[-1] = (
+                    values[-1] if alone else f"{values[-1].removesuffix(cells[column - 1])} {start} {end}".strip()
+                )
+            elif DATE.occurs(before) and not DATE.occurs(heading) and (TIME.occurs(heading) or START.occurs(heading)):
+                values[-1] = f"{values[-1]} {cells[column]}".strip()
+            else:
+                values.append(cells[column])
+        return list(filter(None, values))
+
+    def _names_no_period(self, cells: list[str]) -> bool:
+        """Whether a start with no end is a single value, and no open range."""
+        word = rule_word(cells[self.kind])
+        return word in PINS or word in BOUNDS or KINDS[word] not in ("only", "not")
+
+    def _exams(self, cells: list[str]) -> tuple[int, ...]:
+        found = []
+        for label in (label for cell in filter(None, cells) for label in labels_in(cell, self._is_exam)):
+            if (exam := self.exams.find(label)) is None:
+                raise Unreadable("is not an exam that anyone sits: check its spelling", label)
+            found.append(exam)
+        return tuple(dict.fromkeys(found))
+
+    def _is_moment(self, value: str) -> bool:
+        """Whether "before" or "after" has a date or a time, in place of an exam."""
+        if value.isdecimal() or any(map(self._is_exam, labels_in(value, self._is_exam))):
+            return False
+        try:
+            return bool(self.periods.find(f"from {value}"))
+        except Unreadable:
+            return bool(re.search(r"\d[-/.:]\d", value)) and not re.search(r"[^\W\d]", value)
+
+    def _periods(self, word: str, values: list[str]) -> tuple[int, ...]:
+        items = [item for value in values for item in members(value)]
+        items = [f"{word.split()[1]} {item}" for item in items] if word in BOUNDS else items
+        if not (found := {period for item in items for period in self.periods.find(item)}):
+            raise Unreadable(f"'{word}' needs an exam and a period")
+        if word in PINS and len(found) > 1:
+            raise Unreadable(f"'{word}' needs one period, and this is {len(found)}: add the time, or use 'only'")
+        return tuple(sorted(found))
+
+    def _room(self, exams: tuple[int, ...], values: list[str], text: str) -> list[Rule]:
+        if not values:
+            raise Unreadable("'room' needs rooms, kinds of room, or 'none'")
+        if len(values) == 1 and self.rooms.is_none(values[0]):
+            return [Rule("room", exams, (), text)]
+        if not self.rooms.rooms:
+            return []
+        return [
+            Rule("room", exams, (), text, tuple(sorted({room for each in values for room in self.rooms.find(each)})))
+        ]
+
+
+def _related(kind: Kind, exams: tuple[int, ...], others: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """Each exam, followed by those that it is related to. With no others, a rule on days is about every two."""
+    if max(len(exams), len(others)) > MOST_EXAMS_OF_A_STUDENT:
+        raise Unreadable(f"'{kind}' takes at most {MOST_EXAMS_OF_A_STUDENT} exams")
+    if not others and len(exams) > 1 and kind in ("same day", "different days"):
+        return [exams[place:] for place in range(len(exams) - 1)]
+    if not others or (kind == "right before" and len(others) > 1):
+        raise Unreadable(f"'{kind}' needs {'one other exam' if kind == 'right before' else 'other exams'} as its value")
+    if not set(exams).isdisjoint(others):
+        raise Unreadable(f"'{kind}' has the same exam on both sides: name different exams")
+    return [(exam, *others) for exam in exams]

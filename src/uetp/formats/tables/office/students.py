@@ -1,0 +1,126 @@
+"""Read a list of students: their names, their extra time and the rooms that they need."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+from uetp.formats.tables.headings import EXTRA, GIVEN_NAME, NAME, NO, ROOM, STAFF, exam_score, student_score
+from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded
+from uetp.formats.tables.office.rooms import RoomIndex
+from uetp.formats.tables.office.table import Table, is_blank, some_of
+from uetp.formats.tables.sheet import Faults, Sheet, Unreadable
+from uetp.formats.tables.times.durations import HOURS, MINUTES, Durations
+from uetp.model.instance import Label
+from uetp.model.office import Arrangement
+
+PERCENT = Vocabulary("percent* pct prozent pourcent* porcent* yüzde")
+FULL_NAME = Vocabulary("full complet* vollständig*")
+NOT_TIME = Vocabulary("info* note* comment* remark* need* equipment paper")
+_NUMBER = r"(\d{1,3}(?:[.,]\d{1,12})?)"
+_PHRASES = {"time and a half": 50.0, "double time": 100.0, "tiers temps": 100 / 3, "tiers-temps": 100 / 3}
+_HOW = "write it as 25% or 15 min"
+
+
+def read_students(
+    sheets: Sequence[Sheet], labels: Sequence[Label], rooms: RoomIndex
+) -> tuple[dict[int, Arrangement], list[str]]:
+    index, faults = LabelIndex(labels), Faults()
+    found: dict[int, Arrangement] = {}
+    remarks, idle = [], []
+    for sheet in sheets:
+        table = Table(sheet, lambda cells: any(index.find(cell) is not None for cell in cells))
+        key = table.take_labels("student", index, student_score)
+        extra, room, names = _extra_column(table), table.take("rooms", table.headed(ROOM)), _name_columns(table)
+        if not rooms.rooms and any(any(table.columns[column]) for column in room):
+            remarks.append("students' rooms set aside, as no rooms are given")
+        for line, cells in table.body:
+            with faults.about(sheet, line, cells[key]):
+                if (student := index.find(cells[key])) is None:
+                    if sheet.ordered:
+                        raise Unreadable("is not a student who sits an exam: check its spelling")
+                    idle.append(cells[key])
+                    continue
+                needs = [cells[column] for column in room if rooms.rooms and not _is_nothing(cells[column])]
+                percent, minutes = (0, 0) if extra is None else _extra_time(cells[extra], table.header[extra])
+                own = Arrangement(
+                    ", ".join(filter(None, (cells[column] for column in names))) or None,
+                    percent, minutes,
+                    tuple(sorted({each for cell in needs for each in rooms.find(cell)})),
+                )
+                found[student] = _joined(found.get(student, own), own)
+        remarks += table.described()
+    faults.check()
+    kept = {student: own for student, own in found.items() if own != Arrangement()}
+    return kept, remarks + [f"left out, as they sit no exam: {some_of(idle)}"] * bool(idle)
+
+
+def _joined(one: Arrangement, other: Arrangement) -> Arrangement:
+    """Names and needs often come in separate lists."""
+    times = {(each.extra_percent, each.extra_minutes) for each in (one, other) if each.has_extra_time}
+    if len(times) > 1 or (one.rooms and other.rooms and one.rooms != other.rooms):
+        raise Unreadable("is listed twice, with different needs: keep one row")
+    percent, minutes = max(times, default=(0, 0))
+    return Arrangement(one.name or other.name, percent, minutes, one.rooms or other.rooms)
+
+
+def _is_nothing(cell: str) -> bool:
+    return is_blank(cell) or folded(cell) in NO
+
+
+def _name_columns(table: Table) -> list[int]:
+    """A whole name, or else the family name and then the given one."""
+    found = [each for each in table.headed(NAME, STAFF) if not exam_score(table.header[each])]
+    given = [
+        column for column in table.headed(GIVEN_NAME) if column in found or GIVEN_NAME.covers(table.header[column])
+    ]
+    family = [column for column in found if column not in given]
+    whole = [column for column in family if FULL_NAME.occurs(table.header[column])]
+    family.sort(key=lambda column: "middle" in table.header[column].casefold())
+    return table.take("names", whole[:1] or family[:1] + given[:1])
+
+
+def _extra_column(table: Table) -> int | None:
+    def reads(column: int) -> bool:
+        for cell in set(table.columns[column]):
+            with suppress(Unreadable):
+                if any(_extra_time(cell, "")):
+                    return True
+        return False
+
+    found = table.headed(EXTRA, ROOM, NOT_TIME)
+    return table.take_one(
+        "extra time", list(filter(reads, found)) or found or list(filter(reads, table.unknown())), "extra time"
+    )
+
+
+def _extra_time(cell: str, heading: str) -> tuple[float, int]:
+    """As a percentage, or as minutes."""
+    text = re.sub(r"^\+\s*|\s*(?:extra|more)(?: time)?$", "", folded(cell))
+    if _is_nothing(cell) or re.fullmatch(r"0+(?:[.,]0+)?\s*(?:%|min\w*)?", text):
+        return 0, 0
+    bare = re.fullmatch(_NUMBER, text)
+    if (percent := _percent(f"{text}%" if bare and ("%" in heading or PERCENT.occurs(heading)) else text)) is not None:
+        if 0 < percent < 2 or not 0 <= percent <= 100:
+            raise Unreadable(f"is not extra time from 2% to 100%: give only what is added, and {_HOW}", cell)
+        return percent, 0
+    if bare and HOURS.occurs(heading) == MINUTES.occurs(heading):
+        raise Unreadable(f"could be a percentage or minutes: {_HOW}", cell)
+    try:
+        minutes = Durations(heading, ()).minutes(text)
+    except Unreadable:
+        raise Unreadable(f"is not extra time: {_HOW}", cell) from None
+    return 0, minutes
+
+
+def _percent(text: str) -> float | None:
+    forms = {
+        rf"{_NUMBER}\s*(?:%|per ?cent)|%\s*{_NUMBER}": (1, 0),
+        rf"{_NUMBER}\s*[x\xd7]|[x\xd7]\s*{_NUMBER}": (100, -100),
+        rf"{_NUMBER}\s*min\w*\.?\s*(?:/|per|an|each|every)\s*(?:h|hr|hour)": (100 / 60, 0),
+    }
+    for form, (factor, shift) in forms.items():
+        if found := re.fullmatch(form, text):
+            return round(float(next(filter(None, found.groups())).replace(",", ".")) * factor + shift, 9)
+    if fraction := re.fullmatch(r"([1-3])/([2-6])", text):
+        return 100 * int(fraction[1]) / int(fraction[2])
+    return _PHRASES.get(text)

@@ -1,0 +1,1 @@
+"""Dates, times and durations, the calendar, and the periods that a cell refers to."""

@@ -1,0 +1,301 @@
+"""The periods that a run of dates, weekdays and times picks out, with its ranges, bounds and lists."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from uetp.formats.tables.sheet import Unreadable
+from uetp.formats.tables.times.dates import NO_YEAR, Clock, Readings, Token, on_weekday
+from uetp.formats.tables.times.words import PARTS
+from uetp.model.calendar import Calendar
+
+NEAR = timedelta(31)  # A bound further than this from the calendar is not the reading that was meant.
+VALUES = ("date", "weekdays", "clock", "part")
+OPENINGS = ("before", "after", "from", "until")
+LISTING = ("and", "each", "comma")
+HOW = "write it as 2027-01-11 09:00, Mon-Wed, before 2027-01-15 or after 13:00"
+
+
+class Timeline:
+    """The periods in time, which settle what a date or a time leaves open."""
+
+    def __init__(self, periods: int, calendar: Calendar) -> None:
+        self.periods, self.calendar = periods, calendar
+        self.starts = [period.start for period in calendar]
+        self.remarks: dict[str, None] = {}
+        """How a word was read that people mean in different ways."""
+
+    def absent(self) -> Unreadable:
+        if not self.calendar:
+            return Unreadable(f"is not a period: they run from 0 to {self.periods - 1}, and dates need --calendar")
+        return Unreadable(f"is not in the calendar, which runs from {self.calendar[0]} to {self.calendar[-1]}")
+
+    def where(self, test: Callable[[datetime], bool]) -> set[int]:
+        return {number for number, start in enumerate(self.starts) if test(start)}
+
+    def day(self, readings: Readings) -> date:
+        """The one reading that is in the calendar, or else near it."""
+        first, last = self.starts[0].date(), self.starts[-1].date()
+        days = set()
+        for day in readings.values():
+            for year in (
+                range(first.year - 1, min(last.year, first.year + 9) + 2) if day.year == NO_YEAR else [day.year]
+            ):
+                with suppress(ValueError):
+                    days.add(day.replace(year=year))
+        held = {start.date() for start in self.starts}
+        days = days & held or {day for day in days if first - NEAR <= day <= last + NEAR} or days
+        if len(days) == 1:
+            return days.pop()
+        if not days & held and not any(first - NEAR <= day <= last + NEAR for day in days):
+            raise self.absent()
+        raise Unreadable("is ambiguous: with the day or the month first, it is in the calendar; write it as 2027-04-03")
+
+    def clock(self, clock: Clock, exact: bool) -> time:
+        """2:00 is 14:00 in a calendar that has no period at night."""
+        hours = {start.hour for start in self.starts}
+        if clock.is_early and (clock.hour not in hours if exact else min(hours) > clock.hour):
+            return time(clock.hour + 12, clock.minute)
+        return clock.time
+
+
+def picked(line: Timeline, found: list[Token]) -> list[set[int]]:
+    """The periods of each item in the list that the tokens make."""
+    return [group.periods() for group in _groups(_Parser(line, found).terms())]
+
+
+@dataclass
+class _Term:
+    """Some periods, picked by their number, their date, their weekday or their time of day."""
+
+    by: set[str]
+    periods: set[int]
+    join: str = ""
+    """What stands between it and the term before."""
+    opening: str = ""
+    plural: bool = False
+
+
+@dataclass
+class _Group:
+    """Terms of one kind add up, and those of different kinds narrow each other."""
+
+    terms: list[_Term] = field(default_factory=list)
+
+    @property
+    def by(self) -> set[str]:
+        return {kind for term in self.terms for kind in term.by}
+
+    def periods(self) -> set[int]:
+        kinds: dict[frozenset[str], set[int]] = {}
+        for term in self.terms:
+            kinds.setdefault(frozenset(term.by), set()).update(term.periods)
+        return set.intersection(*kinds.values())
+
+
+Point = dict[str, Any]  # What one end of a range says, by the kind of token.
+
+
+class _Parser:
+    """Turns tokens into terms: points, ranges of two points, and points with a word such as "before"."""
+
+    def __init__(self, line: Timeline, found: list[Token]) -> None:
+        self.line, self.found, self.place = line, found, 0
+
+    def _kind(self, ahead: int = 0) -> str:
+        return self.found[self.place + ahead].kind if self.place + ahead < len(self.found) else ""
+
+    def _skip(self, *kinds: str) -> str:
+        kind = self._kind()
+        self.place += kind in kinds
+        return kind if kind in kinds else ""
+
+    def terms(self) -> list[_Term]:
+        terms: list[_Term] = []
+        while self._kind() or not terms:
+            join = self._skip(*LISTING)
+            join = self._skip("and") or join
+            new = self._terms()
+            new[0].join = join
+            terms += new
+        return terms
+
+    def _terms(self) -> list[_Term]:
+        opening, start = self._skip(*OPENINGS), self.place
+        first = self._point()
+        if opening in ("", "from") and self._kind() in ("to", "until"):
+            timed = self._kind(1) in ("clock", "part")
+            if timed and "clock" not in first and "part" not in first:  # Monday - 09:00, or Monday until 13:00
+                self._skip("to")
+            else:
+                self.place += 1
+                return self._range(first, self._point(), start)
+        if self._skip("onwards"):
+            opening = opening or "from"
+        return [self._bound(opening, first)] if opening else self._plain(first)
+
+    def _point(self) -> Point:
+        """A number, or at most one weekday, date and time."""
+        if self._kind() == "name":
+            self.place += 1
+            return {"number": self.found[self.place - 1].value}
+        point: Point = {}
+        while True:
+            comma = self._kind() == "comma" and bool(point) and self._kind(1) in ("date", "clock")
+            kind = self._kind(comma)
+            timed = "clock" in point or "part" in point
+            later = kind in ("date", "weekdays") and timed and len(point) > 1
+            if kind not in VALUES or kind in point or later or (comma and timed):
+                break
+            point[kind] = self.found[self.place + comma].value
+            point["plural"] = self.found[self.place + comma].text.endswith("s") if kind == "part" else False
+            self.place += comma + 1
+            if not point["plural"]:
+                del point["plural"]
+        if not point:
+            raise Unreadable(f"is not understood: {HOW}")
+        if "date" in point:
+            point["date"] = self.line.day(on_weekday(point["date"], weekdays := point.pop("weekdays", ())))
+            on_weekday({"day": point["date"]}, weekdays)
+        if "clock" in point:
+            point.pop("part", None)
+        return point
+
+    def _plain(self, point: Point) -> list[_Term]:
+        where, terms = self.line.where, []
+        if "number" in point:
+            terms.append(_Term({"number"}, {point["number"]}))
+        if "date" in point:
+            terms.append(_Term({"date"}, where(lambda start: start.date() == point["date"])))
+        if "weekdays" in point:
+            terms.append(_Term({"weekday"}, where(lambda start: start.weekday() in point["weekdays"])))
+        if "clock" in point:
+            at = self.line.clock(point["clock"], exact=True)
+            terms.append(_Term({"time"}, where(lambda start: start.time() == at)))
+        if "part" in point:
+            hours = self._hours(point["part"])
+            terms.append(_Term({"time"}, where(lambda start: start.hour in hours), plural="plural" in point))
+        if not all(term.periods for term in terms if term.by != {"weekday"}):
+            raise self.line.absent()
+        return terms
+
+    def _hours(self, part: int) -> range:
+        late = self.line.where(lambda start: start.hour >= PARTS[2][2][0])
+        if part == 1 and late and any(token.text.lower() == "pm" for token in self.found):
+            return range(12, 24)
+        if part == 1 and late:
+            self.line.remarks[f"a period from {PARTS[2][2][0]}:00 on is in the evening, not the afternoon"] = None
+        return PARTS[part][2]
+
+    def _key(self, point: Point) -> tuple[set[str], Callable[[datetime], Any], Any, Any]:
+        """What a point compares periods by, and the first and last value that it covers."""
+        if "number" in point:
+            raise Unreadable(f"mixes a period's number with a date or a time: {HOW}")
+        times = None
+        if "clock" in point:
+            times = (self.line.clock(point["clock"], exact=False),) * 2
+        elif "part" in point:
+            hours = self._hours(point["part"])
+            times = time(hours[0]), time(hours[-1], 59)
+        if "weekdays" in point:
+            first, last = point["weekdays"][0], point["weekdays"][-1]
+            if times:
+                return {"weekday", "time"}, lambda at: (at.weekday(), at.time()), (first, times[0]), (last, times[1])
+            return {"weekday"}, datetime.weekday, first, last
+        if "date" in point and times:
+            return {"date", "time"}, lambda at: at, *(datetime.combine(point["date"], each) for each in times)  # type: ignore[return-value]
+        return ({"time"}, datetime.time, *times) if times else ({"date"}, datetime.date, point["date"], point["date"])
+
+    def _bound(self, opening: str, point: Point) -> _Term:
+        line = self.line
+        if "number" in point:
+            by, keys, first, last = {"number"}, list(range(line.periods)), point["number"], point["number"]
+        else:
+            if "weekdays" in point and len({start.isocalendar()[:2] for start in line.starts}) > 1:
+                raise Unreadable("could be about any week of the calendar: give a date, or a range such as Mon-Wed")
+            by, key, first, last = self._key(point)
+            keys = list(map(key, line.starts))
+        tests = {
+            "before": lambda each: each < first,
+            "after": lambda each: each > last,
+            "from": lambda each: each >= first,
+            "until": lambda each: each <= last,
+        }
+        periods = {number for number, each in enumerate(keys) if tests[opening](each)}
+        if (
+            "clock" in point
+            and opening in ("after", "until")
+            and (at := [n for n, each in enumerate(keys) if each == last])
+        ):
+            edge = line.starts[at[0]].time()
+            if opening == "until" and any(period.end and period.end.time() == edge for period in line.calendar):
+                periods -= set(at)  # The time is an end, so what starts then is outside.
+            verb = "takes in" if at[0] in periods else "leaves out"
+            line.remarks[f"'{opening} {edge:%H:%M}' {verb} a period that starts at {edge:%H:%M}"] = None
+        return _Term(by, periods, opening=opening)
+
+    def _range(self, first: Point, last: Point, start: int) -> list[_Term]:
+        days: list[Point] = [{kind: point[kind] for kind in ("date", "weekdays") if kind in point} for point in (first, last)]
+        times = [
+            {kind: point[kind] for kind in point if kind not in day}
+            for point, day in zip((first, last), days, strict=True)
+        ]
+        if "number" in first and "number" in last:
+            if first["number"] > last["number"]:
+                raise Unreadable("ends before it starts")
+            return [_Term({"number"}, set(range(first["number"], last["number"] + 1)))]
+        if all(times) and any(days) and not all(days):  # Monday 09:00-12:00
+            return self._plain(days[0] or days[1]) + self._range(times[0], times[1], start)
+        if all(days) and any(times) and not all(times):  # Mon-Wed 09:00
+            timed = times[0] or times[1]
+            hours = self._kind() in ("to", "until") and not times[0]
+            leading = times[0] and self.found[start].kind in ("clock", "part")
+            if hours or leading or "plural" in timed or ("weekdays" in first and not times[0]):
+                self.place += hours
+                return self._range(days[0], days[1], start) + (
+                    self._range(timed, self._point(), start) if hours else self._plain(timed)
+                )
+            if not times[0]:
+                raise Unreadable(
+                    "could mean that time on each day, or up to it on the last: give both ends a time, or list the days"
+                )
+            last = last | {"part": len(PARTS) - 1}
+        (by, key, low, _), (other, _, _, high) = self._key(first), self._key(last)
+        if by != other:
+            raise Unreadable(f"has different kinds of thing at its two ends: {HOW}")
+        if "weekday" in by:
+            inside = self.line.where(lambda at: low <= key(at) <= high if low <= high else not high < key(at) < low)
+            return [_Term(by, inside)]
+        if low > high:
+            raise Unreadable("ends before it starts")
+        return [_Term(by, self._bound("from", first).periods & self._bound("until", last).periods)]
+
+
+def _groups(terms: list[_Term]) -> list[_Group]:
+    groups = [_Group()]
+    for term in terms:
+        group = groups[-1]
+        last = group.terms[-1] if group.terms else None
+        if (
+            last
+            and last.by == term.by
+            and {last.opening, term.opening} & {"after", "from"}
+            and {last.opening, term.opening} & {"before", "until"}
+            and term.periods & last.periods
+            and (not term.join or term.join in ("and", "comma"))
+        ):
+            last.periods &= term.periods  # After 09:00 and before 16:00
+        elif last is None or (last.by == term.by and (term.by == {"time"} or len(group.by) == 1) and len(term.by) == 1):
+            group.terms.append(term)
+        elif term.by & group.by or "number" in term.by | group.by or (term.join and term.join != "comma"):
+            groups.append(_Group([term]))
+        else:
+            several = [each for each in group.terms[1:] if each.join in ("and", "comma")]
+            if (several and not (term.plural and not term.join)) or (term.join and term.plural):
+                raise Unreadable(
+                    "could have its last part go with all before it, or not: write each in full, with ; between"
+                )
+            group.terms.append(term)
+    return groups
