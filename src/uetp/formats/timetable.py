@@ -11,10 +11,11 @@ from uetp.formats.decoding import checked_encoding
 from uetp.formats.tables.containers import files
 from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.tables.sheet import Unreadable, listed, note
+from uetp.formats.tables.spreadsheets import RECORD_SHEET
 from uetp.formats.tables.times.periods import FROM_ZERO, PeriodIndex
 from uetp.formats.tables.timetable import Exams, read_table
-from uetp.formats.tables.spreadsheets import RECORD_SHEET
 from uetp.formats.text import TextFile, is_plain, whole
+from uetp.model.calendar import Calendar
 from uetp.model.instance import Instance, Label, checked_instance
 from uetp.run.scoring import evaluate
 
@@ -26,13 +27,17 @@ _QUOTED = re.compile(r'\s*("(?:[^"\\]|\\.)*")\s+(\S+)\s*')
 Entry = tuple[int | None, str, str]  # The line, the exam and the period, as written.
 
 
-def as_lines(timetable: Mapping[Label, int]) -> str:
+def as_lines(timetable: Mapping[Label, int], calendar: Calendar | None = None) -> str:
     """A label that is more than one plain word is written as a JSON string."""
 
     def written(label: str) -> str:
         return label if is_plain(label) else json.dumps(label, ensure_ascii=not label.isprintable())
 
-    return "".join(f"{written(str(exam))} {period}\n" for exam, period in timetable.items())
+    names = {period.name for period in calendar or ()}
+    unclear = calendar and calendar[0].name != "0" and all(str(period) in names for period in timetable.values())
+    return f"{FROM_ZERO}\n" * bool(unclear) + "".join(
+        f"{written(str(exam))} {period}\n" for exam, period in timetable.items()
+    )
 
 
 def as_json(fields: Mapping[str, object]) -> str:
@@ -79,7 +84,7 @@ def _read_text(source: TextFile, exams: Exams) -> dict[int, int]:
     entries = list(_json_entries(source) if is_json else _text_entries(source, exams.index))
     index = PeriodIndex(instance.periods, instance.calendar)
     try:
-        numbered = index.numbering([entry[2] for entry in entries], is_json or source.text.startswith(FROM_ZERO))
+        numbered = index.numbering([entry[2] for entry in entries], is_json or FROM_ZERO in source.text)
     except Unreadable as reason:
         raise source.error(None, str(reason)) from None
     timetable: dict[int, int] = {}

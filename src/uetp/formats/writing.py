@@ -105,7 +105,7 @@ def _timetable_file(suffix: str, shown: Publication, result: object, timetable: 
         warnings.warn("a list of exams and periods holds no rooms: write .xlsx, .csv or .json", stacklevel=3)
     remarks = [f"{UNUSABLE}:", *(fault.text for fault in faults)] if faults else []
     comments = "".join(f"# {' '.join(remark.split())}\n" for remark in remarks)
-    return (comments + as_lines(timetable)).encode(errors="backslashreplace")
+    return (comments + as_lines(timetable, shown.instance.calendar)).encode(errors="backslashreplace")
 
 
 def _fields(

@@ -13,9 +13,9 @@ from uetp.common.errors import quoted
 from uetp.formats.tables.headings import exam_score, is_total
 from uetp.formats.tables.labels import LabelIndex, Vocabulary, shape, spelling
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Sheet, Unreadable, filled
+from uetp.formats.tables.spreadsheets import OFFICE_VERSION, PLAIN_VERSION, RECORD_FORMAT, SUMMARY_SHEETS, guarded
 from uetp.formats.tables.times.moments import loosely
 from uetp.formats.tables.times.periods import PeriodIndex
-from uetp.formats.tables.spreadsheets import OFFICE_VERSION, PLAIN_VERSION, RECORD_FORMAT, SUMMARY_SHEETS, guarded
 from uetp.formats.text import whole
 from uetp.model.instance import Instance
 

@@ -92,7 +92,7 @@ def memory_sheet(argument: str, table: Any, headings: Sequence[str]) -> Sheet:
     items: dict[Any, Any] = dict(table.items() if keyed else enumerate(table))  # type: ignore[attr-defined]
     records = []
     for key, item in items.items():
-        if hasattr(item, "_asdict") and set(item._fields) <= set(headings):
+        if hasattr(item, "_asdict") and set(item._asdict()) <= set(headings):
             item = item._asdict()
         if not isinstance(item, Mapping):
             values = item if isinstance(item, list | tuple | np.ndarray) else [item]

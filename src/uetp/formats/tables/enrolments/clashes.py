@@ -8,7 +8,7 @@ import numpy as np
 from uetp.common.errors import MOST_STUDENTS, InputError, quoted
 from uetp.formats.tables.enrolments.layout import Layout
 from uetp.formats.tables.headings import NO, exam_score, is_count, is_plural, is_property, student_score
-from uetp.formats.tables.labels import folded, words
+from uetp.formats.tables.labels import folded, shape, words
 from uetp.formats.tables.sheet import Faults, Row, as_given
 from uetp.formats.text import whole
 from uetp.model.instance import Instance, assemble
@@ -56,14 +56,13 @@ def _columns(layout: Layout) -> tuple[int, int, int | None] | None:
         return None
     one, other = (set(values[column]) for column in pair)
     twins = pair == headed and words(header[pair[0]])[0] == words(header[pair[1]])[0]
+    twins = twins and set(map(shape, one)) == set(map(shape, other))  # Not an id beside a code.
     counts = [
         column for column in numeric if column not in pair and (is_count(header[column]) or is_plural(header[column]))
     ]
-    if (
-        (2 * len(one & other) < min(len(one), len(other))
-        and not (twins and counts))
-        or values[pair[0]] == values[pair[1]]
-    ):
+    if (2 * len(one & other) < min(len(one), len(other)) and not (twins and counts)) or values[pair[0]] == values[
+        pair[1]
+    ]:
         return None
     if any(
         student_score(heading) and column not in counts for column, heading in enumerate(header) if column not in pair

@@ -64,7 +64,9 @@ class Columns:
         named = exam_score(header[listed]) or student_score(header[listed]) > 1
         found = [listed, *(column for column in others if named and words(header[column]) == words(header[listed]))]
         # Where a student may have several rows, only unheaded columns that draw on the same values are one list.
-        others = [column for column in others if self.is_key(key) or (column > listed and not header[column])]
+        # Past a header of three or more, a cell more likely comes from a separator that has shifted its row.
+        open_ended = sum(map(bool, header)) < 3
+        others = [each for each in others if self.is_key(key) or (open_ended and each > listed and not header[each])]
         if not others or listed >= len(positions):
             return sorted(found)
         known = set().union(*map(self.values, found))

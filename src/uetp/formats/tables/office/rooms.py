@@ -1,7 +1,7 @@
 """Read a list of rooms: their names and seats, and any penalties, closures, kinds and reservations."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -44,7 +44,8 @@ def read_students(
                 percent, minutes = (0, 0) if extra is None else _extra_time(cells[extra], table.header[extra])
                 own = Arrangement(
                     ", ".join(filter(None, (cells[column] for column in names))) or None,
-                    percent, minutes,
+                    percent,
+                    minutes,
                     tuple(sorted({each for cell in needs for each in rooms.find(cell)})),
                 )
                 found[student] = _joined(found.get(student, own), own)

@@ -222,8 +222,7 @@ def _first_row(rows: list[Row]) -> int:
                 and (
                     not place
                     or not any(map(_is_dated, top[place - 1]))
-                    or (filled(top[place - 1]) == 1
-                    and filled(below) > 1)
+                    or (filled(top[place - 1]) == 1 and filled(below) > 1)
                 )
             )
             if (worded and filled(cells) >= min(2, filled(below)) and (filled(cells) > 1 or len(cells) == 1)) or grid:

@@ -23,10 +23,11 @@ _ORDINAL = r"(?:st|nd|rd|th|er|[ºo]\b|\.)?"
 _WORD = r"[^\W\d_]+"
 _YEAR = (
     r"(?:(?:,?\s*|[-/]|\s+de\s+)(?P<year>(?:19|20)\d\d)(?![\d:h])"
-    r"|[-/ ]'?(?P<short>[2-9]\d)(?![\d:h.]|\s*[ap]\.?m))?")
+    r"|[-/ ]'?(?P<short>[2-9]\d)(?![\d:h.]|\s*[ap]\.?m))?"
 )
 _PATTERNS = {
-    "numeric": r"(?P<a>\d{1,4})\s?(?P<mark>[-/.年년])\s?(?P<b>\d{1,2})\s?(?:(?P=mark)|[月월])\s?(?P<c>\d{1,4})(?![\d:])[日일.]?",
+    "numeric": r"(?P<a>\d{1,4})\s?(?P<mark>[-/.年년])\s?(?P<b>\d{1,2})\s?"
+    r"(?:(?P=mark)|[月월])\s?(?P<c>\d{1,4})(?![\d:])[日일.]?",
     "colons": r"(?P<a>\d{1,2})(?P<mark>[: ])(?P<b>\d{1,2})(?P=mark)(?P<c>(?:19|20)\d\d)(?![\d:])",
     "packed": r"(?P<a>20\d\d)(?P<mark>)(?P<b>\d\d)(?P<c>\d\d)(?!\d)",
     "year first": rf"(?P<year>\d{{4}})[-/ .]+(?P<month>{_WORD})[-/ .]+(?P<day>\d{{1,2}})(?![\d:])(?P<short>)",
@@ -162,7 +163,9 @@ def _clock(hour: str, minute: str | None, half: str | None = None) -> Clock:
 def _number(found: list[Token], place: int, timed: bool) -> Token:
     """What its neighbours make of a bare number: 9 in 9-11am, 11 in 11-13 January, and 0930."""
     token, digits = found[place], found[place].value
-    earlier, before, after, later = (found[at] if 0 <= at < len(found) else NO_TOKEN for at in (place - 2, place - 1, place + 1, place + 2))
+    earlier, before, after, later = (
+        found[at] if 0 <= at < len(found) else NO_TOKEN for at in (place - 2, place - 1, place + 1, place + 2)
+    )
     later = later if after.kind in ("to", "until", "and", "each") else NO_TOKEN
     earlier = earlier if before.kind in ("to", "until", "and", "comma") else NO_TOKEN
     opens_hours = after.kind != "each" and later.kind == "clock" and not re.search(r"[:.]", later.text)

@@ -237,7 +237,9 @@ class _Parser:
         return _Term(by, periods, opening=opening)
 
     def _range(self, first: Point, last: Point, start: int) -> list[_Term]:
-        days: list[Point] = [{kind: point[kind] for kind in ("date", "weekdays") if kind in point} for point in (first, last)]
+        days: list[Point] = [
+            {kind: point[kind] for kind in ("date", "weekdays") if kind in point} for point in (first, last)
+        ]
         times = [
             {kind: point[kind] for kind in point if kind not in day}
             for point, day in zip((first, last), days, strict=True)
