@@ -83,10 +83,14 @@ def _read_text(source: TextFile, exams: Exams) -> dict[int, int]:
     instance, is_json = exams.instance, source.text.lstrip().startswith("{")
     entries = list(_json_entries(source) if is_json else _text_entries(source, exams.index))
     index = PeriodIndex(instance.periods, instance.calendar)
+    numbers = [entry[2] for entry in entries]
     try:
-        numbered = index.numbering([entry[2] for entry in entries], is_json or FROM_ZERO in source.text)
+        numbered = index.numbering(numbers, is_json or FROM_ZERO in source.text)
     except Unreadable as reason:
-        raise source.error(None, str(reason)) from None
+        if not _is_as_released(source, entries, instance.periods):
+            raise source.error(None, str(reason)) from None
+        numbered, advice = index.numbered, "if they are the calendar's numbers, save it as CSV headed exam,slot"
+        note(f"{source.name}: its periods are taken to count from 0, as uetp writes them; {advice}")
     timetable: dict[int, int] = {}
     for line, label, written in entries:
         try:
@@ -102,6 +106,14 @@ def _read_text(source: TextFile, exams: Exams) -> dict[int, int]:
         if timetable.setdefault(exam, period) != period:
             raise source.error(line, f"exam {quoted(label)} is given two periods: remove one")
     return timetable
+
+
+def _is_as_released(source: TextFile, entries: list[Entry], periods: int) -> bool:
+    """Whether uetp 0.1 may have written it. That counted from 0, and did not say so."""
+    timetable = {
+        label: period for _, label, text in entries if (period := whole(text)) is not None and period < periods
+    }
+    return source.text.rstrip() == as_lines(timetable).rstrip()
 
 
 def _text_entries(source: TextFile, index: LabelIndex) -> Iterator[Entry]:

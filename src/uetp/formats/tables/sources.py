@@ -65,8 +65,10 @@ class Sources:
                 self.tables[kind] = self._of_kind(kind, self.open(source))
             elif source is not None:
                 sheet = memory_sheet((arguments or {}).get(kind, kind), source, HEADINGS[kind])
-                if len(sheet.rows) > 1 or kind not in ("rules", "students"):
+                if len(sheet.rows) > 1:
                     self.tables[kind] = [sheet]
+                elif kind not in ("rules", "students"):
+                    raise sheet.error(None, "it is empty: fill it in, or leave the argument out")
         self.asked = set(self.tables)
 
     def _of_kind(self, kind: Kind, sheets: list[Sheet]) -> list[Sheet]:

@@ -87,6 +87,10 @@ def memory_sheet(argument: str, table: Any, headings: Sequence[str]) -> Sheet:
     if is_frame(table):
         return frame_sheet(argument, table)
     keyed = isinstance(table, Mapping) or hasattr(table, "to_dict")
+    if keyed and headings[0] == "start":  # Periods have no key. A series holds their starts.
+        if isinstance(table, Mapping):
+            raise InputError(f"{argument} must be a list of (start, end) pairs, a frame or a file, not a mapping")
+        keyed = False
     if isinstance(table, bytes) or not isinstance(table, Iterable) or (keyed and not hasattr(table, "items")):
         raise InputError(f"{argument} must be a list, a mapping, a frame or a file, not {quoted(table)}")
     items: dict[Any, Any] = dict(table.items() if keyed else enumerate(table))  # type: ignore[attr-defined]
@@ -96,9 +100,9 @@ def memory_sheet(argument: str, table: Any, headings: Sequence[str]) -> Sheet:
             item = item._asdict()
         if not isinstance(item, Mapping):
             values = item if isinstance(item, list | tuple | np.ndarray) else [item]
-            if len(values) + keyed > len(headings):
+            if len(values) + keyed > len(headings) or (headings[1] == "rule" and len(values) + keyed < 2):
                 expected = ", ".join(headings[keyed:])
-                raise InputError(f"{argument}, item {quoted(key)}: expected at most {expected}, not {quoted(item)}")
+                raise InputError(f"{argument}, item {quoted(key)}: expected ({expected}), not {quoted(item)}")
             item = dict(zip(headings[keyed:], values, strict=False))
         record = {str(name).replace("_", " "): given(value) for name, value in item.items()}
         if unknown := set(record) - set(headings):

@@ -40,6 +40,8 @@ def read_students(
                         raise Unreadable("is not a student who sits an exam: check its spelling")
                     idle.append(cells[key])
                     continue
+                if sheet.ordered and re.fullmatch(r"\+?[\d.,]+ ?(?:%|min\w*)?", cells[1]):
+                    raise Unreadable(f"is not a name: give it as {{'extra_time': {cells[1]!r}}}", cells[1])
                 needs = [cells[column] for column in room if rooms.rooms and not _is_nothing(cells[column])]
                 percent, minutes = (0, 0) if extra is None else _extra_time(cells[extra], table.header[extra])
                 own = Arrangement(

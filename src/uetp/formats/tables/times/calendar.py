@@ -65,7 +65,10 @@ def read_calendar(sheets: Sequence[Sheet]) -> tuple[Calendar, list[str]]:
     days = sorted({period.start.date() for period in calendar})
     read = f"read {len(calendar)} periods on {len(days)} days ({days[0]:%a %Y-%m-%d} to {days[-1]:%a %Y-%m-%d})"
     repeated = f"{len(entries) - len(calendar)} repeated periods merged" * (len(entries) > len(calendar))
-    return calendar, [read, *(remark for table in tables for remark in table.remarks()), repeated]
+    remarks = [read, *(remark for table in tables for remark in table.remarks()), repeated]
+    if sheets[0].items is not None and [period.start for _, period in placed] != [each.start for each in calendar]:
+        remarks.append("its items are taken as periods in order of time, each once, and are numbered so")
+    return calendar, remarks
 
 
 class _Table:
@@ -123,7 +126,7 @@ class _Table:
         body, day, readings = self.columns.body, "", None
         seen = set()
         for place, (line, cells) in enumerate(body):
-            if (key := (day, *cells)) in seen:
+            if (key := (day, *cells)) in seen and self.sheet.items is None:
                 continue
             seen.add(key)
             lone = next(filter(None, cells)) if filled(cells) == 1 and self.sheet.items is None else ""
