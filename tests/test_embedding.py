@@ -21,6 +21,14 @@ def test_the_example(example):
     assert (lines["stopped by"], lines["clashes after the move"]) == ("callback", "0")
 
 
+def test_the_example_with_no_input_file(example, tmp_path):
+    printed = subprocess.check_output([sys.executable, example.with_name("no_files.py"), tmp_path], text=True)
+    lines = dict(line.split(": ") for line in printed.splitlines())
+    assert (lines["proved optimal"], lines["MATH1"]) == ("True", "Mon 2027-01-11 09:00")
+    assert lines["PHYS1"] == lines["PHYS2"]
+    assert {path.name for path in tmp_path.iterdir()} == {"timetable.xlsx", "report.html"}
+
+
 @pytest.mark.slow
 def test_the_notebook(example):
     notebook = nbformat.read(example.with_name("notebook.ipynb"), 4)
