@@ -77,7 +77,7 @@ def test_evaluate_counts_clashes_and_barred_periods():
         lambda: uetp.solve(toy(), time_limit=float("nan")),
         lambda: uetp.solve(toy(), threads=0),
         lambda: uetp.solve(toy(), method="magic"),
-        lambda: uetp.solve(toy(), start={1: 0}),
+        lambda: uetp.solve(toy(), start={1: 0, "gone": 0}),
         lambda: uetp.evaluate(toy(), dict.fromkeys(range(1, 7), 0)),
         lambda: uetp.evaluate(toy(), dict.fromkeys(range(1, 6), 4)),
     ],

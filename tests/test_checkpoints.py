@@ -68,7 +68,7 @@ def test_a_checkpoint_names_every_release_that_had_a_hand_in_it(example, tmp_pat
         (lambda text: text, ["--periods", 11], "another instance"),
         (lambda text: text[:-30], [], "damaged or cut off"),
         (lambda text: text.replace('"bound":', '"bound":1'), [], "damaged or cut off"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), [], "upgrade uetp"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), [], "upgrade uetp"),
         (lambda text: text.replace('"version": 1', '"version": 1, "inherited_from": 7'), [], "is damaged"),
         (lambda text: text.replace('"version": 1', '"version": 1, "written_by": []'), [], "is damaged"),
         (lambda text: "My notes", [], "not a checkpoint"),

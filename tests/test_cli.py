@@ -19,6 +19,11 @@ SOLVE_FIELDS = {
     "timetable",
     "subproblems",
     "explanation",
+    "rooms",
+    "splits",
+    "cost_parts",
+    "moved",
+    "affected",
 }
 
 

@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from uetp.formats.reading import read
     from uetp.formats.timetable import read_timetable
     from uetp.formats.writing import write
-    from uetp.model.evaluator import Evaluator
     from uetp.model.instance import Instance
     from uetp.run.decomposition import decompose
+    from uetp.run.evaluator import Evaluator
     from uetp.run.results import Progress, Result
     from uetp.run.scoring import evaluate
     from uetp.run.solver import lower_bound, solve

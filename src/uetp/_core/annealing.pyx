@@ -4,31 +4,40 @@ A step draws an exam and an acceptance threshold, prices the exam in all periods
 one of the periods that pass the threshold. If that period is free the exam moves. If not, its
 rivals there must leave: each to its cheapest free period (a kick), or by a Kempe chain. No step
 is wasted on a period that the exam itself could not afford.
+
+A problem's terms add a ledger, which has the last word on each move. Its faults have a price, which rises while
+the walk has any and falls while it has none. A problem without terms is compiled without all that.
 """
 
 import numpy as np
 
 from cython.parallel cimport prange
+from libc.math cimport ceil
 from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport (
     Alarm, Arena, Graph, Limit, i16, i32, i64, random_bits, rings, u32, u64,
 )
+from uetp._core.ledger cimport Books, Ledger, Plain, place, reinstate, relief, reset, terms_t
 from uetp._core.loads cimport (
     Layout, Link, Walk, cheapest_free, choose_period, edge_weight, find_rivals, load_t, move, priced,
     shift_cost,
 )
 from uetp._core.periods cimport Ordering, reorder
+from uetp._core.rooms cimport burden
+from uetp._core.settling cimport reseat, settle_chain, settle_kick
 from uetp._core.vector cimport BLOCK, avx2_available
 
 cdef enum:
     THRESHOLDS = 2048  # Quantiles of the exponential distribution.
     STEPS_BETWEEN_ALARMS = 2048
+    STEPS_BETWEEN_RATES = 256
     MOST_EXAMS_IN_SETS = 4096  # Adjacency as bits takes exams squared; past this, lists are scanned.
     NARROW_TOTAL = 1 << 30  # A price plus a threshold, each below this, fits in 32 bits.
     # The mix of moves, in 1024ths. Kicks gain most, but with no chains at all the walk gets stuck.
     KICKS = 700
     UNBOUNDED_CHAINS = 30
+    IDLE_RESEATS = 256  # One step in eight may change rooms; this often, if the exam's rooms cost nothing.
     LONGEST_CHAIN = 12  # Longer ones are costly to grow and seldom pass.
     MOST_KICKED = 8
     ORDER_TRIES = 4  # For each period, whenever whole periods are moved.
@@ -39,6 +48,7 @@ cdef struct Stage:
     i64 threshold[THRESHOLDS]
     const i32* draws  # Exams, each as often as it should be drawn.
     u64 draw_count
+    double temperature
     i64 steps
     i64 floor  # A lower bound: a timetable that costs this ends the walk.
     Alarm alarm
@@ -47,17 +57,20 @@ cdef struct Stage:
 cdef struct Walker:
     Walk walk
     Ordering ordering
+    Ledger* ledger
+    i64 width  # Of a timetable.
     i32* best
     i64 best_cost
 
 
-cdef inline bint swap_chain(Walk* walk, load_t* loads, int exam, int target, i64 change, i64 threshold,
-                            int longest) noexcept nogil:
+cdef inline bint swap_chain(Walk* walk, load_t* loads, terms_t* terms, int exam, int target, i64 change,
+                            i64 threshold, int longest) noexcept nogil:
     """Try the Kempe chain of `exam` and `target`, which `change` is the first exam's part of."""
     cdef Layout* layout = &walk.layout
     cdef int source = walk.period[exam], length = 1, i = 0, j, here, there
     cdef i64 between = layout.graph.penalty[source * layout.graph.periods + target]
     cdef i32* chain = walk.moving
+    cdef i64 slack = 0
     walk.stamp += 1
     walk.seen[exam] = walk.stamp
     chain[0] = exam
@@ -69,6 +82,8 @@ cdef inline bint swap_chain(Walk* walk, load_t* loads, int exam, int target, i64
             if not layout.graph.allowed[exam * layout.graph.periods + there]:
                 return False
             change += shift_cost(walk, loads, exam, here, there)
+            if terms_t is Ledger:
+                change += terms.own[exam * terms.periods + there] - terms.own[exam * terms.periods + here]
         # The rivals move too, so what the exam pays for them stays as it is.
         change += between * loads[exam * layout.stride + there]
         for j in range(find_rivals(walk, exam, there, walk.targets)):
@@ -78,15 +93,22 @@ cdef inline bint swap_chain(Walk* walk, load_t* loads, int exam, int target, i64
         if length > longest:
             return False
         i += 1
-    if change > threshold:
+    if terms_t is Ledger:
+        for i in range(length if change > threshold else 0):
+            slack += relief(terms, chain[i])
+    if change > threshold + slack:
         return False
-    for i in range(length):
-        move(walk, loads, chain[i], source + target - walk.period[chain[i]])
-    walk.cost += change
-    return True
+    if terms_t is Ledger:
+        return settle_chain(walk, loads, terms, length, source + target, change, threshold)
+    else:
+        for i in range(length):
+            move(walk, loads, chain[i], source + target - walk.period[chain[i]])
+        walk.cost += change
+        return True
 
 
-cdef inline bint kick(Walk* walk, load_t* loads, int exam, int target, i64 change, i64 threshold) noexcept nogil:
+cdef inline bint kick(Walk* walk, load_t* loads, terms_t* terms, int exam, int target, i64 change, i64 threshold,
+                      i64 slack) noexcept nogil:
     """Try `exam` in `target`. Its rivals there share no student, so each finds a new period alone."""
     cdef Layout* layout = &walk.layout
     cdef int source = walk.period[exam], count = find_rivals(walk, exam, target, walk.moving)
@@ -102,7 +124,7 @@ cdef inline bint kick(Walk* walk, load_t* loads, int exam, int target, i64 chang
             weight = <load_t>edge_weight(&layout.graph, exam, rival)
         row[source] -= weight
         row[target] += weight
-        refuge = cheapest_free(walk, loads, rival)
+        refuge = cheapest_free(walk, loads, terms, rival)
         row[source] += weight
         row[target] -= weight
         if refuge < 0:
@@ -110,32 +132,46 @@ cdef inline bint kick(Walk* walk, load_t* loads, int exam, int target, i64 chang
         if layout.weightless_edges and find_rivals(walk, rival, refuge, walk.targets + count) > (refuge == source):
             return False
         change += priced(walk, loads, refuge) - priced(walk, loads, target)
-        if change > threshold:
+        if terms_t is Ledger:
+            walk.changes[i] = priced(walk, loads, refuge) - priced(walk, loads, target)
+            slack += relief(terms, rival)
+        if change > threshold + slack:
             return False
         walk.targets[i] = refuge
-    move(walk, loads, exam, target)
-    for i in range(count):
-        move(walk, loads, walk.moving[i], walk.targets[i])
-    walk.cost += change
-    return True
+    if terms_t is Ledger:
+        return settle_kick(walk, loads, terms, exam, target, count, change, threshold)
+    else:
+        move(walk, loads, exam, target)
+        for i in range(count):
+            move(walk, loads, walk.moving[i], walk.targets[i])
+        walk.cost += change
+        return True
 
 
-cdef inline bint step(Walk* walk, load_t* loads, const Stage* stage) noexcept nogil:
+cdef inline bint step(Walk* walk, load_t* loads, terms_t* terms, const Stage* stage) noexcept nogil:
     cdef u64 bits = random_bits(&walk.random)
     cdef int exam = stage.draws[((bits & 0xFFFFFF) * stage.draw_count) >> 24]
     cdef i64 threshold = stage.threshold[(bits >> 24) & (THRESHOLDS - 1)]
-    cdef int target = choose_period(walk, loads, exam, threshold, <u32>(bits >> 48) << 16)
+    cdef i64 slack = 0  # The most that the exam's leaving takes off the ledger.
     cdef int dice = (bits >> 35) & 1023
+    if terms_t is Ledger:
+        slack = relief(terms, exam)
+        if terms.hall.rooms > 1 and (bits >> 45) & 7 == 0 and (slack or dice < IDLE_RESEATS):
+            return reseat(walk, loads, terms, exam, threshold)
+    cdef int target = choose_period(walk, loads, terms, exam, threshold + slack, <u32>(bits >> 48) << 16)
     if target < 0:
         return False
     cdef i64 change = priced(walk, loads, target) - priced(walk, loads, walk.period[exam])
     if loads[exam * walk.layout.stride + target] == 0 and not walk.layout.weightless_edges:
-        move(walk, loads, exam, target)
-        walk.cost += change
-        return True
-    if dice < KICKS:
-        return kick(walk, loads, exam, target, change, threshold)
-    return swap_chain(walk, loads, exam, target, change, threshold,
+        if terms_t is Ledger:
+            return settle_kick(walk, loads, terms, exam, target, 0, change, threshold)
+        else:
+            move(walk, loads, exam, target)
+            walk.cost += change
+            return True
+    if dice < KICKS or (terms_t is Ledger and loads[exam * walk.layout.stride + target] == 0):
+        return kick(walk, loads, terms, exam, target, change, threshold, slack)
+    return swap_chain(walk, loads, terms, exam, target, change, threshold,
                       LONGEST_CHAIN if dice < 1024 - UNBOUNDED_CHAINS else walk.layout.graph.exams)
 
 
@@ -153,40 +189,96 @@ cdef void fill_tables(Walk* walk, load_t* loads) noexcept nogil:
             loads[layout.links[i].row + walk.period[exam]] += <load_t>graph.weight[i]
 
 
-cdef inline void keep_if_best(Walker* walker) noexcept nogil:
-    if walker.walk.cost < walker.best_cost:
-        walker.best_cost = walker.walk.cost
-        memcpy(walker.best, walker.walk.period, sizeof(i32) * walker.walk.layout.graph.exams)
+cdef void fill_ledger(Walk* walk, Ledger* ledger) noexcept nogil:
+    """Enter the timetable, and work out its cost. Exams that have no rooms yet get them last."""
+    cdef Graph* graph = &walk.layout.graph
+    cdef int exam, period
+    cdef i64 i, own = 0, twice = 0
+    reset(ledger)
+    for exam in range(graph.exams):
+        period, i = walk.period[exam], ledger.first_slot[exam]
+        if i == ledger.first_slot[exam + 1] or ledger.hall.slots[i].room >= 0:
+            reinstate(ledger, exam, period, 1)
+        own += ledger.own[exam * graph.periods + period]
+        for i in range(graph.start[exam], graph.start[exam + 1]):
+            twice += graph.weight[i] * graph.penalty[period * graph.periods + walk.period[graph.neighbour[i]]]
+    for exam in range(graph.exams):
+        if ledger.spot[exam] < 0:
+            place(ledger, exam, walk.period[exam])
+    walk.cost = own + twice // 2
 
 
-cdef void anneal(Walker* walker, load_t* loads, const Stage* stage) noexcept nogil:
+cdef inline void set_rate(Ledger* ledger, double rate) noexcept nogil:
+    ledger.rate = 1 if ledger.lenient else min(max(rate, 1), ledger.highest_rate)
+    ledger.tally.price = <i64>ceil(ledger.rate)
+
+
+cdef inline i64 outcome(const Walk* walk, terms_t* terms) noexcept nogil:
+    """The cost of the timetable as it stands; more than any cost, if it has a fault that is not allowed."""
+    if terms_t is Ledger:
+        return 1LL << 62 if terms.tally.faults and not terms.lenient else walk.cost + burden(&terms.tally)
+    else:
+        return walk.cost
+
+
+cdef inline void keep_if_best(Walker* walker, terms_t* terms) noexcept nogil:
+    if outcome(&walker.walk, terms) < walker.best_cost:
+        walker.best_cost = outcome(&walker.walk, terms)
+        memcpy(walker.best, walker.walk.period, sizeof(i32) * walker.width)
+
+
+cdef void move_periods(Walker* walker, load_t* loads, terms_t* terms, int tries, const Stage* stage) noexcept nogil:
+    cdef Walk* walk = &walker.walk
+    cdef size_t size = sizeof(i32) * walk.layout.graph.exams
+    cdef i64 faults
+    if terms_t is Ledger:
+        memcpy(walk.moving, walk.period, size)
+    if not reorder(&walker.ordering, &walk.layout.graph, terms, walk.layout.pricing.band, walk.period, &walk.cost,
+                   tries, stage.threshold, THRESHOLDS, &walk.random):
+        return
+    if terms_t is Ledger:  # The order knows nothing of closed rooms, or of limits.
+        faults = terms.tally.faults
+        fill_ledger(walk, terms)
+        if terms.tally.faults > faults:
+            memcpy(walk.period, walk.moving, size)
+            fill_ledger(walk, terms)
+            return
+    fill_tables(walk, loads)
+
+
+cdef void anneal(Walker* walker, load_t* loads, terms_t* terms, const Stage* stage) noexcept nogil:
     cdef Walk* walk = &walker.walk
     cdef Graph* graph = &walk.layout.graph
     cdef int band = walk.layout.pricing.band, tries = ORDER_TRIES * graph.periods
-    cdef i64 steps, next_copy = 0
-    cdef i64 pause = (graph.start[graph.exams] + <i64>tries * graph.periods * (band + 2)) // ORDER_WORK + 64
-    cdef i64 next_reorder = random_bits(&walk.random) % <u64>pause
+    cdef i64 steps, next_copy = 0, work = graph.start[graph.exams] + <i64>tries * graph.periods * (band + 2)
+    if terms_t is Ledger:
+        work += 2 * <i64>graph.exams * graph.periods + terms.limits.students * terms.limits.windows
+        set_rate(terms, terms.rate or stage.temperature)
+        fill_ledger(walk, terms)
+    cdef i64 pause = work // ORDER_WORK + 64, next_reorder = random_bits(&walk.random) % <u64>pause
     fill_tables(walk, loads)
     for steps in range(stage.steps):
-        if walk.cost <= stage.floor or (steps % STEPS_BETWEEN_ALARMS == 0 and rings(&stage.alarm)):
+        if outcome(walk, terms) <= stage.floor or (steps % STEPS_BETWEEN_ALARMS == 0 and rings(&stage.alarm)):
             break
         if steps == next_reorder:
             next_reorder += pause
-            if reorder(&walker.ordering, graph, band, walk.period, &walk.cost, tries, stage.threshold, THRESHOLDS,
-                       &walk.random):
-                fill_tables(walk, loads)
-        step(walk, loads, stage)
+            move_periods(walker, loads, terms, tries, stage)
+        if terms_t is Ledger:
+            if steps % STEPS_BETWEEN_RATES == 0:  # It settles where a third of the walk has faults.
+                set_rate(terms, terms.rate * (1.01 if terms.tally.faults else 0.995))
+        step(walk, loads, terms, stage)
         # A large timetable improves at most steps of a descent: copying each would outweigh the search.
-        if walk.cost < walker.best_cost and steps >= next_copy:
-            keep_if_best(walker)
-            next_copy = steps + walk.layout.graph.exams // 16
-    keep_if_best(walker)
+        if outcome(walk, terms) < walker.best_cost and steps >= next_copy:
+            keep_if_best(walker, terms)
+            next_copy = steps + walker.width // 16
+    keep_if_best(walker, terms)
 
 
 cdef class Annealer:
     """The tables for searching one problem. `vector=False` forces the plain loops."""
 
     cdef Arena arena
+    cdef Books books
     cdef Walker** walkers
     cdef int threads
     cdef i64 largest_price
@@ -195,16 +287,19 @@ cdef class Annealer:
 
     def __init__(self, problem, int threads, bint vector=True):
         self.arena = Arena()
+        self.books = problem.terms and Books(problem.terms)
         self.threads = threads
         self.largest_price = int(problem.weighted_degrees.max()) * int(problem.penalty.max())
+        self.largest_price += int(problem.terms.own.max()) if problem.terms else 0
         # A load counts each student of the exam at most once, since no timetable here has a clash.
         self.narrow = (vector and avx2_available() and self.largest_price < NARROW_TOTAL
                        and max(problem.exam_sizes.max(), problem.penalty.max()) < 2 ** 15)
         self.quantiles = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
         cdef Layout layout = self.lay_out(problem)
         self.walkers = <Walker**>self.arena.zeros(threads, sizeof(Walker*))
+        width = len(problem.terms.timetable(np.zeros(problem.exams, np.int32))) if problem.terms else problem.exams
         for thread in range(threads):
-            self.walkers[thread] = self.new_walker(layout)
+            self.walkers[thread] = self.new_walker(layout, width)
 
     cdef Layout lay_out(self, problem) except *:
         cdef Layout layout
@@ -212,6 +307,7 @@ cdef class Annealer:
         exams, periods = problem.exams, problem.periods
         layout.graph = self.arena.graph(problem)
         layout.stride = periods
+        layout.largest_price = self.largest_price
         layout.words = (exams + 63) // 64 if exams <= MOST_EXAMS_IN_SETS else 0
         layout.period_words = (periods + 63) // 64
         layout.weightless_edges = not problem.edge_weights.all()
@@ -225,9 +321,12 @@ cdef class Annealer:
             padded = np.pad(problem.penalty, (0, layout.pricing.blocks * BLOCK - periods))
             layout.penalty = <i16*>self.arena.borrow(padded, np.int16)
             layout.pricing.factor = <i16*>self.arena.borrow(band_factors(padded, problem.bandwidth), np.int16)
+        if self.narrow and problem.terms:
+            own = np.pad(problem.terms.own, ((0, 0), (0, len(padded) - periods)))
+            layout.own = <i32*>self.arena.borrow(own, np.int32)
         return layout
 
-    cdef Walker* new_walker(self, Layout layout) except NULL:
+    cdef Walker* new_walker(self, Layout layout, i64 width) except NULL:
         cdef Walker* walker = <Walker*>self.arena.zeros(1, sizeof(Walker))
         cdef Py_ssize_t exams = layout.graph.exams, cell = sizeof(i16) if self.narrow else sizeof(i64)
         cdef Py_ssize_t margin = (layout.pricing.band // 32 + 2) * 32  # Vectors read past both ends of a row.
@@ -235,28 +334,33 @@ cdef class Annealer:
         walker.walk.loads = <char*>self.arena.zeros(exams * layout.stride + 2 * margin, cell) + margin * cell
         walker.walk.costs = self.arena.zeros(layout.pricing.blocks * BLOCK, sizeof(i64))
         walker.walk.members = <u64*>self.arena.zeros(layout.graph.periods * layout.words, sizeof(u64))
-        walker.walk.period = <i32*>self.arena.zeros(exams, sizeof(i32))
+        walker.walk.period = <i32*>self.arena.zeros(width, sizeof(i32))
         walker.walk.moving = <i32*>self.arena.zeros(exams + 1, sizeof(i32))
         walker.walk.targets = <i32*>self.arena.zeros(2 * exams + 1, sizeof(i32))
+        walker.walk.changes = <i64*>self.arena.zeros(MOST_KICKED, sizeof(i64))
         walker.walk.seen = <i64*>self.arena.zeros(exams, sizeof(i64))
         walker.ordering.between = <i64*>self.arena.zeros(layout.graph.periods * layout.graph.periods, sizeof(i64))
         walker.ordering.order = <i32*>self.arena.zeros(layout.graph.periods, sizeof(i32))
         walker.ordering.trial = <i32*>self.arena.zeros(layout.graph.periods, sizeof(i32))
-        walker.best = <i32*>self.arena.zeros(exams, sizeof(i32))
+        walker.best, walker.width = <i32*>self.arena.zeros(width, sizeof(i32)), width
+        if self.books:
+            walker.ledger = self.books.open(walker.walk.period)
+            walker.ordering.placed = <i64*>self.arena.zeros(layout.graph.periods * layout.graph.periods, sizeof(i64))
         return walker
 
     def run(self, i32[:, ::1] timetables, i64[::1] costs, const u64[::1] seeds, const i32[::1] draws,
             double temperature, i64 steps, i64 floor, i64 record, Limit limit):
-        """Walk `steps` from each timetable, in place.
+        """Walk `steps` from each timetable, in place. Under terms, `costs` come back with the price of any faults.
 
         Return (cost, timetable) for the best one seen, if it is below `record`.
         """
         cdef Stage stage
         cdef int thread, i
-        cdef const i64[::1] thresholds = np.minimum(temperature * self.quantiles, self.largest_price).astype(np.int64)
+        highest = 2 ** 59 if self.books else self.largest_price
+        cdef const i64[::1] thresholds = np.minimum(temperature * self.quantiles, highest).astype(np.int64)
         memcpy(stage.threshold, &thresholds[0], sizeof(stage.threshold))
         stage.draws, stage.draw_count = &draws[0], draws.shape[0]
-        stage.steps, stage.floor, stage.alarm = steps, floor, limit.alarm
+        stage.temperature, stage.steps, stage.floor, stage.alarm = temperature, steps, floor, limit.alarm
         for thread in range(self.threads):
             self.walkers[thread].best_cost = record
         for thread in prange(self.threads, nogil=True, num_threads=self.threads, schedule="static"):
@@ -273,15 +377,19 @@ cdef class Annealer:
 
     cdef i64 walk_from(self, Walker* walker, i32* timetable, i64 cost, u64 seed,
                        const Stage* stage) noexcept nogil:
-        cdef size_t size = sizeof(i32) * walker.walk.layout.graph.exams
+        cdef size_t size = sizeof(i32) * walker.width
         memcpy(walker.walk.period, timetable, size)
         walker.walk.cost, walker.walk.random = cost, seed
-        if self.narrow:
-            anneal(walker, <i16*>walker.walk.loads, stage)
+        if walker.ledger and self.narrow:
+            anneal(walker, <i16*>walker.walk.loads, walker.ledger, stage)
+        elif walker.ledger:
+            anneal(walker, <i64*>walker.walk.loads, walker.ledger, stage)
+        elif self.narrow:
+            anneal(walker, <i16*>walker.walk.loads, <Plain*>NULL, stage)
         else:
-            anneal(walker, <i64*>walker.walk.loads, stage)
+            anneal(walker, <i64*>walker.walk.loads, <Plain*>NULL, stage)
         memcpy(timetable, walker.walk.period, size)
-        return walker.walk.cost
+        return walker.walk.cost + (burden(&walker.ledger.tally) if walker.ledger else 0)
 
 
 def bit_rows(matrix):

@@ -38,8 +38,9 @@ cdef class Builder:
         if start is None:
             self.saturate(problem.periods - problem.allowed.sum(axis=1, dtype=np.int64))
         else:
-            for exam, period in enumerate(start):
-                self.move(exam, period if problem.allowed[exam, period] else self.emptiest_period(exam))
+            for exam in np.argsort(start < 0, kind="stable"):  # Those without a period come last.
+                period = start[exam]
+                self.move(exam, period if period >= 0 and problem.allowed[exam, period] else self.emptiest_period(exam))
         self.fewest = self.clashes
 
     @property

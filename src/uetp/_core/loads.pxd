@@ -5,9 +5,11 @@
 # every period. Loads are 16-bit with AVX2 where they are known to fit, and 64-bit otherwise; both
 # forms make the same choices.
 
-from uetp._core.base cimport Graph, i16, i32, i64, lowest_bit, random_bits, u32, u64
+from uetp._core.base cimport Graph, i16, i32, i64, lowest_bit, random_bits, u8, u32, u64
+from uetp._core.ledger cimport Ledger, terms_t
 from uetp._core.vector cimport (
-    BLOCK, Pricing, cheapest_free_avx2, choose_period_avx2, shift_cost_avx2,
+    BLOCK, Pricing, cheapest_free_avx2, cheapest_free_own_avx2, choose_period_avx2, choose_period_own_avx2,
+    shift_cost_avx2,
 )
 
 ctypedef fused load_t:
@@ -30,7 +32,9 @@ cdef struct Layout:
     const u64* adjacent  # [exam][word]
     const u64* allowed  # [exam][period word]
     const i16* penalty  # [period][blocks * BLOCK]
+    const i32* own  # [exam][blocks * BLOCK], under terms.
     const Link* links
+    i64 largest_price
 
 
 cdef struct Walk:
@@ -43,6 +47,7 @@ cdef struct Walk:
     void* costs  # What the exam priced last would pay in each period.
     i32* moving  # Scratch lists, one entry an exam.
     i32* targets
+    i64* changes
     i64* seen
     i64 stamp
 
@@ -54,12 +59,15 @@ cdef inline i64 priced(Walk* walk, load_t* loads, int period) noexcept nogil:
         return (<i64*>walk.costs)[period]
 
 
-cdef inline void price_plainly(Walk* walk, const i64* row) noexcept nogil:
+cdef inline void price_plainly(Walk* walk, const i64* row, terms_t* terms, int exam) noexcept nogil:
     cdef int periods = walk.layout.graph.periods, band = walk.layout.pricing.band, p, q
     cdef i64* costs = <i64*>walk.costs
     cdef const i64* penalty = walk.layout.graph.penalty
     for p in range(periods):
-        costs[p] = 0
+        if terms_t is Ledger:
+            costs[p] = terms.own[exam * periods + p]
+        else:
+            costs[p] = 0
     for q in range(periods):
         if row[q]:
             for p in range(max(0, q - band), min(periods, q + band + 1)):
@@ -77,38 +85,67 @@ cdef inline int draw_plainly(Walk* walk, int exam, const i64* shut, i64 most, u3
     return found[(<u64>random * count) >> 32] if count else -1
 
 
-cdef inline int choose_period(Walk* walk, load_t* loads, int exam, i64 threshold, u32 random) noexcept nogil:
+cdef inline int choose_period(Walk* walk, load_t* loads, terms_t* terms, int exam, i64 threshold,
+                              u32 random) noexcept nogil:
     """Price `exam`; draw a period, free or not, where it would pay at most `threshold` more; or -1."""
     cdef Layout* layout = &walk.layout
-    if load_t is i16:
+    if load_t is i16 and terms_t is Ledger:
+        return choose_period_own_avx2(
+            &layout.pricing, loads + exam * layout.stride, layout.own + exam * layout.pricing.blocks * BLOCK,
+            layout.allowed + exam * layout.period_words, walk.period[exam],
+            <i32>min(threshold, layout.largest_price), random, <i32*>walk.costs,
+        )
+    elif load_t is i16:
         return choose_period_avx2(
             &layout.pricing, loads + exam * layout.stride, layout.allowed + exam * layout.period_words,
             walk.period[exam], <i32>threshold, random, <i32*>walk.costs,
         )
     else:
-        price_plainly(walk, loads + exam * layout.stride)
+        price_plainly(walk, loads + exam * layout.stride, terms, exam)
         return draw_plainly(walk, exam, NULL, priced(walk, loads, walk.period[exam]) + threshold, random)
 
 
-cdef inline int cheapest_free(Walk* walk, load_t* loads, int exam) noexcept nogil:
+cdef inline int cheapest_free(Walk* walk, load_t* loads, terms_t* terms, int exam) noexcept nogil:
     """Price `exam`; return the cheapest other period where it has no load, or -1."""
     cdef Layout* layout = &walk.layout
     cdef load_t* row = loads + exam * layout.stride
     cdef u32 random = <u32>random_bits(&walk.random)
     cdef i64 least = -1
     cdef int p
-    if load_t is i16:
+    if load_t is i16 and terms_t is Ledger:
+        return cheapest_free_own_avx2(
+            &layout.pricing, row, layout.own + exam * layout.pricing.blocks * BLOCK,
+            layout.allowed + exam * layout.period_words, walk.period[exam], random, <i32*>walk.costs,
+        )
+    elif load_t is i16:
         return cheapest_free_avx2(
             &layout.pricing, row, layout.allowed + exam * layout.period_words,
             walk.period[exam], random, <i32*>walk.costs,
         )
     else:
-        price_plainly(walk, row)
+        price_plainly(walk, row, terms, exam)
         for p in range(layout.graph.periods):
             if row[p] == 0 and p != walk.period[exam] and layout.graph.allowed[exam * layout.graph.periods + p]:
                 if least < 0 or priced(walk, loads, p) < least:
                     least = priced(walk, loads, p)
         return draw_plainly(walk, exam, row, least, random)
+
+
+cdef inline int next_cheapest(Walk* walk, load_t* loads, int exam, int tried) noexcept nogil:
+    """After `cheapest_free`, and each time that its period would not do: the next one, or -1."""
+    cdef int periods = walk.layout.graph.periods, best = -1, p
+    cdef const load_t* row = loads + exam * walk.layout.stride
+    cdef const u8* allowed = walk.layout.graph.allowed + exam * periods
+    cdef i64 least = walk.layout.largest_price + 1, price
+    if load_t is i16:
+        (<i32*>walk.costs)[tried] = <i32>least
+    else:
+        (<i64*>walk.costs)[tried] = least
+    for p in range(periods):
+        price = priced(walk, loads, p)
+        if (price < least) & (row[p] == 0) & allowed[p] & (p != walk.period[exam]):
+            best, least = p, price
+    return best
 
 
 cdef inline i64 shift_cost(Walk* walk, load_t* loads, int exam, int source, int target) noexcept nogil:

@@ -64,16 +64,23 @@ KERNEL void other_periods(int blocks, const uint64_t *allowed, int period, uint6
     for (int i = 0; 4 * i < blocks; i++) choices[i] = allowed[i] & ~((uint64_t)(period >> 6 == i) << (period & 63));
 }
 
-KERNEL int choose_period_kernel(int blocks, int band, const Pricing *pricing, const int16_t *row,
+/* `own` is what the exam pays in each period by itself, or NULL. */
+KERNEL void price_blocks(int blocks, int band, const Pricing *pricing, const int16_t *row, const int32_t *own,
+                         __m256i *costs) {
+    for (int block = 0; block < blocks; block++) price_block(pricing, band, row, block, costs);
+    for (int i = 0; own && i < 2 * blocks; i++) costs[i] = _mm256_add_epi32(costs[i], LOAD(own + 8 * i));
+}
+
+KERNEL int choose_period_kernel(int blocks, int band, const Pricing *pricing, const int16_t *row, const int32_t *own,
                                 const uint64_t *allowed, int period, int32_t threshold, uint32_t random,
                                 int32_t *costs) {
     uint64_t choices[16];
     other_periods(blocks, allowed, period, choices);
-    for (int block = 0; block < blocks; block++) price_block(pricing, band, row, block, (__m256i *)costs);
+    price_blocks(blocks, band, pricing, row, own, (__m256i *)costs);
     return draw_period(blocks, (__m256i *)costs, choices, _mm256_set1_epi32(costs[period] + threshold), random);
 }
 
-KERNEL int cheapest_free_kernel(int blocks, int band, const Pricing *pricing, const int16_t *row,
+KERNEL int cheapest_free_kernel(int blocks, int band, const Pricing *pricing, const int16_t *row, const int32_t *own,
                                 const uint64_t *allowed, int period, uint32_t random, int32_t *costs) {
     const __m256i lanes = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128), zero = _mm256_setzero_si256();
     uint64_t choices[16], any = 0;
@@ -86,7 +93,7 @@ KERNEL int cheapest_free_kernel(int blocks, int band, const Pricing *pricing, co
     for (int i = 0; 4 * i < blocks; i++) any |= choices[i];
     if (!any) return -1;
     __m256i least = _mm256_set1_epi32(INT32_MAX);
-    for (int block = 0; block < blocks; block++) price_block(pricing, band, row, block, (__m256i *)costs);
+    price_blocks(blocks, band, pricing, row, own, (__m256i *)costs);
     for (int i = 0; i < 2 * blocks; i++) {
         __m256i free = _mm256_and_si256(_mm256_set1_epi32((int)(choices[i / 8] >> i % 8 * 8)), lanes);
         __m256i shut = _mm256_srli_epi32(_mm256_cmpeq_epi32(free, zero), 1);
@@ -111,12 +118,33 @@ KERNEL int cheapest_free_kernel(int blocks, int band, const Pricing *pricing, co
 /* `costs` must be aligned to 32 bytes. */
 AVX2 int choose_period_avx2(const Pricing *pricing, const int16_t *row, const uint64_t *allowed, int period,
                             int32_t threshold, uint32_t random, int32_t *costs) {
-    UNROLLED(choose_period_kernel, row, allowed, period, threshold, random, costs)
+    UNROLLED(choose_period_kernel, row, NULL, allowed, period, threshold, random, costs)
 }
 
 AVX2 int cheapest_free_avx2(const Pricing *pricing, const int16_t *row, const uint64_t *allowed, int period,
                             uint32_t random, int32_t *costs) {
-    UNROLLED(cheapest_free_kernel, row, allowed, period, random, costs)
+    UNROLLED(cheapest_free_kernel, row, NULL, allowed, period, random, costs)
+}
+
+/* The same two with own costs. Calendars have bands of all widths, so only the blocks are unrolled. */
+#define BY_BLOCKS(kernel, ...) \
+    switch (pricing->blocks) { \
+    case 1: return kernel(1, pricing->band, pricing, __VA_ARGS__); \
+    case 2: return kernel(2, pricing->band, pricing, __VA_ARGS__); \
+    case 3: return kernel(3, pricing->band, pricing, __VA_ARGS__); \
+    case 4: return kernel(4, pricing->band, pricing, __VA_ARGS__); \
+    default: return kernel(pricing->blocks, pricing->band, pricing, __VA_ARGS__); \
+    }
+
+AVX2 int choose_period_own_avx2(const Pricing *pricing, const int16_t *row, const int32_t *own,
+                                const uint64_t *allowed, int period, int32_t threshold, uint32_t random,
+                                int32_t *costs) {
+    BY_BLOCKS(choose_period_kernel, row, own, allowed, period, threshold, random, costs)
+}
+
+AVX2 int cheapest_free_own_avx2(const Pricing *pricing, const int16_t *row, const int32_t *own,
+                                const uint64_t *allowed, int period, uint32_t random, int32_t *costs) {
+    BY_BLOCKS(cheapest_free_kernel, row, own, allowed, period, random, costs)
 }
 
 /* The sum over all periods of row * (gained - lost). */
@@ -154,6 +182,8 @@ AVX2 void look_ahead_avx2(const Outlook *outlooks, const int32_t *states, const 
 #define avx2_available() 0
 #define choose_period_avx2(...) -1
 #define cheapest_free_avx2(...) -1
+#define choose_period_own_avx2(...) -1
+#define cheapest_free_own_avx2(...) -1
 #define shift_cost_avx2(...) 0
 #define look_ahead_avx2(...)
 #endif

@@ -20,6 +20,10 @@ cdef extern from "vector.h" nogil:
                            i32 threshold, u32 random, i32* costs)
     int cheapest_free_avx2(const Pricing* pricing, const i16* row, const u64* allowed, int period,
                            u32 random, i32* costs)
+    int choose_period_own_avx2(const Pricing* pricing, const i16* row, const i32* own, const u64* allowed,
+                               int period, i32 threshold, u32 random, i32* costs)
+    int cheapest_free_own_avx2(const Pricing* pricing, const i16* row, const i32* own, const u64* allowed,
+                               int period, u32 random, i32* costs)
     i32 shift_cost_avx2(int blocks, const i16* row, const i16* gained, const i16* lost)
     void look_ahead_avx2(const Outlook* outlooks, const i32* states, const i32* weights,
                          const i16* stakes, int students, int width, i32* rises)

@@ -105,6 +105,8 @@ def _add_solve(own: Parser) -> None:
     own.add_argument("--iterations", type=int, metavar="N", help="steps a thread instead of time; repeatable")
     own.add_argument("--method", choices=METHODS, default="auto", help="default auto")
     own.add_argument("--start", type=Path, metavar="TIMETABLE", help="continue from this; the result is no worse")
+    own.add_argument("--keep", type=Path, metavar="TIMETABLE", help="republish this with the fewest changes")
+    own.add_argument("--best-effort", action="store_true", help="if no timetable is found, hurt the fewest students")
     own.add_argument("--checkpoint", type=Path, metavar="FILE", help="save progress here, and resume from it")
     own.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask cluster")
 

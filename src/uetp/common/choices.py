@@ -1,6 +1,6 @@
 """The names that options take. They stand apart so that `--help` needs no slow import."""
 
-FORMATS = ("opthub", "toronto", "itc2007", "polito", "table")
+FORMATS = ("opthub", "toronto", "itc2007", "itc2007-full", "polito", "table")
 VIEWS = ("exam", "period", "student", "room")
 MIP_METHODS = ("mip", "mip-paper")
 METHODS = ("auto", "search", "enumerate", *MIP_METHODS)

@@ -8,6 +8,7 @@ MOST_STUDENTS = 5_000_000
 MOST_EXAMS_OF_A_STUDENT = 1000
 MOST_ROOMS = 5000
 MOST_SEATS = 10**8
+MOST_TABLE_CELLS = 200_000_000  # Of any one table that the search keeps for an office.
 MOST_EDGES = 50_000_000
 MOST_STUDENT_PAIRS = 500_000_000  # Scoring a timetable visits each, and cannot be interrupted.
 MOST_LINES = 5_000_000

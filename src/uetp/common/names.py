@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any
 
 HOMES = {
-    "Evaluator": "model.evaluator",
+    "Evaluator": "run.evaluator",
     "InputError": "common.errors",
     "Instance": "model.instance",
     "Progress": "run.results",
@@ -29,7 +29,7 @@ MOVED = {  # The modules of uetp 0.1 whose classes a user's pickle may hold.
     "decomposition": "run.decomposition",
     "errors": "common.errors",
     "evaluation": "model.evaluation",
-    "evaluator": "model.evaluator",
+    "evaluator": "run.evaluator",
     "instance": "model.instance",
     "result": "run.results",
     "rules": "model.rules",

@@ -18,8 +18,15 @@ def recognises(source: TextFile) -> bool:
 
 
 def read(source: TextFile, periods: int | None) -> Instance:
-    _, exams = _section(source, "Exams")
-    number, slots = _section(source, "Periods")
+    instance = enrolments(source, periods)
+    ignored = "rooms, durations and the other ITC 2007 rules are ignored; --format itc2007-full reads them"
+    warnings.warn(f"{source.path}: {ignored}", stacklevel=4)
+    return instance
+
+
+def enrolments(source: TextFile, periods: int | None) -> Instance:
+    _, exams = section(source, "Exams")
+    number, slots = section(source, "Periods")
     students: dict[str, int] = {}
     rows, items = [], []
     for exam, line in enumerate(exams):
@@ -30,27 +37,25 @@ def read(source: TextFile, periods: int | None) -> Instance:
             items.append(exam)
     enrolments = Rows.from_pairs(rows, items, len(students))
     periods = periods or stated_periods(source, number, len(slots))
-    instance = located(source, map(str, range(len(exams))), students, enrolments, periods)
-    warnings.warn(f"{source.path}: rooms, durations and the other ITC 2007 rules are ignored", stacklevel=4)
-    return instance
+    return located(source, map(str, range(len(exams))), students, enrolments, periods)
 
 
-def _section(source: TextFile, name: str) -> tuple[int, list[Line]]:
+def section(source: TextFile, name: str, counted: bool = True) -> tuple[int, list[Line]]:
     """The line of the header `[name:count]`, and the `count` lines under it."""
     lines = source.lines()
     for number, fields in lines:
         header = _SECTION.fullmatch("".join(fields))
-        if not header or header[1].lower() != name.lower() or not header[2]:
+        if not header or header[1].lower() != name.lower() or (counted and not header[2]):
             continue
         body = []
         for line in lines:
             if line[1][0].startswith("["):
                 break
             body.append(line)
-        if len(body) != int(header[2]):
+        if counted and len(body) != int(header[2]):
             raise source.error(
                 number,
                 f"{header[0]} is followed by {len(body)} lines: the file is cut off, or the count is wrong",
             )
         return number, body
-    raise source.error(source.last_line, f"the file ends with no [{name}:N] section: it may be cut off")
+    raise source.error(source.last_line, f"the file ends with no [{name}{':N' * counted}] section: it may be cut off")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from uetp.common.choices import FORMATS, SET_SUFFIXES
 from uetp.common.errors import InputError, file_error, quoted
-from uetp.formats import itc2007, opthub
+from uetp.formats import itc2007, itc2007_full, opthub
 from uetp.formats.decoding import checked_encoding
 from uetp.formats.sets import read_set
 from uetp.formats.tables.containers import files
@@ -55,6 +55,13 @@ def read(
     sources = Sources(None if encoding is None else checked_encoding(encoding))
     sources.ask({"calendar": calendar, "rules": rules, "exams": exams, "rooms": rooms, "students": students})
     form = _format(inputs, format, sources)
+    if form == "itc2007-full":
+        added = periods, calendar, rules, penalties, exams, rooms, students
+        if office != Office() or any(each is not None for each in added):
+            raise InputError(
+                "--format itc2007-full takes periods, rooms, rules and costs from the file: give no others"
+            )
+        return itc2007_full.read(TextFile(inputs[0], sources.data(inputs[0]), sources.encoding))
     tables = [sources.open(each, sheet) for each in inputs] if form == "table" else []
     if tables and periods is None and calendar is None:
         sources.take_up([found for each in inputs if is_path(each) for found in sources.open(each)])

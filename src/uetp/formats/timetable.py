@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from uetp.common.disk import PathLike, checked_path, input_name, read_bytes
 from uetp.common.errors import file_error, quoted
 from uetp.formats.decoding import checked_encoding
+from uetp.formats.itc2007_full import read_solution
 from uetp.formats.tables.containers import files
 from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.tables.sheet import Unreadable, listed, note
@@ -55,6 +56,8 @@ def read_timetable(
     """
     path, exams = checked_path(path), Exams(checked_instance(instance), partial)
     data, encoding = read_bytes(path), None if encoding is None else checked_encoding(encoding)
+    if instance.office.competition and path.suffix.lower() == ".sln":
+        return read_solution(TextFile(path, data, encoding), instance)
     claim = last_line = None
     if path.suffix.lower() in files.SUFFIXES or data.startswith((files.ZIP, files.OLD_EXCEL)):
         periods = read_table(files.read_sheets(path, hidden=RECORD_SHEET, data=data, encoding=encoding), exams)

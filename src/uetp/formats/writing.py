@@ -10,11 +10,13 @@ from uetp.common.disk import PathLike, check_writable, checked_path, write_atomi
 from uetp.common.errors import InputError, file_error, quoted
 from uetp.formats import convert
 from uetp.formats.icalendar import as_icalendar
+from uetp.formats.itc2007_full import solution_text
 from uetp.formats.tables import spreadsheets, views
 from uetp.formats.timetable import as_json, as_lines
 from uetp.model.breaches import Breach
 from uetp.model.instance import Instance, Label, checked_instance
 from uetp.model.publication import UNUSABLE, Publication
+from uetp.reduce.whole import has_terms
 from uetp.report import page
 from uetp.run.decomposition import named_piece
 from uetp.run.results import LowerBound, Result
@@ -94,6 +96,8 @@ def _timetable_file(suffix: str, shown: Publication, result: object, timetable: 
     faults = shown.faults if isinstance(result, Result) or not shown.is_plain else []
     if suffix in (".csv", ".tsv"):
         return spreadsheets.as_csv(views.view(shown, by, faults), "," if suffix == ".csv" else "\t")
+    if suffix == ".sln" and shown.instance.office.competition:
+        return solution_text(shown.instance, shown.schedule).encode()
     if suffix == ".xlsx":
         return spreadsheets.as_workbook(shown, faults)
     if suffix == ".ics" and shown.instance.calendar:
@@ -133,6 +137,10 @@ def _fields(
 def _problem_files(
     path: Path, suffix: str, instance: Instance, model: str | None, subproblem: str | None, dry_run: bool
 ) -> dict[Path, bytes]:
+    if has_terms(instance):
+        warnings.warn(
+            f"{path} leaves out the seats, rooms, limits and rules of order: it is a relaxation", stacklevel=3
+        )
     if suffix in convert.SUFFIXES:
         if subproblem or model:
             raise InputError("--subproblem and --model go with an .lp or .mps file")

@@ -56,6 +56,8 @@ def restricted(instance: Instance, exams: Sequence[int]) -> Instance:
 def _check(instance: Instance) -> None:
     office, calendar = instance.office, instance.calendar
     check_limit(len(office.rooms), errors.MOST_ROOMS, "rooms")
+    if office.rooms or office.seats is not None or any(period.seats is not None for period in calendar or ()):
+        check_limit(int(instance.enrolled.exam_sizes.sum()), errors.MOST_SEATS, "students to seat")
     for rule in instance.rules:
         if rule.kind in ("same day", "different days") and not calendar:
             raise InputError(f"{rule.text}: this rule needs dates: add --calendar FILE")

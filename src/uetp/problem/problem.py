@@ -10,6 +10,7 @@ import numpy as np
 from uetp._core import penalty as core
 from uetp.common.errors import MOST_EDGES, InputError
 from uetp.problem.arrays import Indices, Mask, Rows, Totals
+from uetp.problem.terms import Terms
 
 
 class Problem:
@@ -18,7 +19,13 @@ class Problem:
     A student of weight zero costs nothing, but their exams still may not clash.
     """
 
-    def __init__(self, students: Rows, weights: Totals, penalty: Totals, allowed: Mask) -> None:
+    terms: Terms | None = None
+    """Only the annealer, the exhaustive search and the seating take a problem that has these."""
+
+    def __init__(
+        self, students: Rows, weights: Totals, penalty: Totals, allowed: Mask, terms: Terms | None = None
+    ) -> None:
+        self.terms = terms
         self.students = students
         self.weights = weights
         self.penalty = penalty
@@ -90,11 +97,13 @@ class Problem:
         return matrix
 
     def score(self, timetable: Indices) -> tuple[int, int]:
-        """The cost and the clashes of a timetable."""
-        return core.score(self.students, self.weights, self.penalty, timetable)
+        """The cost of a timetable, and its clashes and other faults."""
+        cost, clashes = core.score(self.students, self.weights, self.penalty, timetable)
+        more, faults = self.terms.score(timetable) if self.terms else (0, 0)
+        return cost + more, clashes + faults
 
     def permits(self, timetable: Indices) -> bool:
-        return bool(self.allowed[np.arange(self.exams), timetable].all())
+        return bool(self.allowed[np.arange(self.exams), timetable[: self.exams]].all())
 
 
 def merged_students(students: Rows, weights: Totals) -> tuple[Rows, Totals]:

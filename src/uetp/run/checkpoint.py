@@ -20,11 +20,15 @@ import numpy as np
 from uetp import __version__
 from uetp.common.disk import check_writable, read_bytes, write_atomically
 from uetp.common.errors import InputError, file_error, quoted
+from uetp.model.fingerprint import fingerprint
+from uetp.model.timetable import Schedule
 from uetp.problem.arrays import indices
 from uetp.problem.standing import Standing, Work
+from uetp.run.office.state import OfficeRun
 from uetp.run.state import Run
 
 FORMAT, VERSION = "uetp-checkpoint", 1
+OFFICE_VERSION = 2  # Its state ends with the whole office's timetable and bound.
 UNSIGNED = "0.1.0"  # The only release that did not name itself.
 PAUSE_SECONDS = 1.0
 PAUSE_RATIO = 20  # Over the time that saving takes, which grows with a packing's certificate.
@@ -53,9 +57,14 @@ class Checkpoint:
         for array in arrays:
             digest.update(array.astype("<i8").tobytes())
         digest.update(problem.allowed.tobytes())
+        if isinstance(run := self.run, OfficeRun):
+            rooms = [str(room.name) for room in instance.office.rooms]
+            digest.update(json.dumps([fingerprint(instance), rooms, run.kept and run.kept.periods.tolist()]).encode())
         return digest.hexdigest()
 
     def restore(self) -> None:
+        if self.state and isinstance(self.run, OfficeRun):
+            _restore_office(self.run, self.state.pop())
         for standing, fields in zip(self.run.standings, self.state, strict=True) if self.state else ():
             _restore(standing, fields)
         self.ready = True
@@ -68,10 +77,12 @@ class Checkpoint:
         if not self.ready:
             return
         started = time.monotonic()
-        state = json.dumps([_fields(copy.copy(each)) for each in self.run.standings], separators=(",", ":")).encode()
+        office = [_office_fields(self.run)] if isinstance(self.run, OfficeRun) else []
+        parts = [_fields(copy.copy(each)) for each in self.run.standings]
+        state = json.dumps(parts + office, separators=(",", ":")).encode()
         header = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": OFFICE_VERSION if office else VERSION,
             "written_by": __version__,
             "inherited_from": self.inherited,
             "instance": self.identity,
@@ -92,7 +103,7 @@ class Checkpoint:
             header = None
         if not isinstance(header, dict) or header.get("format") != FORMAT:
             raise file_error(self.path, 1, f"this is not a checkpoint, or it is damaged: {UNTOUCHED}")
-        if header.get("version") != VERSION:
+        if header.get("version") not in (VERSION, OFFICE_VERSION):
             raise file_error(
                 self.path, 1, f"it has format version {quoted(header.get('version'))}: upgrade uetp to resume it"
             )
@@ -134,3 +145,21 @@ def _restore(standing: Standing, fields: dict[str, Any]) -> None:
         batches = tuple((indices(units), np.array(bounds, np.int64)) for units, bounds in work["batches"])
         colourings = np.array(work["colourings"], np.int16)
         standing.work = Work(np.array(work["core"]), colourings, batches, work["depth"], work["seconds"])
+
+
+def _office_fields(run: OfficeRun) -> dict[str, Any]:
+    standing = copy.copy(run.standing)
+    schedule = None if standing.timetable is None else run.office.schedule(standing.timetable)
+    return {
+        "periods": schedule and schedule.periods.tolist(),
+        "rooms": schedule and schedule.seating and [list(own.items()) for own in schedule.seating],
+        "bound": 0 if run.kept else standing.bound,
+        "argument": standing.argument,
+    }
+
+
+def _restore_office(run: OfficeRun, fields: dict[str, Any]) -> None:
+    if fields["periods"] is not None:
+        schedule = Schedule(indices(fields["periods"]), fields["rooms"] and list(map(dict, fields["rooms"])))
+        run.standing.offer(run.office.timetable(schedule, run.office.periods(schedule)))
+    run.standing.raise_bound(fields["bound"], fields["argument"])

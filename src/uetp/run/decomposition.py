@@ -1,6 +1,7 @@
 """The reduction of an instance, in the user's labels."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from uetp.common.errors import InputError, quoted
@@ -46,11 +47,15 @@ def decompose(instance: Instance) -> Decomposition:
 
 def identify(instance: Instance, piece: Piece) -> tuple[str, int, int]:
     """The name of a piece, and its numbers of exams and students."""
-    labels = [str(instance.exams[exam]) for exam in piece.exams]
-    numbers = [int(label) for label in labels if re.fullmatch(r"[0-9]{1,18}", label)]
-    lowest = min(numbers) if len(numbers) == len(labels) else min(labels)
     students = int(piece.problem.weights.sum())
-    return f"E{len(labels)}_S{students}_ID{lowest}", len(labels), students
+    return name([instance.exams[exam] for exam in piece.exams], students), len(piece.exams), students
+
+
+def name(exams: Sequence[Label], students: int) -> str:
+    labels = list(map(str, exams))
+    numbers = [int(label) for label in labels if re.fullmatch(r"[0-9]{1,18}", label)]
+    lowest = min(numbers, default=0) if len(numbers) == len(labels) else min(labels)
+    return f"E{len(labels)}_S{students}_ID{lowest}"
 
 
 def named_piece(instance: Instance, name: str) -> Piece:

@@ -1,78 +1,84 @@
 """Say why there is no timetable, in an office's words, and what would help."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from uetp._core.construction import Builder
+from uetp.bounds.shortage import Shortage
 from uetp.common.errors import MOST_PERIODS
 from uetp.model.instance import Instance
-from uetp.model.rules import Rule, constrained, leaders
+from uetp.model.rules import Rule
 from uetp.problem import Problem
 from uetp.problem.budget import Budget, Clock
-from uetp.problem.standing import Standing
-from uetp.reduce.reduction import Reduction, reduce
-from uetp.search.first import Obstacle, first_timetables
+from uetp.reduce.whole import has_terms
+from uetp.run.office.blame import Blame, blame, figures
 
 MOST_NAMED = 100
-RULES_SECONDS = 3.0  # For narrowing down the rules at fault,
-TRIAL_SECONDS = 0.3  # and for each trial without some of them.
+FEW_NAMED = 12
+RULES_SECONDS = 3.0  # For narrowing down the rules at fault.
 PERIODS_SECONDS = 0.5
 
 
-def explain(instance: Instance, reduction: Reduction, obstacle: Obstacle | None, clock: Clock) -> str:
+def explain(instance: Instance, relaxed: Problem, obstacle: Shortage | None, clock: Clock) -> str:
     if obstacle is None:
         reason, least = "No clash-free timetable was found, and none was proved impossible. More time may help.", 1
     else:
-        piece = reduction.pieces[obstacle.piece]
-        exams = piece.exams[np.unique(piece.merged_into, return_index=True)[1]][obstacle.exams].tolist()
-        involved = np.isin(reduction.leader, piece.exams if obstacle.kind == "exhausted" else exams)
-        suspects = [rule for rule in instance.rules if involved[list(rule.exams)].any()]
-        at_fault = _rules_at_fault(instance.enrolled, suspects, Budget(clock, RULES_SECONDS))
-        reason = _reason(instance, obstacle.kind, exams, at_fault)
+        exams = np.unique(instance.leaders[obstacle.exams]).tolist()
+        found = blame(instance, obstacle, Budget(Clock(np.inf) if not clock.wall_left() else clock, RULES_SECONDS))
+        reason = (
+            _counted(instance, obstacle, found) if obstacle.needed else _reason(instance, obstacle.kind, exams, found)
+        )
         least = len(exams) if obstacle.kind == "clique" else 1
-    return (
-        reason
-        if clock.flag.is_set() or (obstacle and obstacle.kind == "barred")
-        else reason + _fewest_periods(reduction.problem, least)
-    )
+    if clock.flag.is_set() or (obstacle and obstacle.kind == "barred") or has_terms(instance):
+        return reason
+    return reason + _fewest_periods(relaxed, least)
 
 
-def _reason(instance: Instance, kind: str, exams: list[int], rules: Sequence[Rule]) -> str:
-    names = _listed([str(instance.exams[exam]) for exam in exams], ", ")
-    if kind == "clique" and not rules:
+def _reason(instance: Instance, kind: str, exams: list[int], found: Blame) -> str:
+    names = _listed([str(instance.exams[exam]) for exam in exams])
+    if found.conditions:
+        opening = "This rule cannot be kept" if len(found.conditions) == 1 else "These rules contradict each other"
+        texts = _listed([each.text for each in found.conditions], "; ")
+        return f"{opening}, given who sits which exam and the periods: {texts}.{figures(found)}{_caught(found.rest)}"
+    if kind == "clique":
         return (
             f"Every two of these {len(exams)} exams share a student, so at least {len(exams)} periods are "
             f"needed, and there are {instance.periods}: {names}."
         )
-    if rules:
-        opening = "This rule cannot be kept" if len(rules) == 1 else "These rules contradict each other"
-        return f"{opening}, given who sits which exam and the periods: {_listed([rule.text for rule in rules], '; ')}."
     if kind == "barred":
         return f"These exams are allowed in no period: {names}."
     return f"Every way to place these exams in the {instance.periods} periods was tried, and each has a clash: {names}."
 
 
-def _listed(texts: list[str], separator: str) -> str:
-    return separator.join(texts[:MOST_NAMED]) + (f" and {len(texts) - MOST_NAMED} more" if texts[MOST_NAMED:] else "")
+def _counted(instance: Instance, short: Shortage, found: Blame) -> str:
+    names = _listed([str(instance.exams[exam]) for exam in short.exams], most=FEW_NAMED)
+    if short.kind == "limit":
+        limits = " and ".join(map(str, instance.office.at_most))
+        return f"With {limits}, the periods give a student at most {short.available} exams.{_caught(instance, short)}"
+    where = _listed([instance.when(period) for period in short.periods.tolist()], most=FEW_NAMED)
+    where = f"all {instance.periods} periods" if len(short.periods) == instance.periods > 1 else where
+    if len(short.rooms):
+        where = f"{_listed([str(instance.office.rooms[room].name) for room in short.rooms], most=FEW_NAMED)} in {where}"
+    what = "rooms of their own" if short.kind == "rooms" else "seats"
+    rules = _listed([each.text for each in found.conditions if isinstance(each, Rule)], "; ", FEW_NAMED)
+    return (
+        f"{short.needed - short.available} {what} are missing: {len(short.exams)} exams need {short.needed}, and "
+        f"there are {short.available} where they may go, which is {where}. The exams: {names}."
+    ) + (f" They are held there by: {rules}." if rules else "")
 
 
-def _rules_at_fault(problem: Problem, rules: list[Rule], budget: Budget) -> list[Rule]:
-    """Drop ever smaller runs of rules for as long as what remains is still proved impossible."""
-    size = len(rules)
-    while size and budget.left:
-        for first in reversed(range(0, len(rules), size)):
-            rest = rules[:first] + rules[first + size :]
-            if budget.left and _is_impossible(problem, rest, budget.part(TRIAL_SECONDS)):
-                rules = rest
-        size //= 2
-    return rules
+def _caught(instance: Instance, short: Shortage | None = None) -> str:
+    """The student who sits most of the exams, and at least two."""
+    students = instance.enrolled.students
+    counts = students.sums(np.isin(students.items, short.exams)) if short else students.lengths
+    if counts.max(initial=0) < 2:
+        return ""
+    student, others = int(counts.argmax()), int((counts == counts.max()).sum()) - 1
+    exams = _listed([str(instance.exams[exam]) for exam in students[student]], most=FEW_NAMED)
+    return f" Student {instance.students[student]} sits {exams}" + (f"; {others} more sit as many." if others else ".")
 
 
-def _is_impossible(problem: Problem, rules: list[Rule], budget: Budget) -> bool:
-    pieces = reduce(constrained(problem, rules), leaders(problem.exams, rules)).pieces
-    standings = [Standing(piece.problem) for piece in pieces]
-    return first_timetables(standings, [None] * len(pieces), budget, np.random.default_rng(0)) is not None
+def _listed(texts: list[str], separator: str = ", ", most: int = MOST_NAMED) -> str:
+    return separator.join(texts[:most]) + (f" and {len(texts) - most} more" if texts[most:] else "")
 
 
 def _fewest_periods(problem: Problem, least: int) -> str:

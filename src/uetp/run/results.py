@@ -7,12 +7,13 @@ from typing import Any, Literal, NoReturn, TypeVar
 
 from uetp.common.errors import InputError
 from uetp.model.instance import Label
+from uetp.model.timetable import Placement, Rooms
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["proved", "time_limit", "iterations", "interrupted", "callback"]
 
 
-class Timetable(dict[Label, int]):
+class Timetable(Placement):
     """A read-only dict from exam to period. `dict(timetable)` gives a copy that can be changed."""
 
     def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
@@ -21,7 +22,7 @@ class Timetable(dict[Label, int]):
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Timetable, (dict(self),)
+        return Timetable, (dict(self),), vars(self)
 
 
 class Certified:
@@ -84,6 +85,14 @@ class Result(Certified):
     subproblems: tuple[SubproblemResult, ...]
     explanation: str | None
     """Why there is no timetable."""
+    rooms: Rooms | None = None
+    """Exam, room, students seated there."""
+    splits: int | None = None
+    cost_parts: dict[str, int] | None = None
+    moved: tuple[Label, ...] | None = None
+    """With `keep`, the exams that changed period."""
+    affected: tuple[Label, ...] | None = None
+    """The students of those exams; or those whom a best effort hurts."""
 
 
 @dataclass(frozen=True)

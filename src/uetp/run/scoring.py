@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from uetp.model.evaluation import Evaluation, assess
 from uetp.model.instance import Instance, Label
 from uetp.model.timetable import Placement, Rooms, Schedule, as_schedule
+from uetp.run.office.seating import seat
 
 
 def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | None = None) -> Evaluation:
@@ -20,4 +21,5 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | 
 
 def seated(instance: Instance, timetable: Mapping[Label, int]) -> Schedule:
     """A user's timetable, checked, and with rooms if the instance has any."""
-    return as_schedule(instance, timetable)
+    schedule = as_schedule(instance, timetable)
+    return seat(instance, schedule) if instance.office.rooms and schedule.seating is None else schedule

@@ -1,6 +1,7 @@
 """The whole run: reduce, find timetables, then search, bound and prove in turn."""
 
 import os
+import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
@@ -10,16 +11,21 @@ import numpy as np
 from uetp.common.choices import METHODS
 from uetp.common.errors import InputError, quoted
 from uetp.exact.mip.prove import MODELS, check_size
-from uetp.model.instance import Instance, Label, normalized
-from uetp.model.timetable import as_periods
+from uetp.model.evaluation import assess
+from uetp.model.instance import Instance, Label, checked_instance, normalized
+from uetp.model.timetable import Placement, Schedule, as_schedule
+from uetp.reduce.whole import has_terms
 from uetp.run.checkpoint import Checkpoint
 from uetp.run.cluster.dispatch import Cluster
-from uetp.run.portfolio import Portfolio
+from uetp.run.office.best_effort import best_effort as make_best_effort
+from uetp.run.office.state import OfficeRun
 from uetp.run.results import LowerBound, Progress, Result, certified
 from uetp.run.state import Run
 from uetp.run.supervise import supervise
 
 FIRST_SHARE_OF_A_BOUND = 0.1
+SHARE_BEFORE_BEST_EFFORT = 0.6
+SHARE_FOR_EXPLAINING = 0.1
 
 OnProgress = Callable[[Progress], object] | None
 
@@ -36,6 +42,8 @@ def solve(
     *,
     iterations: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    keep: Mapping[Label, int] | None = None,
+    best_effort: bool = False,
 ) -> Result:
     """Find a clash-free timetable of low cost, and a bound that no timetable goes below.
 
@@ -44,10 +52,36 @@ def solve(
     count give one timetable. The result is never worse than a clash-free `start`. `on_progress` is
     called on the caller's thread about ten times a second, and ends the run by returning True.
     Work units go to `executor`, if one is given. `checkpoint` is a file to save to and resume from.
+    As few exams as possible leave their periods in `keep`. With `best_effort`, a result that is infeasible
+    or unknown has the timetable that hurts fewest students.
     """
-    return run_solver(
-        Run(instance, time_limit, threads, seed, iterations), method, start, on_progress, executor, checkpoint
-    )
+    run = _new_run(instance, time_limit, threads, seed, iterations, keep)
+    return run_solver(run, method, start, on_progress, executor, checkpoint, best_effort)
+
+
+def _new_run(
+    instance: Instance,
+    time_limit: float | None,
+    threads: int | None,
+    seed: int = 0,
+    iterations: int | None = None,
+    keep: Mapping[Label, int] | None = None,
+) -> Run:
+    if keep is None and not has_terms(checked_instance(instance)):
+        return Run(instance, time_limit, threads, seed, iterations)
+    run = OfficeRun(instance, time_limit, threads, seed, iterations)
+    run.kept = None if keep is None else as_schedule(instance, keep, partial=True)
+    return run
+
+
+def _start(instance: Instance, start: Mapping[Label, int] | None) -> Schedule | None:
+    if start is None:
+        return None
+    if not isinstance(start, Mapping) or not start or not set(start) < set(instance.exams):
+        return as_schedule(instance, start)
+    if not isinstance(start, Placement):  # The reader has said it.
+        warnings.warn(f"the start lacks {len(instance.exams) - len(start)} exams, which are placed anew", stacklevel=1)
+    return as_schedule(instance, start, partial=True)
 
 
 def run_solver(
@@ -57,6 +91,7 @@ def run_solver(
     on_progress: OnProgress,
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    best_effort: bool = False,
 ) -> Result:
     if method not in METHODS:
         raise InputError(f"unknown method {quoted(method)}: choose from {', '.join(METHODS)}")
@@ -64,7 +99,7 @@ def run_solver(
         raise InputError("a count of iterations repeats only on one machine: use a time limit with a cluster")
     cluster = None if executor is None else Cluster(executor, run.asked_threads)
     saved = None if checkpoint is None else Checkpoint(Path(checkpoint), run)
-    first = None if start is None else as_periods(run.instance, start)
+    first = _start(run.instance, start)
 
     def work() -> None:
         run.reduce()
@@ -72,13 +107,26 @@ def run_solver(
             check_size(MODELS[method], standing.problem, run.clock.deadline - run.clock.started)
         if saved:
             saved.restore()
-        run.begin(first)
+        run.begin(first, SHARE_BEFORE_BEST_EFFORT if best_effort else 1.0)
+        if best_effort and run.progress().cost is None:
+            _make_do(run)
         run.explain()
+        if best_effort and run.explanation and not run.makeshift:
+            run.explanation += " No best effort was found either: it must keep the seats, rooms and rules."
         if run.progress().cost is not None:
             warm = first is not None or bool(saved and saved.resumed)
-            Portfolio(run.standings, run.threads, run.rng, warm, cluster).run(method, run.budget())
+            run.improve(method, warm, cluster)
 
     return _supervised(run, work, on_progress, saved)
+
+
+def _make_do(run: Run) -> None:
+    budget = run.first_budget(1 - SHARE_FOR_EXPLAINING)
+    found = make_best_effort(run.instance, budget, run.threads, run.rng)
+    if found and assess(run.instance, found).feasible:
+        run.begin(found)
+    else:
+        run.makeshift = found
 
 
 def lower_bound(
@@ -93,8 +141,8 @@ def lower_bound(
 
     A good `start` shows sooner where the bound can rise no further. `on_progress` is as for `solve`.
     """
-    run = Run(instance, time_limit, threads)
-    first = None if start is None else as_periods(instance, start)
+    run = _new_run(instance, time_limit, threads)
+    first = _start(instance, start)
 
     def work() -> None:
         run.reduce()
@@ -102,7 +150,7 @@ def lower_bound(
         if run.obstacle:
             run.explain()
         else:
-            Portfolio(run.standings, run.threads, run.rng, warm=False).bound(run.budget())
+            run.bound()
 
     result = _supervised(run, work, on_progress)
     value = result.lower_bound

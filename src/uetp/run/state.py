@@ -6,20 +6,26 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from uetp.bounds.shortage import Shortage
 from uetp.common.choices import DEFAULT_SECONDS
 from uetp.common.errors import InputError, quoted
+from uetp.model.breaches import breaches
+from uetp.model.costs import cost_parts, splits
 from uetp.model.instance import Instance, Label, checked_instance, normalized, whole_number
-from uetp.problem.arrays import Indices
+from uetp.model.timetable import Schedule, labelled_rooms
+from uetp.problem.arrays import Indices, indices
 from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
 from uetp.problem.standing import Standing
 from uetp.problem.student_bound import student_bound
 from uetp.reduce.reduction import Reduction, reduce
 from uetp.run.certificate import certificate_text, infeasibility_text, obstacle_exams
+from uetp.run.cluster.dispatch import Cluster
 from uetp.run.decomposition import identify
 from uetp.run.explanation import explain
+from uetp.run.portfolio import Portfolio
 from uetp.run.results import Progress, Result, Status, StopReason, SubproblemResult, Timetable, certified, gap
 from uetp.run.threads import MOST_THREADS, default_threads
-from uetp.search.first import Obstacle, first_timetables
+from uetp.search.first import first_timetables
 
 LEAST_FIRST_SECONDS = 5.0  # Of counted work for a first timetable, however few the iterations.
 
@@ -48,7 +54,10 @@ class Run:
         self.standings: list[Standing] = []
         self.reduced = False
         self.start: Indices | None = None
-        self.obstacle: Obstacle | None = None
+        self.obstacle: Shortage | None = None
+        """Its exams are the instance's."""
+        self.makeshift: Schedule | None = None
+        """The best effort, where there is no timetable."""
         self.explanation: str | None = None
         self.stopped: StopReason | None = None
 
@@ -60,68 +69,92 @@ class Run:
         self.standings = [Standing(piece.problem) for piece in self.reduction.pieces]
         self.reduced = True
 
-    def begin(self, start: Indices | None = None, share: float = 1.0) -> None:
+    def first_budget(self, share: float) -> Budget:
+        counted = max(self.steps / STEPS_PER_SECOND, LEAST_FIRST_SECONDS)
+        return Budget(self.clock, counted if self.clock.counted else self.budget().left * share)
+
+    def begin(self, start: Schedule | None = None, share: float = 1.0) -> None:
         """Find the first timetables, in a share of the time, or an obstacle; then take the student bound."""
-        self.start = start
-        starts = [None if start is None else piece.project(start) for piece in self.reduction.pieces]
-        seconds = (
-            max(self.steps / STEPS_PER_SECOND, LEAST_FIRST_SECONDS)
-            if self.clock.counted
-            else self.budget().left * share
-        )
-        self.obstacle = first_timetables(self.standings, starts, Budget(self.clock, seconds), self.rng)
-        for standing in () if self.obstacle else self.standings:
+        self.start = start.periods if start and start.periods.min(initial=0) >= 0 else None
+        starts = [piece.project(start.periods) if start else None for piece in self.reduction.pieces]
+        if found := first_timetables(self.standings, starts, self.first_budget(share), self.rng):
+            self.obstacle = Shortage(found.kind, indices(obstacle_exams(self.reduction, found)))
+        for standing in () if found else self.standings:
             standing.raise_bound(student_bound(standing.problem), "student_bound")
+
+    def improve(self, method: str, warm: bool, cluster: Cluster | None) -> None:
+        Portfolio(self.standings, self.threads, self.rng, warm, cluster).run(method, self.budget())
+
+    def bound(self) -> None:
+        Portfolio(self.standings, self.threads, self.rng, warm=False).bound(self.budget())
 
     def explain(self) -> None:
         if self.progress().cost is None:
-            self.explanation = explain(self.instance, self.reduction, self.obstacle, self.clock)
+            self.explanation = explain(self.instance, self.reduction.problem, self.obstacle, self.clock)
 
     def progress(self) -> Progress:
         found = self.reduced and all(standing.timetable is not None for standing in self.standings)
         cost = sum(standing.cost for standing in self.standings) if found else None
         return Progress(cost, sum(standing.bound for standing in self.standings), time.monotonic() - self.clock.started)
 
-    def result(self) -> Result:
-        instance, now = self.instance, self.progress()
-        subproblems = tuple(
+    def spent(self) -> StopReason:
+        return "iterations" if self.clock.counted and time.monotonic() < self.clock.deadline else "time_limit"
+
+    def subproblems(self, cost: int | None) -> tuple[SubproblemResult, ...]:
+        return tuple(
             SubproblemResult(
-                *identify(instance, piece),
+                *identify(self.instance, piece),
                 cost=None if standing.timetable is None else standing.cost,
                 lower_bound=standing.bound,
                 proof=standing.argument if standing.closed else None,
             )
             for piece, standing in zip(self.reduction.pieces, self.standings, strict=True)
         )
+
+    def result(self) -> Result:
+        instance, now = self.instance, self.progress()
+        found = now.cost is not None
+        schedule = self.schedule() if found else self.makeshift
+        parts = cost_parts(instance, schedule) if schedule else None
+        cost = None if parts is None else sum(parts.values())
+        timetable = _labelled(instance, schedule) if schedule else None
         status: Status
-        if now.cost is not None:
-            status = "optimal" if now.cost == now.lower_bound else "feasible"
+        if found:
+            status = "optimal" if cost == now.lower_bound else "feasible"
         else:
             status = "infeasible" if self.obstacle else "unknown"
-        counted_out = self.clock.counted and time.monotonic() < self.clock.deadline
-        spent: StopReason = "iterations" if counted_out else "time_limit"
         result = Result(
             status=status,
-            stop_reason=self.stopped or ("proved" if status in ("optimal", "infeasible") else spent),
-            cost=now.cost,
-            normalized_cost=None if now.cost is None else normalized(instance, now.cost),
+            stop_reason=self.stopped or ("proved" if status in ("optimal", "infeasible") else self.spent()),
+            cost=cost,
+            normalized_cost=None if cost is None else normalized(instance, cost),
             lower_bound=None if self.obstacle else now.lower_bound,
-            gap=gap(now.cost, now.lower_bound),
-            timetable=None if now.cost is None else self._timetable(now.cost),
+            gap=gap(cost if found else None, now.lower_bound),
+            timetable=timetable,
             seconds=time.monotonic() - self.clock.started,
-            subproblems=subproblems,
+            subproblems=self.subproblems(cost if found else None),
             explanation=self.explanation,
+            rooms=None if timetable is None else timetable.rooms,
+            splits=splits(schedule) if schedule else None,
+            cost_parts=parts,
+            affected=_hurt(instance, schedule) if schedule and not found else None,
         )
-        return certified(result, lambda: self.certificate(result.timetable))
+        return self.certified(result)
+
+    def certified(self, result: Result) -> Result:
+        return certified(result, lambda: self.certificate(None if self.makeshift else result.timetable))
 
     def certificate(self, timetable: Mapping[Label, int] | None) -> str:
         if obstacle := self.obstacle:
-            return infeasibility_text(self.instance, obstacle.kind, obstacle_exams(self.reduction, obstacle))
+            return infeasibility_text(self.instance, obstacle.kind, obstacle.exams.tolist())
+        return self.bound_certificate(timetable)
+
+    def bound_certificate(self, timetable: Mapping[Label, int] | None) -> str:
         return certificate_text(self.instance, self.reduction.pieces, self.standings, timetable)
 
-    def _timetable(self, cost: int) -> Timetable:
+    def schedule(self) -> Schedule:
         """Stitch the parts together, and score the whole again from the original enrolments."""
-        problem = self.instance.problem
+        problem, cost = self.instance.problem, self.progress().cost
         periods = self.reduction.stitch([each.timetable for each in self.standings if each.timetable is not None])
         start = self.start
         if start is not None and problem.score(start) == (cost, 0) and problem.permits(start):
@@ -129,4 +162,24 @@ class Run:
             periods = start if np.array_equal(start, start[self.reduction.leader]) else periods
         if problem.score(periods) != (cost, 0) or not problem.permits(periods):
             raise AssertionError("a bug in uetp: the stitched timetable differs from its parts")
-        return Timetable(zip(self.instance.exams, periods.tolist(), strict=True))
+        return Schedule(periods)
+
+
+def _labelled(instance: Instance, schedule: Schedule) -> Timetable:
+    timetable = Timetable(zip(instance.exams, schedule.periods.tolist(), strict=True))
+    if schedule.seating is not None:
+        timetable.rooms = labelled_rooms(instance, schedule.seating)
+    if schedule.places:
+        rooms = instance.office.rooms
+        timetable.places = {
+            instance.exams[exam]: {instance.students[student]: rooms[room].name for student, room in own.items()}
+            for exam, own in schedule.places.items()
+        }
+    return timetable
+
+
+def _hurt(instance: Instance, schedule: Schedule) -> tuple[Label, ...]:
+    students = instance.enrolled.students
+    hurt = students.relabelled(schedule.periods).lengths < students.lengths
+    hurt[[breach.student for breach in breaches(instance, schedule) if breach.student is not None]] = True
+    return tuple(instance.students[student] for student in np.flatnonzero(hurt))

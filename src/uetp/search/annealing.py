@@ -5,6 +5,7 @@ ones die out, which is also how the threads share what they find.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from uetp.problem.arrays import Indices, Reals, Totals, indices
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.standing import Standing
 from uetp.problem.student_bound import student_bound
+from uetp.problem.terms import Terms
 from uetp.search.first import first_timetables
 
 STAGES = 200
@@ -52,7 +54,8 @@ def anneal(standing: Standing, budget: Budget, threads: int, rng: np.random.Gene
         if standing.timetable is not None and not standing.closed:
             part = budget.part(budget.left * share)
             population = populate(standing, part.left, threads)
-            if not skipped and (standing.problem.exams <= FEW_EXAMS or not standing.problem.allowed.all()):
+            scattered = standing.problem.exams <= FEW_EXAMS or not standing.problem.allowed.all()
+            if scattered and not skipped and not standing.problem.terms:
                 _diversify(standing.problem, population, part.part(part.left * FRESH_SHARE), rng)
             cool(standing, population, (skipped, 1.0), part, threads, rng)
 
@@ -62,13 +65,26 @@ def search_afresh(standing: Standing, budget: Budget, threads: int, rng: np.rand
     anneal(standing, budget, threads, rng)
 
 
-def populate(standing: Standing, seconds: float, threads: int) -> Population:
+def mend(standing: Standing, start: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> None:
+    """Anneal from a timetable that has no clash, but may have faults under the terms, and stay near it."""
+    cool(standing, populate(standing, 0, threads, start), (WARM_START, 1.0), budget, threads, rng)
+
+
+def seated(problem: Problem, start: Indices, budget: Budget) -> Indices:
+    """The timetable with rooms for the exams that have none, the largest first."""
+    timetables, nothing = start[None].copy(), np.zeros(1, np.int64)
+    Annealer(problem, 1).run(timetables, nothing, nothing.astype(np.uint64), start[:1], 1, 0, 0, 0, budget.limit())
+    return indices(timetables[0])
+
+
+def populate(standing: Standing, seconds: float, threads: int, start: Indices | None = None) -> Population:
     """As many copies of the standing's timetable as can each be annealed well in the time."""
-    assert standing.timetable is not None
+    start, cost = (standing.timetable, standing.cost) if start is None else (start, standing.problem.score(start)[0])
+    assert start is not None
     affordable = seconds * STEPS_PER_SECOND / max(LEAST_STEPS, STEPS_A_PAIR * standing.problem.exams**2)
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
-    heat = _temperatures(standing.problem, standing.cost)
-    return Population(np.tile(standing.timetable, (members, 1)), np.full(members, standing.cost), heat)
+    heat = _temperatures(standing.problem, cost)
+    return Population(np.tile(start, (members, 1)), np.full(members, cost), heat)
 
 
 def _diversify(problem: Problem, population: Population, budget: Budget, rng: np.random.Generator) -> None:
@@ -101,6 +117,8 @@ def cool(
     annealer, total, turns = Annealer(problem, threads), budget.left, math.ceil(len(costs) / threads)
     bias = math.log(HOT_BIAS) / math.log(first / last)
     stiffness = (problem.weighted_degrees + 1) * problem.penalty.mean()
+    if problem.terms:
+        stiffness = stiffness + _stakes(problem, problem.terms) + last
     stage_seconds = min(max(total / (STAGES * (span[1] - span[0])), STAGE_SECONDS[0]), STAGE_SECONDS[1])
     pace, coldness = STEPS_PER_SECOND / 4, None
     while (left := budget.left) and not standing.closed:
@@ -124,12 +142,37 @@ def cool(
 
 
 def _temperatures(problem: Problem, cost: int) -> tuple[float, float]:
+    if problem.terms:
+        return _temperatures_under(problem, problem.terms, cost)
     degrees = problem.weighted_degrees.astype(np.float64)
     first = HEAT * float(degrees @ degrees / degrees.sum() * problem.penalty.mean())
     first = min(first, MOST_HEAT * (cost - student_bound(problem)) / problem.exams)
     lightest = problem.edge_weights[problem.edge_weights > 0].min() * problem.penalty[problem.penalty > 0].min()
     last = LAST_TEMPERATURE * float(lightest)
     return max(first, LEAST_RANGE * last), last
+
+
+def _temperatures_under(problem: Problem, terms: Terms, cost: int) -> tuple[float, float]:
+    stakes = problem.weighted_degrees * problem.penalty.mean() + _stakes(problem, terms) + 1e-9
+    first = min(HEAT * float(stakes @ stakes / stakes.sum()), MOST_HEAT * cost / problem.exams)
+    steps: list[Iterable[int]] = [np.diff(np.unique(terms.own)), terms.faults if terms.lenient else ()]
+    if problem.may_cost:
+        steps.append(problem.edge_weights[problem.edge_weights > 0].min() * np.unique(problem.penalty))
+    if terms.rooms:
+        steps += [terms.rooms.penalty, (terms.rooms.split_cost, terms.rooms.mixed_cost)]
+    last = LAST_TEMPERATURE * min((float(step) for each in steps for step in each if step > 0), default=1)
+    return max(first, LEAST_RANGE * last), last
+
+
+def _stakes(problem: Problem, terms: Terms) -> Reals:
+    """What each exam stands to pay under the terms in a random timetable, beyond what it must."""
+    own = np.ma.masked_array(terms.own, ~problem.allowed)
+    stakes: Reals = np.asarray(own.mean(axis=1) - own.min(axis=1), np.float64)
+    if rooms := terms.rooms:
+        np.add.at(stakes, rooms.exam, rooms.penalty.mean() + rooms.split_cost + rooms.mixed_cost)
+    if terms.lenient:
+        stakes += min(terms.faults) * np.sqrt(1 + terms.sizes)
+    return stakes
 
 
 def _liveliness(stiffness: Reals) -> Reals:

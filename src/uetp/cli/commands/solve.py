@@ -19,9 +19,13 @@ def execute(arguments: Namespace) -> int:
     instance = read_instance(arguments)
     if output:
         uetp.write(output, instance, {}, dry_run=True)
-    options = {name: getattr(arguments, name) for name in ("threads", "seed", "method", "iterations", "checkpoint")}
-    if arguments.start:
-        options["start"] = uetp.read_timetable(arguments.start, instance, encoding=arguments.encoding)
+    options = {
+        name: getattr(arguments, name)
+        for name in ("threads", "seed", "method", "iterations", "checkpoint", "best_effort")
+    }
+    for name in ("start", "keep"):
+        if path := getattr(arguments, name):
+            options[name] = uetp.read_timetable(path, instance, partial=True, encoding=arguments.encoding)
     with connected(arguments.scheduler) as executor:
         seconds = seconds_left(arguments, started)
         with live_display(seconds, arguments.quiet) as show:
@@ -45,11 +49,21 @@ def execute(arguments: Namespace) -> int:
 
 def _summary(result: uetp.Result) -> list[str]:
     ended = ending(result.seconds, result.stop_reason)
-    if result.timetable is None:
-        return [f"{result.status} after {ended}", str(result.explanation)]
+    affected = ", ".join(map(str, result.affected or ()))
+    if result.gap is None:
+        hurt = [f"the best effort hurts {len(result.affected)} students: {affected}"] if result.affected else []
+        return [f"{result.status} after {ended}", str(result.explanation), *hurt]
     headline = (
         f"{result.status}: cost {result.cost} ({result.normalized_cost:.4f} a student), "
         f"lower bound {result.lower_bound}, gap {result.gap:.2%}, {ended}"
     )
     rows = [(part.name, part.cost, part.lower_bound, part.proof) for part in result.subproblems]
-    return [headline, *subproblem_table(("cost", "bound", "proof"), rows)]
+    lines = [headline, *subproblem_table(("cost", "bound", "proof"), rows)]
+    if result.rooms is not None:
+        lines.append(f"every student has a seat; splits: {result.splits}")
+    if result.moved:
+        lines.append(f"moved ({len(result.moved)}): {', '.join(map(str, result.moved))}")
+        lines.append(f"students affected ({len(result.affected or ())}): {affected}")
+    elif result.moved is not None:
+        lines.append("no exam moved")
+    return lines

@@ -1,0 +1,140 @@
+"""What a problem may have beyond the paper's: own costs, seats, barred pairs of periods, limits and rooms.
+
+A timetable under these terms is one array: each exam's period, and then a (room, students) pair for each slot,
+with the room -1 where a slot is not used. Whatever it breaks is counted in faults, which a search can price.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from uetp.problem.arrays import Indices, Mask, Rows, Totals, offsets
+
+SPARE_SLOTS = 8  # Beyond twice the rooms that a sitting cannot do without.
+
+
+@dataclass(frozen=True, eq=False)
+class Rooms:
+    """Exams that sit together are one exam of the problem, but each is a sitting, with rooms of its own.
+
+    A sitting's students come in parties, and a party may use the rooms in its row of `choices`.
+    """
+
+    seats: Totals
+    """[period][room]"""
+    penalty: Totals
+    exam: Indices
+    """Of each sitting, in rising order."""
+    alone: Mask
+    length: Indices
+    """Sittings of one duration have one number."""
+    first_party: Totals
+    sizes: Totals
+    """Of each party."""
+    choice: Indices
+    choices: Rows
+    """The cheapest rooms first, and of those the smallest."""
+    most: int
+    """Rooms for one sitting."""
+    split_cost: int = 0
+    mixed_cost: int = 0
+
+    def parties(self, sitting: int) -> range:
+        return range(self.first_party[sitting], self.first_party[sitting + 1])
+
+    @cached_property
+    def permitted(self) -> Mask:
+        """[row of choices][room]"""
+        permitted = np.zeros((len(self.choices), len(self.penalty)), np.bool_)
+        permitted[self.choices.owners, self.choices.items] = True
+        return permitted
+
+    @cached_property
+    def first_slot(self) -> Totals:
+        """Each party can have a slot of its own, even where that is a fault."""
+        held = np.sort(self.permitted * self.seats.max(axis=0), axis=1)[:, ::-1].cumsum(axis=1)
+        needed = np.array([held[row].searchsorted(size) + 1 for row, size in zip(self.choice, self.sizes, strict=True)])
+        useful = np.minimum(self.choices.lengths[self.choice], 2 * needed + SPARE_SLOTS)
+        parties = Rows(self.first_party, self.choice)
+        slots = np.minimum(parties.sums(np.minimum(useful, self.sizes).clip(1).astype(np.int64)), self.most)
+        return offsets(slots + parties.lengths - 1)
+
+    def _bookings(self, periods: Indices, slots: Indices) -> tuple[Totals, Totals]:
+        """For each slot in use, its sitting and its (period, room) as one number."""
+        sitting = np.repeat(np.arange(len(self.exam)), np.diff(self.first_slot))[slots[:, 0] >= 0]
+        return sitting, periods[self.exam[sitting]].astype(np.int64) * len(self.penalty) + slots[slots[:, 0] >= 0, 0]
+
+    def mixed(self, periods: Indices, slots: Indices) -> int:
+        """The durations beyond the first, over all rooms and periods."""
+        sitting, cells = self._bookings(periods, slots)
+        return len(np.unique(cells << 32 | self.length[sitting])) - len(np.unique(cells))
+
+    def score(self, periods: Indices, slots: Indices) -> tuple[int, int, int]:
+        """The cost, the students without a seat, and the rules that are broken."""
+        sitting, booked = self._bookings(periods, slots)
+        room, students = slots[slots[:, 0] >= 0].T
+        cells, cell = np.unique(booked, return_inverse=True)
+        held = np.bincount(sitting, minlength=len(self.exam))
+        mixed = self.mixed(periods, slots) if self.mixed_cost else 0
+        cost = int(self.penalty[room].sum()) + self.mixed_cost * mixed + self.split_cost * int((held - 1).clip(0).sum())
+        standing = (np.bincount(cell, students) - self.seats.reshape(-1)[cells]).clip(0).sum()
+        intruders = (np.bincount(cell) - 1) @ (np.bincount(cell, self.alone[sitting]) > 0)
+        broken = intruders + (held - self.most).clip(0).sum() + (held == 0).sum()
+        return cost, int(standing + self.sizes.sum() - students.sum()), int(broken)
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Each of these students has at most `most[w]` exams in the periods of window w."""
+
+    students: Rows
+    weights: Totals
+    windows: Mask
+    """[window][period]"""
+    most: Totals
+
+    def passed(self, periods: Indices) -> Mask:
+        taken, passed = periods[self.students.items], np.zeros(len(self.students), np.bool_)
+        for window, most in zip(self.windows, self.most, strict=True):
+            passed |= self.students.sums(window[taken]) > most
+        return passed
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    own: Totals
+    """[exam][period]: what the exam pays there."""
+    sizes: Totals
+    seats: Totals
+    """Of each period."""
+    pairs: Indices
+    """Rows of (exam, other exam, table)."""
+    barred: Mask
+    """[table][the first exam's period][the other's]"""
+    limits: Limits | None
+    rooms: Rooms | None
+    faults: tuple[int, int, int]
+    """What a student without a seat, a broken rule and a student past a limit each count for."""
+    lenient: bool = False
+    """Faults are part of the cost, and no timetable is refused for them."""
+
+    def timetable(self, periods: Indices) -> Indices:
+        """With these periods, and no rooms yet."""
+        slots = int(self.rooms.first_slot[-1]) if self.rooms else 0
+        return np.concatenate([periods, np.tile(np.array([-1, 0], np.int32), slots)])
+
+    def slots(self, timetable: Indices) -> Indices:
+        return timetable[len(self.sizes) :].reshape(-1, 2)
+
+    def score(self, timetable: Indices) -> tuple[int, int]:
+        """What these terms add to the cost, and the faults."""
+        periods, seated = timetable[: len(self.sizes)], np.zeros(len(self.seats), np.int64)
+        np.add.at(seated, periods, self.sizes)
+        cost, standing, broken = self.rooms.score(periods, self.slots(timetable)) if self.rooms else (0, 0, 0)
+        cost += int(self.own[np.arange(len(periods)), periods].sum())
+        standing += int((seated - self.seats).clip(0).sum())
+        broken += int(self.barred[self.pairs[:, 2], periods[self.pairs[:, 0]], periods[self.pairs[:, 1]]].sum())
+        hurt = int(self.limits.weights @ self.limits.passed(periods)) if self.limits else 0
+        faults = sum(count * weight for count, weight in zip((standing, broken, hurt), self.faults, strict=True))
+        return (cost + faults, 0) if self.lenient else (cost, faults)

@@ -1,0 +1,69 @@
+"""Where there is no timetable: the one in which fewest students have a clash or too many exams.
+
+Seats, rooms and rules still hold in it.
+"""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from uetp.bounds.shortage import Shortage
+from uetp.model.breaches import breaches
+from uetp.model.instance import Instance
+from uetp.model.timetable import Schedule
+from uetp.problem.arrays import Indices, Rows, offsets
+from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.standing import Standing
+from uetp.reduce.whole import Whole, limits, whole
+from uetp.run.office.first import clash_free, ruled_out
+from uetp.search.annealing import anneal, seated
+
+SECONDS_AN_EXAM = 200_000 / STEPS_PER_SECOND  # At most, for each of the two searches.
+STUDENTS_SHARE = 0.7  # The rest of the time lowers the cost.
+
+
+def best_effort(instance: Instance, budget: Budget, threads: int, rng: np.random.Generator) -> Schedule | None:
+    office, enrolled = whole(instance, narrow=False), instance.enrolled
+    apart = instance.problem.students.take(range(len(enrolled.students), len(instance.problem.students)))
+    hard = int(enrolled.weights.clip(1).sum()) + 1
+    terms = replace(office.terms, limits=limits(instance, office.unit, clashes=True), faults=(hard, hard, 1))
+    loose = office.with_terms(terms, students=apart.relabelled(office.unit), weights=np.zeros(len(apart), np.int64))
+    if ruled_out(loose.with_terms(replace(terms, limits=None))):
+        return None
+    periods = clash_free(loose.problem, budget, rng)
+    if periods is None or isinstance(periods, Shortage):
+        return None
+    hurt, seconds = Standing(loose.lenient()), SECONDS_AN_EXAM * office.problem.exams
+    hurt.offer(seated(hurt.problem, terms.timetable(periods), budget))
+    anneal(hurt, budget.part(min(seconds, budget.left * STUDENTS_SHARE)), threads, rng)
+    if hurt.timetable is None or hurt.cost >= hard:
+        return None
+    spread = Standing(_around(office, hurt.timetable).problem)
+    spread.offer(hurt.timetable)
+    anneal(spread, budget.part(seconds / 2), threads, rng, warm=True)
+    assert spread.timetable is not None
+    schedule = office.schedule(spread.timetable)
+    return None if any(breach.student is None for breach in breaches(instance, schedule)) else schedule
+
+
+def _around(office: Whole, timetable: Indices) -> Whole:
+    """The problem without the clashes and the passed limits that this timetable has."""
+    problem, limited = office.problem, office.terms.limits
+    periods = timetable[: problem.exams]
+    clashing = problem.students.relabelled(periods).lengths < problem.students.lengths
+    pairs = [
+        (pair, weight)
+        for exams, weight in zip(
+            problem.students.take(np.flatnonzero(clashing)), problem.weights[clashing], strict=True
+        )
+        for pair in combinations(exams, 2)
+        if periods[pair[0]] != periods[pair[1]]
+    ]
+    parts = problem.students.take(np.flatnonzero(~clashing)), Rows.from_lists([pair for pair, _ in pairs])
+    students = Rows(offsets(np.concatenate([p.lengths for p in parts])), np.concatenate([p.items for p in parts]))
+    weights = np.append(problem.weights[~clashing], np.array([weight for _, weight in pairs], np.int64))
+    if limited:
+        within = np.flatnonzero(~limited.passed(periods))
+        limited = replace(limited, students=limited.students.take(within), weights=limited.weights[within])
+    return office.with_terms(replace(office.terms, limits=limited), students=students, weights=weights)

@@ -1,0 +1,81 @@
+"""Share the time between the whole office and its relaxation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from uetp.exact.exhaustive import MOST_EXAMS, MOST_EXAMS_WITH_ROOMS
+from uetp.model.requirements import least_own_cost
+from uetp.problem.arrays import Indices
+from uetp.problem.budget import Budget
+from uetp.problem.standing import Standing
+from uetp.reduce.reduction import Reduction
+from uetp.reduce.whole import Whole
+from uetp.run.office.seating import exhaustive, with_rooms
+from uetp.run.portfolio import Portfolio
+
+BOUND_SHARE = 0.04  # Of a round, where the terms cost something that the relaxation cannot see.
+PROOF_SHARE = 0.5  # Where a proof is in reach.
+FEW_EXAMS = 30
+LEAST_PROOF_SECONDS = 0.5
+
+
+class OfficePortfolio(Portfolio):
+    def __init__(
+        self, office: Whole, standing: Standing, reduction: Reduction, relaxed: Portfolio, suspects: Indices
+    ) -> None:
+        super().__init__([standing], relaxed.threads, relaxed.rng, relaxed.warm, relaxed.cluster)
+        self.office, self.standing, self.reduction, self.relaxed = office, standing, reduction, relaxed
+        self.own_cost = least_own_cost(office.instance)
+        exams = office.problem.exams
+        tried = exams <= (
+            MOST_EXAMS if office.move_cost else MOST_EXAMS_WITH_ROOMS if office.terms.rooms else FEW_EXAMS
+        )
+        self.exhaustive = exhaustive(office, standing, suspects, self.threads, self.rng) if tried else None
+        self.loses_nothing = False
+        """The relaxation's timetable was as good as any for the whole."""
+
+    @property
+    def settled(self) -> bool:
+        """No timetable moves fewer exams, and no choice of periods is cheaper, rooms aside."""
+        unit, standing = self.office.move_cost, self.standing
+        return bool(unit and self.exhaustive and self.exhaustive.finished) and (
+            standing.cost // unit == standing.bound // unit
+        )
+
+    def open(self) -> list[Standing]:
+        return [] if self.settled else super().open()
+
+    def run(self, method: str, budget: Budget) -> None:
+        for number, seconds in enumerate(self.rounds(budget)):
+            this_round = budget.part(seconds)
+            if method != "search":
+                if self.exhaustive and not self.exhaustive.finished:
+                    self.exhaustive.run(
+                        budget.part(min(max(seconds * PROOF_SHARE, LEAST_PROOF_SECONDS), budget.left / 2))
+                    )
+                if self.open() and (number or method == "auto"):
+                    self.relax(method, this_round)
+            self.search(budget.part(max(this_round.left, seconds / 4)))
+        if self.settled and method != "search":
+            self.relaxed.bound(budget.part(min(LEAST_PROOF_SECONDS, budget.left * BOUND_SHARE)))
+
+    def relax(self, method: str, budget: Budget) -> None:
+        """Bound the relaxation, and take its timetable if that keeps the terms."""
+        office, standing, parts = self.office, self.standing, self.relaxed.standings
+        assert standing.timetable is not None
+        for piece, part in zip(self.reduction.pieces, parts, strict=True):
+            part.offer(piece.project(standing.timetable[office.unit]))
+        if method == "auto":
+            self.relaxed.bound(budget.part(budget.left * (PROOF_SHARE if self.loses_nothing else BOUND_SHARE)))
+        else:
+            self.relaxed.run(method, budget.part(budget.left * PROOF_SHARE))
+        standing.raise_bound(sum(part.bound for part in parts) + self.own_cost, "relaxation")
+        periods = np.empty(office.problem.exams, np.int32)
+        periods[office.unit] = self.reduction.stitch([part.timetable for part in parts if part.timetable is not None])
+        without_rooms = office.with_terms(replace(office.terms, rooms=None)).problem
+        if office.problem.permits(periods) and not without_rooms.score(periods)[1]:
+            found = with_rooms(office, office.terms.timetable(periods), budget, self.threads, self.rng)
+            if not office.problem.score(found)[1]:
+                standing.offer(found)
+        self.loses_nothing = standing.cost <= sum(part.cost for part in parts) + self.own_cost

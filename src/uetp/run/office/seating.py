@@ -1,0 +1,151 @@
+"""Rooms for a timetable whose periods are given: by annealing, and exactly where a period is small or resists."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from uetp.common.errors import MOST_COST
+from uetp.exact.exhaustive import MOST_EXAMS_WITH_ROOMS, Exhaustive
+from uetp.model import requirements
+from uetp.model.instance import Instance
+from uetp.model.timetable import Schedule
+from uetp.problem.arrays import Indices, Rows, indices
+from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
+from uetp.problem.standing import Standing
+from uetp.reduce.whole import Whole, whole
+from uetp.search.annealing import anneal, mend, seated
+from uetp.seating.packing import Packer, Packing, guests, members
+
+SECONDS_AN_EXAM = 5000 / STEPS_PER_SECOND
+SCALE, SPLIT = 512, 16  # What a point of cost and a split count for, beside a room with mixed durations.
+FEW_GUESTS = 8
+PACKING_SECONDS = 0.2  # For a period.
+
+
+def pinned(office: Whole, periods: Indices) -> Whole:
+    """Only the rooms are left to choose, and only they count."""
+    terms = office.terms
+    seats = np.full_like(terms.seats, terms.sizes.sum())
+    terms = replace(terms, own=0 * terms.own, seats=seats, pairs=terms.pairs[:0], limits=None)
+    allowed = np.equal.outer(periods[: len(terms.sizes)], np.arange(len(seats)))
+    nobody = office.problem.weights[:0]
+    return office.with_terms(terms, students=Rows.from_lists([]), weights=nobody, allowed=allowed)
+
+
+def with_rooms(office: Whole, timetable: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> Indices:
+    """Seat the exams that have no rooms, moving others within their periods if need be. Faults may remain."""
+    if not office.terms.rooms:
+        return timetable
+    fixed = pinned(office, timetable)
+    faulty = Standing(fixed.lenient())
+    faulty.offer(seated(fixed.problem, timetable, budget))
+    anneal(faulty, budget.part(SECONDS_AN_EXAM * fixed.problem.exams), threads, rng)
+    assert faulty.timetable is not None
+    return faulty.timetable if faulty.closed else _packed(fixed, faulty.timetable, budget)
+
+
+def tidied(office: Whole, timetable: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> Indices:
+    """A timetable without faults, made cheaper, or as cheap with fewer splits, or else with fewer mixed rooms."""
+    if not office.terms.rooms:
+        return timetable
+    fixed, instance = pinned(office, timetable), office.instance
+    scale = SCALE if SCALE * requirements.greatest_cost(instance) < MOST_COST / 8 else 1
+    small = office.problem.exams <= MOST_EXAMS_WITH_ROOMS and not office.move_cost
+    for each in () if instance.office.competition else (office if small else fixed,):
+        assert each.terms.rooms
+        rooms = replace(each.terms.rooms, penalty=scale * each.terms.rooms.penalty, split_cost=SPLIT, mixed_cost=1)
+        terms = replace(each.terms, own=scale * each.terms.own, rooms=rooms)
+        standing = Standing(each.with_terms(terms, penalty=scale * each.problem.penalty).problem)
+        standing.offer(timetable)
+        seconds = min(budget.left * 0.8, 4 * SECONDS_AN_EXAM * each.problem.exams)
+        if small:
+            anneal(standing, budget.part(seconds), threads, rng)
+        else:
+            mend(standing, timetable, budget.part(seconds), threads, rng)
+        assert standing.timetable is not None
+        timetable = min(timetable, standing.timetable, key=lambda own: _rank(office, own))
+    return _packed(pinned(office, timetable), timetable, budget)
+
+
+def _rank(office: Whole, timetable: Indices) -> tuple[int, ...]:
+    """Faults, cost, splits and mixed durations."""
+    rooms, slots = office.terms.rooms, office.terms.slots(timetable)
+    assert rooms
+    cost, faults = office.problem.score(timetable)
+    return faults, cost, int((slots[:, 0] >= 0).sum()), rooms.mixed(timetable, slots)
+
+
+def _packed(fixed: Whole, timetable: Indices, budget: Budget) -> Indices:
+    """Pack each period that has few exams or is overfull, and keep what is better."""
+    instance, schedule = fixed.instance, fixed.schedule(timetable)
+    everyone, seats, best = guests(instance), requirements.room_seats(instance), _rank(fixed, timetable)
+    for period in np.unique(schedule.periods).tolist():
+        exams, seating = np.flatnonzero(schedule.periods == period).tolist(), list(schedule.seating or ())
+        used = [sum(seating[exam].get(room, 0) for exam in exams) for room in range(seats.shape[1])]
+        if budget.left and (len(exams) <= FEW_GUESTS or (used > seats[period]).any()):
+            party = [everyone[exam] for exam in exams]
+            rooms = Packer(instance, party, seats[period].tolist(), budget.part(PACKING_SECONDS)).pack().rooms
+            for exam, own in zip(exams, rooms or (), strict=False):
+                seating[exam] = {room: count for room, count in own.items() if count or len(own) == 1}
+            trial = fixed.timetable(Schedule(schedule.periods, seating), timetable[: fixed.problem.exams])
+            if rooms and _is_seated(fixed, trial) and (rank := _rank(fixed, trial)) < best:
+                timetable, best, schedule = trial, rank, Schedule(schedule.periods, seating)
+    return timetable
+
+
+def _is_seated(office: Whole, timetable: Indices) -> bool:
+    rooms = office.terms.rooms
+    return rooms is None or bool((office.terms.slots(timetable)[rooms.first_slot[:-1], 0] >= 0).all())
+
+
+def seat(instance: Instance, schedule: Schedule) -> Schedule:
+    """Rooms for any periods at all; the same ones each time."""
+    office = whole(
+        replace(instance, rules=tuple(rule for rule in instance.rules if rule.kind in ("room", "alone"))), narrow=False
+    )
+    budget, rng = (
+        Budget(Clock(np.inf, counted=True), 1 + 8 * SECONDS_AN_EXAM * len(office.unit)),
+        np.random.default_rng(0),
+    )
+    office = pinned(office, office.periods(schedule))
+    timetable = with_rooms(office, office.terms.timetable(office.periods(schedule)), budget, 1, rng)
+    if not office.problem.score(timetable)[1]:
+        timetable = tidied(office, timetable, budget, 1, rng)
+    return office.schedule(timetable)
+
+
+def exhaustive(
+    office: Whole, standing: Standing, suspects: Indices, threads: int, rng: np.random.Generator
+) -> Exhaustive:
+    """The search of every timetable. For a small office it packs the rooms of each period exactly."""
+    instance, exact = office.instance, bool(office.terms.rooms) and office.problem.exams <= MOST_EXAMS_WITH_ROOMS
+    everyone, seats = guests(instance) if exact else [], requirements.room_seats(instance).tolist()
+    packings: dict[tuple[int, ...], Packing] = {}
+
+    def pack(period: int, units: int, budget: Budget) -> Packing:
+        if (key := (units, *seats[period])) not in packings or not packings[key].decided:
+            party = [everyone[exam] for exam in office.exams(indices(members(units)))]
+            packings[key] = Packer(instance, party, seats[period], budget).pack()
+        return packings[key]
+
+    def rent(period: int, units: int, budget: Budget) -> int | None:
+        packing = pack(period, units, budget)
+        return None if not packing.decided else -1 if packing.rooms is None else packing.cost
+
+    def complete(periods: Indices, budget: Budget) -> Indices | None:
+        timetable = office.terms.timetable(periods)
+        if exact:
+            seating: list[dict[int, int]] = [{} for _ in office.unit]
+            for period in np.unique(periods).tolist():
+                units = np.flatnonzero(periods == period)
+                rooms = pack(period, sum(1 << unit for unit in units.tolist()), budget).rooms
+                for exam, own in zip(office.exams(indices(units)), rooms or (), strict=False):
+                    seating[exam] = own
+            timetable = office.timetable(Schedule(periods[office.unit], seating), periods)
+        elif standing.timetable is not None:
+            timetable = office.timetable(office.schedule(standing.timetable), periods)
+        if not exact or not _is_seated(office, timetable):
+            timetable = with_rooms(office, timetable, budget, threads, rng)
+        return None if office.problem.score(timetable)[1] else timetable
+
+    return Exhaustive(standing, suspects, rent if exact else None, complete)

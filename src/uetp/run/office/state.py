@@ -1,0 +1,149 @@
+"""The state of a run that has an office's terms, or a timetable to keep."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from uetp.bounds.shortage import NONE, Shortage
+from uetp.model.evaluation import assess
+from uetp.model.instance import Label
+from uetp.model.requirements import least_own_cost
+from uetp.model.timetable import Schedule
+from uetp.problem.arrays import indices
+from uetp.problem.budget import Budget, Clock
+from uetp.problem.standing import Standing
+from uetp.problem.student_bound import student_bound
+from uetp.reduce.whole import Whole, whole
+from uetp.run.certificate import certificate_text
+from uetp.run.cluster.dispatch import Cluster
+from uetp.run.decomposition import name
+from uetp.run.office.first import first_timetable, repaired, ruled_out
+from uetp.run.office.portfolio import OfficePortfolio
+from uetp.run.office.seating import tidied, with_rooms
+from uetp.run.portfolio import Portfolio
+from uetp.run.results import Progress, Result, SubproblemResult
+from uetp.run.state import Run
+from uetp.search.annealing import mend
+from uetp.seating.keeping import keep_rooms
+
+START_SHARE = 0.1  # For mending a timetable that was given.
+START_SECONDS_AN_EXAM = 0.0005
+TIDYING_SHARE = 0.03
+KEEPING_SECONDS = 2.0  # Counted, and even after the time limit: without it, students would change rooms for nothing.
+
+
+class OfficeRun(Run):
+    """`standings` are the relaxation's, and `standing` is the whole's."""
+
+    office: Whole
+    standing: Standing
+    kept: Schedule | None = None
+    suspects = NONE
+    finished: Schedule | None = None
+    settled = False
+
+    def reduce(self) -> None:
+        self.office = whole(self.instance, self.kept.periods if self.kept else None)
+        self.standing, self.own_cost = Standing(self.office.problem), least_own_cost(self.instance)
+        super().reduce()
+
+    def begin(self, start: Schedule | None = None, share: float = 1.0) -> None:
+        office, standing, budget = self.office, self.standing, self.first_budget(share)
+        found = ruled_out(office)
+        for given in () if found else filter(None, (self.kept, start)):
+            self._start_from(given, budget.part(budget.left * START_SHARE))
+        if standing.timetable is None:
+            found = found or first_timetable(office, standing, budget, self.threads, self.rng)
+        if found:
+            self.obstacle = Shortage(found.kind, indices(office.exams(found.exams)), *found[2:])
+            return
+        for piece, part in zip(self.reduction.pieces, self.standings, strict=True):
+            part.raise_bound(student_bound(part.problem), "student_bound")
+            if standing.timetable is not None:
+                part.offer(piece.project(standing.timetable[office.unit]))
+        standing.raise_bound(self._relaxed_bound(), "relaxation")
+
+    def _start_from(self, given: Schedule, budget: Budget) -> None:
+        office, problem = self.office, self.office.problem
+        wanted = office.periods(given)
+        if (periods := repaired(problem, wanted, budget, self.rng)) is None:
+            return
+        owners, others = problem.graph.owners, problem.graph.items
+        self.suspects = indices(np.union1d(owners[wanted[owners] == wanted[others]], np.flatnonzero(periods != wanted)))
+        timetable = with_rooms(office, office.timetable(given, periods), budget, self.threads, self.rng)
+        if problem.score(timetable)[1]:
+            seconds = START_SECONDS_AN_EXAM * problem.exams
+            mend(self.standing, timetable, budget.part(seconds), self.threads, self.rng)
+        else:
+            self.standing.offer(timetable)
+
+    def improve(self, method: str, warm: bool, cluster: Cluster | None) -> None:
+        relaxed, budget = Portfolio(self.standings, self.threads, self.rng, warm, cluster), self.budget()
+        portfolio = OfficePortfolio(self.office, self.standing, self.reduction, relaxed, self.suspects)
+        untidy = self.office.terms.rooms and not self.instance.office.competition
+        portfolio.run(method, budget.part(budget.left * (1 - TIDYING_SHARE * bool(untidy))))
+        self.settled = bool(self.kept) and not portfolio.open()
+        assert self.standing.timetable is not None
+        tidy = tidied(self.office, self.standing.timetable, budget, self.threads, self.rng)
+        self.standing.offer(tidy)
+        self.finished = self.office.schedule(tidy)
+
+    def bound(self) -> None:
+        budget, relaxed = self.budget(), Portfolio(self.standings, self.threads, self.rng, warm=False)
+        search = OfficePortfolio(self.office, self.standing, self.reduction, relaxed, NONE).exhaustive
+        if search and self.standing.timetable is not None:
+            search.run(budget.part(budget.left / 2))
+        if not self.standing.closed:
+            relaxed.bound(budget)
+
+    def _relaxed_bound(self) -> int:
+        return sum(part.bound for part in self.standings) + self.own_cost
+
+    def progress(self) -> Progress:
+        cost, bound = None, 0
+        if self.reduced:
+            standing, move_cost = self.standing, self.office.move_cost
+            bound = max(self._relaxed_bound(), 0 if move_cost else standing.bound)
+            if standing.timetable is not None:
+                cost = standing.cost % move_cost if move_cost else standing.cost
+        return Progress(cost, bound, time.monotonic() - self.clock.started)
+
+    def schedule(self) -> Schedule:
+        assert self.standing.timetable is not None
+        schedule = self.finished or self.office.schedule(self.standing.timetable)
+        judged = assess(self.instance, schedule)
+        if not judged.feasible or judged.cost != self.progress().cost:
+            raise AssertionError("a bug in uetp: the timetable breaks a rule, or differs from the search's")
+        if self.kept:
+            kept = keep_rooms(self.instance, schedule, self.kept, Budget(Clock(np.inf, counted=True), KEEPING_SECONDS))
+            schedule = kept if assess(self.instance, kept).feasible else schedule
+        return schedule
+
+    def subproblems(self, cost: int | None) -> tuple[SubproblemResult, ...]:
+        """Seats and rules tie all exams together, so there is one."""
+        instance, bound = self.instance, self.progress().lower_bound
+        students, argument = int(instance.enrolled.weights.sum()), self.standing.argument
+        proof = None if cost != bound else argument if bound > self._relaxed_bound() else "relaxation"
+        own = SubproblemResult(name(instance.exams, students), len(instance.exams), students, cost, bound, proof)
+        return (own,) if instance.exams else ()
+
+    def result(self) -> Result:
+        result = super().result()
+        if not self.kept or result.timetable is None:
+            return result
+        periods, kept, instance = np.array(list(result.timetable.values())), self.kept.periods, self.instance
+        moved = np.flatnonzero((kept >= 0) & (kept != periods))
+        students = np.unique(instance.enrolled.sitters.take(moved).items) if result.affected is None else ()
+        result = replace(
+            result,
+            stop_reason=self.stopped or ("proved" if self.settled else self.spent()),
+            moved=tuple(instance.exams[exam] for exam in moved),
+            affected=result.affected or tuple(instance.students[student] for student in students),
+        )
+        return self.certified(result)
+
+    def bound_certificate(self, timetable: Mapping[Label, int] | None) -> str:
+        exhausted = None if self.kept else self.standing.bound
+        return certificate_text(self.instance, self.reduction.pieces, self.standings, timetable, exhausted=exhausted)
