@@ -260,7 +260,7 @@ cdef class Orderer:
     cdef i64[:, ::1] gains  # [period][cell]: weight times rise.
     cdef u8[:, ::1] allowed  # [class][period]
     cdef i64 root
-    cdef int classes, students, periods, anchor
+    cdef int classes, students, periods
 
     def __init__(self, plan, Watch watch not None, i64 memory):
         self.plan, self.watch, self.periods = plan, watch, len(plan.penalty)
@@ -328,8 +328,8 @@ cdef class Orderer:
     cdef break_symmetry(self, list sizes, list heft):
         """Twins that are each a class of their own can swap unnoticed, so they take rising periods.
 
-        If mirror images cost the same, one of the two has the anchor in the first half. The anchor is no
-        such twin, so sorting the twins afterwards leaves it there.
+        If mirror images cost the same, one of the two has a chosen class in the second half: that prunes from the
+        first period on. The class is no such twin, so sorting the twins afterwards leaves it there.
         """
         cdef int exam, own
         latest, twins = {}, self.plan.twins
@@ -341,7 +341,9 @@ cdef class Orderer:
                 latest[twins[exam]] = own
         free = [c for c in range(self.classes - 1) if self.waits_for[c] == NONE]
         free = set(free).difference(np.asarray(self.waits_for).tolist())
-        self.anchor = max(sorted(free), key=heft.__getitem__) if free and self.plan.mirror else NONE
+        if free and self.plan.mirror:
+            own = max(sorted(free), key=heft.__getitem__)
+            self.allowed[own, :self.periods // 2] = False
 
     cdef bint order(self, int period, i64 bound, int first, int end) except -1 nogil:
         """Try the classes from `first` to before `end` in `period`."""
@@ -352,8 +354,6 @@ cdef class Orderer:
         if period == self.periods:
             return self.completes()
         poll(self.watch)
-        if period == (self.periods - 1) // 2 and self.anchor != NONE and self.unplaced[self.anchor]:
-            first, end = max(first, self.anchor), min(end, self.anchor + 1)
         self.look_ahead(period)
         gains = &self.gains[period, 0]
         for chosen in range(first, end):
