@@ -4,7 +4,7 @@ First comes all that is cheap, whatever the time limit; then the arguments' arit
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -67,12 +67,17 @@ class Check:
         except Rejected as rejection:
             return Verification(valid=False, reason=str(rejection))
 
-    def formulas(self) -> Iterator[tuple[int, bytes]]:
-        """After `run`: the number from 1 of each subproblem with a SAT argument, and its formula as DIMACS."""
+    def formulas(self) -> Iterator[tuple[int, bytes | None]]:
+        """After `run`: the number from 1 of each subproblem with a SAT argument, and its formula as DIMACS.
+
+        A formula that would pass the memory cap is None.
+        """
         for number, each in enumerate(self.subproblems, 1):
             if each.kind == "sat":
-                with within(each.name):
-                    yield number, dimacs(each.part, each.cutoff)
+                formula = None
+                with within(each.name), suppress(MemoryError):
+                    formula = dimacs(each.part, each.cutoff)
+                yield number, formula
 
     def _check_bound(self, raw: Raw, document: Record) -> Verification:
         periods = self._check_timetable(raw, document)

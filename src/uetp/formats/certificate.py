@@ -60,6 +60,8 @@ def verify(
     stopped = supervise(lambda: verdicts.append(check.run()), watch, report)
     (verdict,) = verdicts
     if stopped in ("interrupted", "callback"):
+        if folder:
+            warnings.warn("no formula was written: the check was stopped", stacklevel=2)
         return replace(verdict, stop_reason=stopped)
     if verdict.valid:
         try:
@@ -92,4 +94,7 @@ def _write_formulas(check: Check, folder: Path | None) -> None:
     if not any(each.kind == "sat" for each in check.subproblems):
         warnings.warn("no formula was written: the certificate has no SAT argument", stacklevel=3)
     for number, formula in check.formulas():
-        write_atomically(folder / f"subproblem-{number}.cnf", formula)
+        if formula is None:
+            warnings.warn(f"the formula of subproblem {number} was not written: it passes the memory cap", stacklevel=3)
+        else:
+            write_atomically(folder / f"subproblem-{number}.cnf", formula)
