@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 
 from uetp.common.disk import PathLike, checked_path, input_name, read_bytes
-from uetp.common.errors import file_error, quoted
+from uetp.common.errors import MOST_SEATS, file_error, quoted
 from uetp.formats.decoding import checked_encoding
 from uetp.formats.itc2007_full import read_solution
 from uetp.formats.tables.containers import files
@@ -14,10 +14,11 @@ from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.tables.sheet import Unreadable, listed, note
 from uetp.formats.tables.spreadsheets import RECORD_SHEET
 from uetp.formats.tables.times.periods import FROM_ZERO, PeriodIndex
-from uetp.formats.tables.timetable import Exams, read_table
+from uetp.formats.tables.timetable import ROOMS_UNUSED, Exams, read_table
 from uetp.formats.text import TextFile, is_plain, whole
 from uetp.model.calendar import Calendar
 from uetp.model.instance import Instance, Label, checked_instance
+from uetp.model.timetable import Placement, Places, Seating, labelled_rooms
 from uetp.run.scoring import evaluate
 
 JSON_FORMAT = "uetp-timetable"
@@ -49,8 +50,8 @@ def as_json(fields: Mapping[str, object]) -> str:
 
 def read_timetable(
     path: PathLike, instance: Instance, *, partial: bool = False, encoding: str | None = None
-) -> dict[Label, int]:
-    """Read a timetable in any form that `write` gives, but for iCalendar and the report.
+) -> Placement:
+    """Read a timetable in any form that `write` gives, but for iCalendar and the report. It carries the file's rooms.
 
     A `partial` one may lack new exams, and have exams that are gone. A UserWarning names both.
     """
@@ -60,13 +61,16 @@ def read_timetable(
         return read_solution(TextFile(path, data, encoding), instance)
     claim = last_line = None
     if path.suffix.lower() in files.SUFFIXES or data.startswith((files.ZIP, files.OLD_EXCEL)):
-        periods = read_table(files.read_sheets(path, hidden=RECORD_SHEET, data=data, encoding=encoding), exams)
+        periods, seated = read_table(files.read_sheets(path, hidden=RECORD_SHEET, data=data, encoding=encoding), exams)
     else:
         source = TextFile(path, data, encoding)
         if claim := _CLAIM.search(source.text):
             source.text = source.text[: claim.start()].rstrip()
         periods, last_line = _read_text(source, exams), source.last_line
-    timetable = {instance.exams[exam]: period for exam, period in periods.items()}
+        seated = _json_rooms(source, exams) if _is_json(source) else None
+    timetable = Placement({instance.exams[exam]: period for exam, period in periods.items()})
+    if seated:
+        _add_rooms(timetable, instance, *seated)
     missing, name = [exam for exam in instance.exams if exam not in timetable], input_name(path)
     if missing and not (partial and timetable):
         raise file_error(
@@ -82,8 +86,21 @@ def read_timetable(
     return timetable
 
 
+def _add_rooms(timetable: Placement, instance: Instance, seating: Seating, places: Places) -> None:
+    rooms = instance.office.rooms
+    timetable.rooms = {exam: own for exam, own in labelled_rooms(instance, seating).items() if exam in timetable}
+    timetable.places = {
+        instance.exams[exam]: {instance.students[student]: rooms[room].name for student, room in own.items()}
+        for exam, own in places.items()
+    } or None
+
+
+def _is_json(source: TextFile) -> bool:
+    return source.text.lstrip().startswith("{")
+
+
 def _read_text(source: TextFile, exams: Exams) -> dict[int, int]:
-    instance, is_json = exams.instance, source.text.lstrip().startswith("{")
+    instance, is_json = exams.instance, _is_json(source)
     entries = list(_json_entries(source) if is_json else _text_entries(source, exams.index))
     index = PeriodIndex(instance.periods, instance.calendar)
     numbers = [entry[2] for entry in entries]
@@ -155,3 +172,41 @@ def _json_entries(source: TextFile) -> Iterator[Entry]:
         raise source.error(None, "it holds no timetable")
     for exam, period in timetable.items():
         yield None, exam, str(period)
+
+
+def _json_rooms(source: TextFile, exams: Exams) -> tuple[Seating, Places] | None:
+    document, instance = source.json(), exams.instance
+    if "timetable" not in document or document.get("rooms") is None:
+        return None
+    if not instance.office.rooms:
+        note(f"{input_name(source.path)}: {ROOMS_UNUSED}")
+        return None
+    rooms, students = LabelIndex(str(room.name) for room in instance.office.rooms), LabelIndex(instance.students)
+
+    def cells(field: str, what: str) -> Iterator[tuple[int, str, object]]:
+        given = document[field]
+        if not isinstance(given, dict) or not all(isinstance(own, dict) for own in given.values()):
+            raise Unreadable(f"`{field}` must map each exam to {what}")
+        for label, own in given.items():
+            if (exam := exams.find(label)) is not None:
+                yield from ((exam, key, value) for key, value in own.items())
+
+    def find_room(name: object) -> int | None:
+        if (room := rooms.find(str(name))) is None and not exams.partial:
+            raise Unreadable(f"there is no room {quoted(name)}: use a name from the list of rooms")
+        return room
+
+    seating: Seating = [{} for _ in instance.exams]
+    places: Places = {}
+    try:
+        for exam, name, seats in cells("rooms", "its rooms and their seats"):
+            if (count := whole(str(seats))) is None or count > MOST_SEATS:
+                raise Unreadable(f"{quoted(seats)} is not a number of seats: give a whole number")
+            if (room := find_room(name)) is not None:
+                seating[exam][room] = seating[exam].get(room, 0) + count
+        for exam, label, place in cells("places", "its students and their rooms") if document.get("places") else ():
+            if (room := find_room(place)) is not None and (student := students.find(label)) is not None:
+                places.setdefault(exam, {})[student] = room
+    except Unreadable as reason:
+        raise source.error(None, str(reason)) from None
+    return seating, places

@@ -1,9 +1,11 @@
 """Score a user's timetable."""
 
+import warnings
 from collections.abc import Mapping
 
-from uetp.model.evaluation import Evaluation, assess
+from uetp.model.evaluation import Evaluation
 from uetp.model.instance import Instance, Label
+from uetp.model.publication import Publication
 from uetp.model.timetable import Placement, Rooms, Schedule, as_schedule
 from uetp.run.office.seating import seat
 
@@ -16,7 +18,10 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | 
     if rooms is not None and isinstance(timetable, Mapping):
         timetable = Placement(timetable)
         timetable.rooms = rooms
-    return assess(instance, seated(instance, timetable))
+    shown = Publication(instance, seated(instance, timetable))
+    for warning in shown.held_rooms:
+        warnings.warn(warning, stacklevel=2)
+    return shown.score
 
 
 def seated(instance: Instance, timetable: Mapping[Label, int]) -> Schedule:

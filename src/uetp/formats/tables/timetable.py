@@ -12,12 +12,14 @@ from itertools import takewhile
 from uetp.common.errors import quoted
 from uetp.formats.tables.headings import exam_score, is_total
 from uetp.formats.tables.labels import LabelIndex, Vocabulary, shape, spelling
-from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Sheet, Unreadable, filled
+from uetp.formats.tables.seating import RoomRow, SeatingReader, room_columns
+from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Sheet, Unreadable, filled, note
 from uetp.formats.tables.spreadsheets import OFFICE_VERSION, PLAIN_VERSION, RECORD_FORMAT, SUMMARY_SHEETS, guarded
 from uetp.formats.tables.times.moments import loosely
 from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.formats.text import whole
 from uetp.model.instance import Instance
+from uetp.model.timetable import Places, Seating
 
 ROLES = {
     "period": Vocabulary("period periode período periodo"),
@@ -25,6 +27,8 @@ ROLES = {
     "date": Vocabulary("date datum fecha tarih"),
     "start": Vocabulary("start time"),
 }
+
+ROOMS_UNUSED = "its rooms were left out: add --rooms FILE to use them"
 
 Entry = tuple[Sheet, int, int, int]  # The sheet, the line, the exam and its period.
 
@@ -47,8 +51,8 @@ class Exams:
         return None
 
 
-def read_table(sheets: list[Sheet], exams: Exams) -> dict[int, int]:
-    """The period of each exam that the file has."""
+def read_table(sheets: list[Sheet], exams: Exams) -> tuple[dict[int, int], tuple[Seating, Places] | None]:
+    """The period of each exam that the file has, and the rooms if it gives any."""
     reader, instance = _Reader(exams), exams.instance
     written: dict[int, int] = {}
     for sheet in (sheet for sheet in sheets if sheet.rows[0][1][0] == RECORD_FORMAT):
@@ -57,6 +61,7 @@ def read_table(sheets: list[Sheet], exams: Exams) -> dict[int, int]:
         reader.recorded = True
         recorded = ((exams.index.find(cells[0]), cells[1]) for _, cells in sheet.rows[1:])
         written = {exam: int(period) for exam, period in recorded if exam is not None and period.isdecimal()}
+        reader.remember_rooms(sheet)
     sheets = [sheet for sheet in sheets if not written or sheet.name not in SUMMARY_SHEETS] or sheets
     tables = [
         (sheet, found) for sheet in sheets if sheet.rows[0][1][0] != RECORD_FORMAT and (found := reader.columns(sheet))
@@ -81,13 +86,24 @@ def read_table(sheets: list[Sheet], exams: Exams) -> dict[int, int]:
             raise sheet.error(
                 line, f"exam {quoted(instance.exams[exam])} has two periods, {earlier[3]} and {period}, {where}"
             )
-    return {exam: entry[3] for exam, entry in timetable.items()}
+    seated = reader.rooms.result(exams.partial) if reader.rooms else None
+    return {exam: entry[3] for exam, entry in timetable.items()}, seated
 
 
 class _Reader:
     def __init__(self, exams: Exams) -> None:
         self.exams, self.periods = exams, PeriodIndex(exams.instance.periods, exams.instance.calendar)
         self.recorded = False  # Whether we wrote the workbook.
+        self.rooms = SeatingReader(exams.instance) if exams.instance.office.rooms else None
+
+    def remember_rooms(self, record: Sheet) -> None:
+        if len(record.positions) < 4:
+            return
+        if not self.rooms:
+            return note(f"{record.source}: {ROOMS_UNUSED}")
+        found = ((line, self.exams.index.find(cells[0]), cells) for line, cells in record.rows[1:])
+        rows = [RoomRow(line, exam, cells[2], cells[3], None) for line, exam, cells in found if exam is not None]
+        self.rooms.remember(record, (row for row in rows if row.exam < len(self.exams.instance.exams)))
 
     def columns(self, sheet: Sheet) -> tuple[int, dict[str, int]] | None:
         """The place of the first row of the body, and the column of each role."""
@@ -107,7 +123,7 @@ class _Reader:
                 and filled(cells) > 1
                 and ({"period", "slot"} & set(found) or (self.periods.calendar and "date" in found))
             ):
-                return place + 1, found | {"exam": scores.index(max(scores))}
+                return place + 1, found | room_columns(cells) | {"exam": scores.index(max(scores))}
         return None
 
     def _unheaded(self, sheet: Sheet, cells: list[str]) -> dict[str, int] | None:
@@ -130,7 +146,7 @@ class _Reader:
         return cell[1:] if exam is not None and guarded(self.exams.labels[exam]) != self.exams.labels[exam] else cell
 
     def entries(self, sheet: Sheet, first: int, columns: dict[str, int]) -> Iterator[Entry]:
-        rows = []
+        rows, seated = [], []
         for line, cells in sheet.rows[first:]:
             label = self._label(sheet, cells[columns["exam"]])
             said = tuple(cells[columns[role]] if role in columns else "" for role in ROLES)
@@ -140,8 +156,14 @@ class _Reader:
             try:
                 if (exam := self.exams.find(label)) is not None:
                     rows.append((line, exam, said))
+                    if self.rooms and "room" in columns:
+                        seats = cells[columns["seats"]] if "seats" in columns else ""
+                        student = cells[columns["student"]] if "student" in columns else None
+                        seated.append(RoomRow(line, exam, cells[columns["room"]], seats, student))
             except Unreadable as reason:
                 raise sheet.error(line, str(reason)) from None
+        if self.rooms:
+            self.rooms.add(sheet, seated)
         numbered = self._numbering(sheet, {said for _, _, said in rows})
         known: dict[tuple[str, ...], set[int]] = {}
         for line, exam, said in rows:

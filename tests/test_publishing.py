@@ -1,0 +1,267 @@
+"""An office's timetable in every form, and back: durations, extra time, rooms and faults."""
+
+import csv
+import json
+import warnings
+from datetime import datetime, time
+from pathlib import Path
+
+import icalendar
+import openpyxl
+import pytest
+
+import uetp
+
+SAMPLES = Path(__file__).parent / "samples"
+TABLES = {
+    "calendar": "date,start,end\n2027-03-01,09:00,11:00\n2027-03-01,11:15,13:15\n2027-03-02,09:00,11:00\n",
+    "exams": "exam,duration,title\nA1,120,=Algebra\nB1,90,Botany\nC1,60,\nD1,60,Drawing\nE1,60,Essay\n",
+    "rooms": 'room,seats\nHall,4\n"=Gym, west",3\n007,2\n',
+    "students": "student,name,extra time\ns3,Ábel,25%\ns1,Zed,\ns10,bo,\n",
+    "rules": "exam,rule,value\nD1,room,none\nE1,skip,\n",
+}
+SITTERS = {"A1": "s1 s2 s3 s9 s10 s11", "B1": "s1 s4", "C1": "s2 s3", "D1": "s4", "E1": "s1"}
+GYM = "=Gym, west"
+PERIODS = {"A1": 0, "B1": 1, "C1": 2, "D1": 2}
+ROOMS = {"A1": {"Hall": 4, GYM: 2}, "B1": {GYM: 2}, "C1": {"007": 2}, "D1": {}}
+PLACES = {"s3": "Hall", "s10": "Hall", "s1": "Hall", "s2": "Hall", "s9": GYM, "s11": GYM}
+
+
+@pytest.fixture
+def files(save):
+    pairs = "".join(f"{student},{exam}\n" for exam, students in SITTERS.items() for student in students.split())
+    return save("e.csv", f"student,exam\n{pairs}"), {name: save(f"{name}.csv", text) for name, text in TABLES.items()}
+
+
+@pytest.fixture
+def options(files):
+    return [files[0], *(part for name, path in files[1].items() for part in (f"--{name}", path))]
+
+
+@pytest.fixture
+def instance(files):
+    with warnings.catch_warnings(action="ignore"):
+        return uetp.read(files[0], **files[1])
+
+
+@pytest.fixture
+def given(save):
+    """Save a timetable with rooms as JSON."""
+
+    def write(periods=(), rooms=()):
+        return save("given.json", json.dumps({"timetable": PERIODS | dict(periods), "rooms": ROOMS | dict(rooms)}))
+
+    return write
+
+
+@pytest.fixture
+def published(instance, given, tmp_path):
+    def write(name, periods=(), rooms=(), **options):
+        with warnings.catch_warnings(action="ignore"):
+            uetp.write(tmp_path / name, instance, uetp.read_timetable(given(periods, rooms), instance), **options)
+        return tmp_path / name
+
+    return write
+
+
+def records(sheet):
+    headings, *rows = sheet.values
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+def edit(sheet, where, **changes):
+    headings = [cell.value for cell in sheet[1]]
+    number = next(number for number, row in enumerate(records(sheet), 2) if where.items() <= row.items())
+    for heading, value in changes.items():
+        cell = sheet.cell(number, headings.index(heading) + 1)
+        cell.value = value
+        cell.data_type = "s" if isinstance(value, str) else cell.data_type
+    return number
+
+
+@pytest.fixture
+def book(published):
+    return openpyxl.load_workbook(published("t.xlsx"))
+
+
+@pytest.fixture
+def reread(book, instance, tmp_path):
+    def read():
+        book.save(tmp_path / "edited.xlsx")
+        return uetp.read_timetable(tmp_path / "edited.xlsx", instance)
+
+    return read
+
+
+def test_the_workbook(book):
+    assert book.sheetnames == ["By exam", "By period", "By student", "By room", "Seats", "Notes", "uetp"]
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+    assert [(r["exam"], r["duration"], r["end"], r["room"], r["seats"]) for r in records(book["By exam"])] == [
+        ("A1", 120, time(11), "Hall", 4),
+        ("A1", 120, time(11), GYM, 2),
+        ("B1", 90, time(12, 45), GYM, 2),
+        ("C1", 60, time(10), "007", 2),
+        ("D1", 60, time(10), None, None),
+    ]
+    sitters = {row["student"]: row for row in records(book["By student"]) if row["exam"] == "A1"}
+    assert {student: row["room"] for student, row in sitters.items()} == PLACES
+    assert [(sitters[each]["end"], sitters[each]["extra minutes"]) for each in ("s3", "s1")] == [
+        (time(11, 30), 30),
+        (time(11), None),
+    ]
+    first = records(book["By room"])[0]
+    assert [first[name] for name in ("room", "title", "capacity", "last leaves")] == [
+        "Hall",
+        "=Algebra",
+        4,
+        time(11, 30),
+    ]
+    assert [(row["seats used"], row["seats available"]) for row in records(book["Seats"])] == [(6, 9), (2, 9), (2, 9)]
+    assert records(book["Notes"]) == [{"note": "E1 is not timetabled: a rule skips it"}]
+
+
+def test_events_have_titles_ends_and_rooms(published):
+    first, _, third, online = icalendar.Calendar.from_ical(published("t.ics").read_bytes()).walk("VEVENT")
+    assert (first["summary"], first["location"], third["summary"]) == ("A1: =Algebra", f"Hall; {GYM}", "C1")
+    assert third["dtend"].dt == datetime(2027, 3, 2, 10)
+    assert "location" not in online
+    assert "status" not in first
+
+
+@pytest.mark.parametrize("output", ["t.xlsx", "t.json", "t.csv", "t.tsv period", "t.csv student", "t.csv room"])
+def test_rooms_come_back(instance, published, output):
+    name, by = [*output.split(), "exam"][:2]
+    again = uetp.read_timetable(published(name, by=by), instance)
+    assert (again, again.rooms) == (PERIODS, ROOMS)
+    assert (again.places or {}).get("A1") == (PLACES if by == "student" or name in ("t.xlsx", "t.json") else None)
+    assert uetp.evaluate(instance, again).feasible
+
+
+@pytest.mark.parametrize("name", ["timetable-v2.xlsx", "timetable-v2.json"])
+def test_the_samples_open(instance, name):
+    again = uetp.read_timetable(SAMPLES / name, instance)
+    assert (again, again.rooms, again.places["A1"]) == (PERIODS, ROOMS, PLACES)
+
+
+@pytest.mark.parametrize("sheet", ["By exam", "By period", "By room"])
+def test_an_edited_room_wins_and_is_checked(instance, book, reread, sheet):
+    edit(book[sheet], {"exam": "B1"}, room="hall")
+    assert reread().rooms == ROOMS | {"B1": {"Hall": 2}}
+    edit(book[sheet], {"exam": "A1", "room": "Hall"}, room=7)
+    assert uetp.evaluate(instance, reread()).broken_rules == (
+        "room 007 in Mon 2027-03-01 09:00 holds 4 students, and has 2 seats",
+    )
+
+
+def test_rows_are_added_and_deleted(instance, book, reread):
+    book["By exam"].delete_rows(edit(book["By exam"], {"exam": "A1", "room": GYM}))
+    assert uetp.evaluate(instance, reread()).broken_rules == ("A1 needs 6 seats in rooms, and is given 4",)
+    book["By exam"].append({1: "A1", [cell.value for cell in book["By exam"][1]].index("room") + 1: "007"})
+    assert reread().rooms["A1"] == {"Hall": 4, "007": 2}
+    book["By student"].delete_rows(edit(book["By student"], {"exam": "B1"}))
+    assert reread().rooms["B1"] == ROOMS["B1"]
+
+
+def test_a_student_is_moved_or_swapped(instance, book, reread, tmp_path):
+    edit(book["By student"], {"student": "s1", "exam": "A1"}, room=GYM)
+    assert reread().rooms["A1"] == {"Hall": 3, GYM: 3}
+    edit(book["By student"], {"student": "s9"}, room="Hall")
+    assert reread().rooms == ROOMS
+    uetp.write(tmp_path / "t.json", instance, reread())
+    assert uetp.read_timetable(tmp_path / "t.json", instance).places["A1"] == PLACES | {"s1": GYM, "s9": "Hall"}
+
+
+@pytest.mark.parametrize(
+    ("sheet", "changes", "expected"),
+    [
+        ("By room", {"room": "Attic"}, "'By room', row 4: there is no room 'Attic'"),
+        ("By student", {"room": "Attic"}, "'By student', row 3: there is no room 'Attic'"),
+        ("By exam", {"seats": "two"}, "'two' is not a number of seats"),
+        ("By exam", {"seats": -2}, "'-2' is not a number of seats"),
+    ],
+)
+def test_bad_edits_are_refused(book, reread, sheet, changes, expected):
+    edit(book[sheet], {"exam": "B1"}, **changes)
+    with pytest.raises(uetp.InputError, match=expected):
+        reread()
+
+
+def test_edits_must_agree(book, reread):
+    edit(book["By exam"], {"exam": "B1"}, room="Hall")
+    edit(book["By room"], {"exam": "B1"}, room="007")
+    with pytest.raises(uetp.InputError, match=r"'B1' is in 007 \(2\) here, and in Hall \(2\) at .*'By exam', row 4"):
+        reread()
+
+
+def test_an_offices_own_table_needs_no_seats(instance, save):
+    path = save("t.csv", "Exam,Period,Venue\nA1,0,Hall\nA1,0,007\nB1,1,Hall\nC1,2,Hall\nD1,2,\nE1,0,Hall\n")
+    with pytest.warns(UserWarning, match=r"seated in Hall \(4\), 007 \(2\)"):
+        assert uetp.read_timetable(path, instance).rooms["B1"] == {"Hall": 2}
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"rooms": []}, "`rooms` must map"),
+        ({"rooms": {"A1": 3}}, "`rooms` must map"),
+        ({"rooms": {"Z9": {}}}, "no exam 'Z9'"),
+        ({"rooms": {"A1": {"Attic": 6}}}, "no room 'Attic'"),
+        ({"rooms": {"A1": {"Hall": 1.5}}}, "whole number"),
+        ({"places": {"A1": {"s1": ["Hall"]}}}, "no room"),
+    ],
+)
+def test_bad_rooms_in_json(instance, save, changes, expected):
+    with pytest.raises(uetp.InputError, match=f"t.json: .*{expected}"):
+        uetp.read_timetable(save("t.json", json.dumps({"timetable": PERIODS, "rooms": ROOMS} | changes)), instance)
+
+
+def test_extra_time_that_holds_a_room_is_a_warning(cli, options, given, tmp_path):
+    warning = "extra time in A1 holds room Hall until 11:30, into Mon 2027-03-01 11:15, when it is needed for B1"
+    assert "holds room" not in cli("evaluate", *options, "--timetable", given()).err
+    held = [*options, "--timetable", given(rooms={"B1": {"Hall": 2}})]
+    for outcome in (cli("evaluate", *held), cli("convert", *held, "-o", tmp_path / "t.xlsx")):
+        assert (outcome.status, outcome.err.count(warning)) == (0, 1)
+    assert records(openpyxl.load_workbook(tmp_path / "t.xlsx")["Notes"])[0] == {"note": warning}
+
+
+def test_evaluate_lists_each_fault(cli, options, given):
+    arguments = ["evaluate", *options, "--at-most", 1, "--timetable", given({"C1": 1}, {"C1": {GYM: 2}})]
+    printed, fields = cli(*arguments), cli(*arguments, "--json").json
+    assert (printed.status, fields["feasible"], fields["splits"]) == (1, False, 1)
+    assert all(f"broken rule: {text}" in printed.out for text in fields["broken_rules"])
+    for expected in ("a day: s2 has A1, C1", "time of s3 in A1 runs into C1", "holds 4 students", "first): 1"):
+        assert expected in printed.out
+
+
+def test_a_timetable_with_faults_is_marked_in_every_form(instance, published):
+    faulty, clash = {"B1": 0}, "s1 has A1, B1 together in Mon 2027-03-01 09:00"
+    book = openpyxl.load_workbook(published("t.xlsx", faulty))
+    assert records(book.active)[0] == {"This timetable cannot be used as it is": clash, "student": "s1", "name": "Zed"}
+    with published("t.csv", faulty, by="student").open(encoding="utf-8-sig") as stream:
+        assert {row["student"] for row in csv.DictReader(stream) if "together" in row["problem"]} == {"s1"}
+    assert clash in json.loads(published("t.json", faulty).read_text())["problems"]
+    assert f"# {clash}\n" in published("t.txt", faulty).read_text()
+    assert published("t.ics", faulty).read_text().count("STATUS:TENTATIVE") == 4
+    for name in ("t.xlsx", "t.csv", "t.json", "t.txt"):
+        assert uetp.read_timetable(published(name, faulty), instance) == PERIODS | faulty
+
+
+def test_the_report_names_students_only_if_asked_and_never_for_extra_time(instance, published):
+    bound = uetp.lower_bound(instance, 0.1)
+    for named in (False, True):
+        page = published("r.html", {"C1": 1, "B1": 0}, bound=bound, name_students=named).read_text("utf-8")
+        assert "a student&#39;s extra time in A1 runs into C1" in page
+        assert ("Ábel" in page, "s1 has A1, B1" in page, "<bdi>s10" in page) == (named,) * 3
+        assert "11:30" not in page[page.index('id="doors"') :]
+        assert page.count('class="draft"') == page.count("<article") == 3
+
+
+@pytest.mark.parametrize("name", ["nottingham", "cork"])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_real_timetables_have_no_fault(data, name):
+    folder = data / "offices" / name
+    tables = {table: folder / f"{table}.csv" for table in ("calendar", "exams", "rooms", "rules")}
+    instance = uetp.read(folder / "enrolments.csv", **tables)
+    timetable = uetp.read_timetable(folder / "feasible.csv", instance)
+    assert timetable.rooms
+    assert uetp.evaluate(instance, timetable).feasible
