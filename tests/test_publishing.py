@@ -265,3 +265,54 @@ def test_real_timetables_have_no_fault(data, name):
     timetable = uetp.read_timetable(folder / "feasible.csv", instance)
     assert timetable.rooms
     assert uetp.evaluate(instance, timetable).feasible
+
+
+def student_rows(path):
+    return {(row["student"], row["exam"]): row for row in records(openpyxl.load_workbook(path)["By student"])}
+
+
+@pytest.mark.parametrize("name", ["t.xlsx", "t.json"])
+def test_a_late_student_is_seated_and_nobody_else_moves(cli, options, published, tmp_path, name):
+    before, kept = student_rows(published("t.xlsx")), published(name)
+    with options[0].open("a") as stream:
+        stream.write("s0,A1\n")  # First by id, so that dividing A1 again would move someone.
+    outcome = cli("solve", *options, "--keep", kept, "--iterations", 10_000, "-o", tmp_path / "late.xlsx", "--json")
+    assert (outcome.status, outcome.json["moved"]) == (0, [])
+    after = student_rows(tmp_path / "late.xlsx")
+    assert after.pop(("s0", "A1"))["room"] == GYM
+    assert after == before
+
+
+def test_a_kept_timetable_may_have_rooms_and_exams_that_are_gone(files, published, save):
+    path = published("t.xlsx")
+    save("rooms.csv", TABLES["rooms"].replace("007", "008"))
+    save("e.csv", files[0].read_text().replace("B1", "F1"))
+    save("exams.csv", TABLES["exams"].replace("B1", "F1"))
+    with warnings.catch_warnings(action="ignore"):
+        kept = uetp.read_timetable(path, uetp.read(files[0], **files[1]), partial=True)
+    assert kept.rooms == {"A1": ROOMS["A1"], "C1": {}, "D1": {}}
+
+
+@pytest.mark.parametrize("name", ["t.xlsx", "t.json"])
+def test_rooms_that_go_unchecked_are_noted(cli, options, published, save, name):
+    path, place = published(name), options.index("--rooms")
+    save("rules.csv", "exam,rule,value\nE1,skip,\n")
+    outcome = cli("evaluate", *options[:place], *options[place + 2 :], "--timetable", path)
+    assert (outcome.status, "its rooms were left out: add --rooms" in outcome.err) == (0, True)
+
+
+def test_a_best_effort_lists_who_is_hurt(cli, options, save, tmp_path):
+    save(
+        "rules.csv", TABLES["rules"] + "A1,pin,2027-03-02 09:00\nB1,only,2027-03-01\nC1,only,2027-03-01\nD1,apart,B1\n"
+    )
+    save("calendar.csv", TABLES["calendar"].replace("2027-03-01,11:15,13:15\n", ""))
+    save("e.csv", options[0].read_text() + "s4,C1\n")
+    path = tmp_path / "effort.xlsx"
+    outcome = cli("solve", *options, "--best-effort", "--iterations", 10_000, "-o", path, "--json")
+    assert (outcome.status, outcome.json["status"], outcome.json["affected"]) == (1, "infeasible", ["s4"])
+    book = openpyxl.load_workbook(path)
+    assert book.active.title == "Problems"
+    assert [row["student"] for row in records(book.active)] == ["s4"]
+    assert all(row["room"] for row in student_rows(path).values() if row["exam"] != "D1")
+    again = cli("evaluate", *options, "--timetable", path, "--json")
+    assert (again.status, again.json["clashes"], again.json["broken_rules"]) == (1, 1, [])

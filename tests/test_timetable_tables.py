@@ -117,11 +117,19 @@ def test_icalendar_needs_dates(refused, example, tmp_path):
     refused(["solve", example, "-o", tmp_path / "t.ics"], "add --calendar")
 
 
+@pytest.mark.slow
 def test_the_commands_of_the_office_guide(cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples" / "office", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    commands = [line for line in (ROOT / "docs" / "office.md").read_text().splitlines() if line.startswith("uetp ")]
+    guide = (ROOT / "docs" / "office.md").read_text().replace("\\\n", "")
+    commands = [line for line in guide.splitlines() if line.startswith("uetp ")]
     assert len(commands) >= 5
     for command in commands:
-        assert cli(*shlex.split(command)[1:]).status == 0, command
+        assert cli(*shlex.split(command)[1:]).status == int("--best-effort" in command), command
     assert {"timetable.xlsx", "timetable.ics", "report.html"} <= set(os.listdir())
+    assert Path("report.html").read_text("utf-8").count("<li><bdi>00007</bdi></li>") == 5
+    before, after = (
+        list(openpyxl.load_workbook(f"{name}.xlsx")["By student"].values) for name in ("timetable", "revised")
+    )
+    assert before == after
+    assert openpyxl.load_workbook("draft.xlsx").active.title == "Problems"
