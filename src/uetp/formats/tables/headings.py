@@ -80,13 +80,16 @@ CLOSED = Vocabulary(
 )
 STAFF = Vocabulary(
     """instructor* teacher* lecturer* staff coordinator* leader convenor* invigilator* proctor* examiner* supervisor*
-    tutor* advis* professor* profesor* prüfer* dozent* aufsicht* enseignant* surveillant* docent* gözetmen* contact"""
+    tutor* advis* professor* profesor* prüfer* dozent* aufsicht* enseignant* surveillant* docent* gözetmen* contact
+    öğretim* lehrer* lehrende* professeur* prowadząc* wykładowc* vyučující преподавател* экзаменатор* 教师* 教師* 教員*
+    任课* 监考* 교수*"""
 )
 _PROPERTY = Vocabulary(
-    """type* kind category date* day time* slot* period* session* room* venue credit* ects faculty
-    grade* mark marks score* result* year semester* term level programme
-    program department dept status section group count total* duration length mode campus gender phone fee
-    attempt* board datum tarih* fecha raum typ tür türü tipo note sem"""
+    """type* kind category date* day time* slot* period* session* room* venue credit* ects faculty grade*
+    mark marks score* result* year semester* term level programme program department dept status section
+    group count total* duration length mode campus gender phone fee attempt* board datum tarih* fecha raum
+    typ tür türü tipo note sem nota notu résultat* voto cijfer ocena оценка 成绩 成績 semestr* dönem семестр 学期
+    학기"""
 )
 TOTAL = Vocabulary("total* sum summe gesamt* toplam somme suma soma totaal razem count итого всего 合计 合計")
 YES = {

@@ -10,6 +10,8 @@ from uetp.formats.tables.headings import NO, YES, exam_score, is_known, is_total
 from uetp.formats.tables.labels import folded, has_digit, pattern, shape
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Row, Sheet, filled, listed
 
+MOST_CAPTIONS = 8
+
 
 class NoEnrolments(InputError):
     """Nothing in the sheet says that it holds enrolments. In a workbook, it may be there for something else."""
@@ -126,8 +128,12 @@ def _first_row(rows: list[Row], wanted: Wanted) -> tuple[int, bool]:
     usual = sorted(filled(cells) for _, cells in rows[:SAMPLE_ROWS])
     least = max(2, usual[len(usual) // 4] // 2 + 1)
     place = next((place for place, cells in enumerate(top) if filled(cells) >= least), 0)
+    for later in range(place + 1, min(place + MOST_CAPTIONS + 1, len(top) - 1)):
+        cells, below = top[later], rows[later + 1 :]
+        if cells[0] and not has_digit(cells[0]) and _are_captions(top[place:later], cells, below):
+            return later, True
     if _is_header(top[place], rows[place + 1 :]):
-        # "Printed on, 3 May" is a title too, if a row of known headings follows.
+        # Any row is a title, if one of better known headings follows.
         while (
             place + 2 < len(top)
             and _known(top[place + 1]) > _known(top[place])
@@ -138,6 +144,20 @@ def _first_row(rows: list[Row], wanted: Wanted) -> tuple[int, bool]:
     if place and filled(top[place - 1]) == 1 and _is_lone_heading(top[place - 1][0]):
         return place - 1, True
     return place, False
+
+
+def _are_captions(above: list[list[str]], header: list[str], below: list[Row]) -> bool:
+    """Whether rows such as "Printed on, 3 May" stand above a header, and are like neither it nor the body."""
+    for cells in above:
+        if filled(cells) > 2 or (max(student_score(cells[0]), exam_score(cells[0])) and _known(header) < 2):
+            return False
+        if not (filled(cells) < filled(header) or cells[0].endswith(":") or any(map(has_digit, cells[1:]))):
+            return False
+        for column, cell in enumerate(cells):
+            others = {row[column] for _, row in below[:SAMPLE_ROWS]} - {""} if cell else set()
+            if cell in others or (has_digit(cell) and pattern(cell) in set(map(pattern, others))):
+                return False
+    return filled(header) > 1 and _is_header(header, below)
 
 
 def _known(cells: list[str]) -> int:
