@@ -1,0 +1,58 @@
+"""What an office is told when there is no timetable, and when its timetable changes."""
+
+from datetime import datetime
+
+import pytest
+
+import uetp
+
+CALENDAR = [(datetime(2027, 3, day, hour), datetime(2027, 3, day, hour + 2)) for day in (1, 2) for hour in (9, 14)]
+PAIRS = [("s1", "A"), ("s1", "B"), ("s1", "C"), ("s2", "A"), ("s3", "A"), ("s3", "D"), ("s4", "E")]
+MINUTES = dict.fromkeys("ABCDE", 60)
+
+
+def instance(pairs=PAIRS, **options):
+    return uetp.Instance.from_enrolments(pairs, calendar=CALENDAR, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "said", "unsaid"),
+    [
+        ({"seats": 2}, ["each period's seats", "A needs 3 seats", "at most 2"], ["B"]),
+        ({"durations": MINUTES | {"D": 150}}, ["D takes 150 minutes", "has 120"], ["A takes"]),
+        ({"at_most": [(1, 1)]}, ["at most 1 exam in a day", "Student s1 sits A, B, C"], []),
+        ({"rooms": {"Hall": 2, "Lab": 1}, "max_rooms": 1}, ["--max-rooms 1", "A needs 3 seats", "at most 2"], []),
+        (
+            {"seats": 3, "rules": [("A", "pin", 0), ("E", "pin", 0)]},
+            ["1 seats are missing", "need 4", "there are 3", "Mon 2027-03-01 09:00"],
+            [],
+        ),
+        (
+            {"rules": [("A", "same day", ["B"]), ("D", "before", ["E"]), ("B", "same day", ["C"])]},
+            ["These rules contradict each other", "A same day", "B same day", "Student s1 sits A, B, C"],
+            ["before"],
+        ),
+    ],
+)
+def test_the_cause_is_named(options, said, unsaid):
+    result = uetp.solve(own := instance(**options), threads=1)
+    assert result.status == "infeasible"
+    assert all(text in result.explanation for text in said), result.explanation
+    assert not any(text in result.explanation for text in unsaid), result.explanation
+    assert uetp.verify(own, result.certificate()).infeasible
+
+
+def test_the_best_effort_lists_who_is_hurt():
+    result = uetp.solve(instance(at_most=[(1, 1)]), threads=1, best_effort=True)
+    assert (result.status, result.affected, len(result.timetable)) == ("infeasible", ("s1",), 5)
+
+
+def test_a_late_clash_and_a_new_exam_move_one_exam():
+    published = {"A": 0, "B": 2, "C": 3, "D": 3, "E": 0, "GONE": 1}
+    result = uetp.solve(instance([*PAIRS, ("s4", "A"), ("s2", "NEW")]), threads=1, keep=published)
+    assert (result.moved, result.affected, result.stop_reason) == (("E",), ("s4",), "proved")
+
+
+def test_a_start_may_lack_new_exams():
+    with pytest.warns(UserWarning, match="lacks 3 exams"):
+        assert uetp.solve(instance(), threads=1, start={"A": 0, "B": 2}).status == "optimal"
