@@ -1,6 +1,7 @@
 """The report, in a real browser."""
 
 import os
+import re
 import shutil
 
 import pytest
@@ -76,6 +77,46 @@ def test_a_timetable_that_clashes_is_called_unusable(report, example, save):
     page = report([example], "--time-limit", 0.2, timetable=save("t.sol", "".join(f"{exam} 0\n" for exam in exams)))
     assert "cannot be used" in page.inner_text("#verdict")
     assert "A student has" in page.inner_text("#verdict")
+
+
+def printed_pages(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf()))
+
+
+def test_rooms_are_found_and_their_door_lists_printed(report, hostile, save):
+    names = ["<b>Hall</b>", "</script>Gym"]
+    rooms = save("rooms.csv", "room,seats\n" + "".join(f"{name},9\n" for name in names))
+    students = save("students.csv", "student,name,extra time\n=s1,<i>One</i>,25%\n")
+    page = report([*hostile.options, "--rooms", rooms, "--students", students], "--name-students", "--time-limit", 0.2)
+    doors = page.locator(".door").count()
+    assert page.locator(".fullness a").count() == doors >= 4
+    assert sum(map(int, page.locator(".fullness a").all_text_contents())) == page.locator(".door li").count() == 32
+    assert set(page.locator(".door h2").all_text_contents()) == set(names)
+    assert page.locator("b, i, img").count() == 0
+    assert found(page, "<i>one").startswith("=s1 <i>One</i>: ")
+    assert "09:00 until 11:00, <" in found(page, "#1")
+    assert "2027-03-0" in found(page, "hall")
+    assert fits_a_phone(page)
+    page.evaluate("window.print = () => {}")
+    page.click("[data-print=doors]")
+    assert printed_pages(page) == doors
+    page.click("[data-print=overview]")
+    assert printed_pages(page) + doors == printed_pages(page)
+    page.click("#found a")
+    assert page.inner_text(".door:visible h2") == names[0]
+    assert printed_pages(page) == 1
+
+
+def test_nottingham_is_searched_by_exam_and_room(report, data):
+    folder = data / "offices" / "nottingham"
+    tables = [
+        part for name in ("calendar", "exams", "rooms", "rules") for part in (f"--{name}", folder / f"{name}.csv")
+    ]
+    page = report([folder / "enrolments.csv", *tables], "--time-limit", 0.5, timetable=folder / "feasible.csv")
+    assert found(page, "aa2016") == "AA2016E1: Thu 1995-02-02 09:00 until 10:30, PRTLND-GRND (20)"
+    assert "AA2016E1 (20)" in found(page, "prtlnd")
+    assert page.locator(".fullness .closed").count() == 1
+    assert "S00001" not in page.content()
 
 
 def test_pur93_stays_usable(report, data):
