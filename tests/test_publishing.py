@@ -199,6 +199,12 @@ def test_an_offices_own_table_needs_no_seats(instance, save):
         assert uetp.read_timetable(path, instance).rooms["B1"] == {"Hall": 2}
 
 
+def test_a_column_that_may_hold_rooms_is_not_dropped_silently(instance, save):
+    path = save("t.csv", "Exam,Period,Preferred room\nA1,0,Hall\nB1,1,Hall\nC1,2,Hall\nD1,2,\n")
+    with pytest.warns(UserWarning, match="'Preferred room' was not read"):
+        assert uetp.read_timetable(path, instance).rooms is None
+
+
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [

@@ -10,7 +10,7 @@ from contextlib import suppress
 from itertools import takewhile
 
 from uetp.common.errors import quoted
-from uetp.formats.tables.headings import exam_score, is_total
+from uetp.formats.tables.headings import ROOM, exam_score, is_total
 from uetp.formats.tables.labels import LabelIndex, Vocabulary, shape, spelling
 from uetp.formats.tables.seating import RoomRow, SeatingReader, room_columns
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Sheet, Unreadable, filled, note
@@ -164,6 +164,9 @@ class _Reader:
                 raise sheet.error(line, str(reason)) from None
         if self.rooms:
             self.rooms.add(sheet, seated)
+            unused = next(filter(ROOM.occurs, sheet.rows[first - 1][1]), None) if first else None
+            if unused and "room" not in columns:
+                note(f"{sheet.place()}: the column {quoted(unused)} was not read: head it 'room' if it gives the rooms")
         numbered = self._numbering(sheet, {said for _, _, said in rows})
         known: dict[tuple[str, ...], set[int]] = {}
         for line, exam, said in rows:
