@@ -114,12 +114,18 @@ def test_limits_on_the_command_line(cli, files, save):
     assert broken(spread, "--at-most", 1, "--at-most", "1/2")
 
 
-def test_limits_on_rooms_on_the_command_line(files, save, monkeypatch, cli):
-    seen, read = [], uetp.read
-    monkeypatch.setattr(uetp, "read", lambda *given, **named: seen.append(read(*given, **named)) or seen[-1])
+@pytest.mark.parametrize(
+    ("option", "feasible"),
+    [([], True), (["--max-rooms", 2], True), (["--max-rooms", 1], False), (["--no-sharing"], False)],
+)
+def test_limits_on_rooms_on_the_command_line(cli, files, save, option, feasible):
     rooms = save("r.csv", "room,seats\nHall,5\nLab,2\n")
-    assert cli("info", *files, "--rooms", rooms, "--max-rooms", 1, "--no-sharing").status == 0
-    assert (seen[0].office.max_rooms, seen[0].office.sharing, seen[0].rooms) == (1, False, {"Hall": 5, "Lab": 2})
+    rows = "A1,0,Hall,1\nA1,0,Lab,1\nB2,1,Hall,2\nC3,0,Hall,1\nD4,3,Lab,1\nE5,4,Lab,1\nF6,5,Lab,1\n"
+    timetable = save("t.csv", f"exam,period,room,seats\n{rows}")
+    assert (
+        cli("evaluate", *files, "--rooms", rooms, "--timetable", timetable, *option, "--json").json["feasible"]
+        == feasible
+    )
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,11 @@ def enrolments(save):
         ("caption.csv", "Printed,3 March 2027\n" + as_text([("Mwanafunzi", "Somo"), *PAIRS])),
         ("floats.csv", as_text([TABLE[0], *((f"{who}.0" if exam < "C" else who, exam) for who, exam in PAIRS)])),
         ("blocks.txt", "\n".join(exam + "\n" + "".join(f"{who}\n" for who in sitters(exam)) for exam in EXAMS)),
+        ("keyed.txt", "".join(f"{who}: {exams}\n" for who, exams in SITS.items())),
+        ("keyed.csv", "".join(f"{who}: {', '.join(exams.split())}\n" for who, exams in SITS.items())),
+        ("ruled.csv", as_text([TABLE[0], ("-------", "----"), *PAIRS])),
+        ("ruled.txt", "| student | exam |\n|:--|---|\n" + "".join(f"| {who} | {exam} |\n" for who, exam in PAIRS)),
+        ("footer.csv", as_text([*TABLE, ("Printed", "3 March 2027")])),
         ("old.xls", as_xls({"Sheet1": [TABLE[0], *((int(who), exam) for who, exam in PAIRS)]})),
         ("page.xls", as_html({"Sheet1": TABLE})),
         ("open.ods", as_ods({"Sheet1": [TABLE[0], *((int(who), exam) for who, exam in PAIRS)]})),
@@ -73,6 +78,17 @@ def test_one_heading_above_a_row_of_exams(save, options):
         *("BOT 210", "CAL 102"),
         "FREE CHOICE",
     ]
+
+
+def test_a_colon_opens_a_list_or_is_part_of_a_label(save):
+    path = save("e.txt", "".join(f"{exam}: {', '.join(sitters(exam))}\n" for exam in EXAMS))
+    assert pairs(uetp.read(path, 4, exam_column=1)) == PAIRS
+    path = save("e.csv", as_text([("exam", "student"), *((f"{exam}: Part 1", who) for who, exam in PAIRS)]))
+    assert pairs(uetp.read(path, 4)) == [(who, f"{exam}: Part 1") for who, exam in PAIRS]
+    timetable = {f"{exam}: 1": period for period, exam in enumerate(EXAMS)}
+    instance = uetp.Instance.from_enrolments(enumerate(timetable), 4)
+    uetp.write(path, instance, timetable)
+    assert uetp.read_timetable(path, instance) == timetable
 
 
 def test_an_option_outranks_a_guess(save):
@@ -195,6 +211,7 @@ def test_a_doubtful_calendar_is_refused(save, enrolments, calendar, message):
         ("after 2027-03-04", (8, 9)),
         ("from Thursday", (6, 7, 8, 9)),
         ("after 12:00", (1, 3, 5, 7, 9)),
+        ("not before 10am", (1, 3, 5, 7, 9)),
         ("Tue-Thu", (2, 3, 4, 5, 6, 7)),
         ("Mon-Tue 14:00", (1, 3)),
         ("2-3 March 2027", (2, 3, 4, 5)),

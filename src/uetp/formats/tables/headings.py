@@ -92,6 +92,9 @@ _PROPERTY = Vocabulary(
     학기"""
 )
 TOTAL = Vocabulary("total* sum summe gesamt* toplam somme suma soma totaal razem count итого всего 合计 合計")
+STAMP = Vocabulary(
+    "printed generated exported created page date gedruckt erstellt stand seite imprimé édité impreso página stampato"
+)
 YES = {
     "1",
     "x",

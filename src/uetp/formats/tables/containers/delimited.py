@@ -8,11 +8,13 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from uetp.formats.tables.sheet import SAMPLE_ROWS, Row, Sheet
+from uetp.formats.tables.labels import has_digit, pattern
+from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Row, Sheet, filled
 from uetp.formats.text import TextFile
 
 SEPARATORS = "\t;,|"
 _COMMENT = re.compile(r'\s*"?#(.*)\n')
+_KEY = re.compile(r":(?: +|$)")
 _DECLARED = re.compile(r'\A\s*"?sep=(.)"?[ \t,;]*$', re.IGNORECASE | re.MULTILINE)  # Excel's own first line.
 
 
@@ -40,7 +42,29 @@ def read_delimited(source: TextFile) -> Sheet:
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(line, f"a quotation mark is not closed, or the file is cut off ({error})") from None
-    return replace(Sheet.of(source.name, None, rows, source.guess), spaced=separator == " ")
+    sheet = Sheet.of(source.name, None, rows, source.guess)
+    if any(map(_is_ruled, sheet.rows[:MOST_TITLE_ROWS])):
+        sheet = Sheet.of(source.name, None, [row for row in rows if not _is_ruled(row)], source.guess)
+    if _opens_with_keys(sheet):
+        keyed = [(line, [*_KEY.split(cells[0], 1), *cells[1:]]) for line, cells in sheet.rows]
+        sheet = Sheet.of(source.name, None, [(line, list(filter(None, cells))) for line, cells in keyed], source.guess)
+    return replace(sheet, spaced=separator == " ")
+
+
+def _is_ruled(row: Row) -> bool:
+    """Whether it is a line that is drawn across the table, as under a database's header."""
+    return bool(re.fullmatch(r"[-=+:| ]*[-=]{3}[-=+:| ]*", "".join(row[1])[:200]))
+
+
+def _opens_with_keys(sheet: Sheet) -> bool:
+    """Whether the lines are like "MATH1: 1001, 1002", where what follows the colon is the first item of a list."""
+    sample = [cells for _, cells in sheet.rows[:SAMPLE_ROWS]]
+    parts = [found for cells in sample if len(found := _KEY.split(cells[0], 1)) == 2]
+    headed = any(filled(cells) > 1 and not _KEY.search(cells[0]) for cells in sample)
+    if headed or len({key for key, _ in parts}) < max(2, len(sample) - 2, 0.8 * len(parts)):
+        return False
+    later = {pattern(cell) for cells in sample for cell in cells[1:SAMPLE_ROWS] if has_digit(cell)}
+    return bool(later) and sum(not rest or pattern(rest) in later for _, rest in parts) > 0.8 * len(parts)
 
 
 def _uncommented(text: str) -> str:
@@ -58,8 +82,8 @@ def _uncommented(text: str) -> str:
 def _is_even(lines: list[str], gap: str) -> bool:
     """Whether splitting at these gaps gives rows at least as regular as splitting into words."""
 
-    def regularity(pattern: str) -> int:
-        return max(Counter(len(re.split(pattern, line)) for line in lines[:SAMPLE_ROWS] if line).values())
+    def regularity(between: str) -> int:
+        return max(Counter(len(re.split(between, line)) for line in lines[:SAMPLE_ROWS] if line).values())
 
     return regularity(gap) >= regularity(r" +")
 

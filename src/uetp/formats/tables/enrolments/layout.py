@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from uetp.common.errors import InputError, quoted
-from uetp.formats.tables.headings import NO, YES, exam_score, is_known, is_total, student_score
+from uetp.formats.tables.headings import NO, STAMP, YES, exam_score, is_known, is_total, student_score
 from uetp.formats.tables.labels import folded, has_digit, pattern, shape
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Row, Sheet, filled, listed
 
@@ -70,10 +70,14 @@ class Layout:
         return [[cells[column] for _, cells in self.body] for column in range(len(self.sheet.positions))]
 
     def _is_footer(self, cells: list[str]) -> bool:
-        """A word such as Total and nothing else but numbers, or a lone remark."""
+        """A word such as Total and nothing else but numbers, a lone remark, or a stamp such as "Printed, 3 May"."""
         opening, *rest = filter(None, cells)
         if not rest and " " in opening:
             return filled(self.body[0][1]) > 1
+        if STAMP.occurs(opening) and len(self.body) > 1:
+            above = [row for _, row in self.body[:-1][:SAMPLE_ROWS]]
+            if not any(shape(cell) == shape(row[at]) for at, cell in enumerate(cells) if cell for row in above):
+                return True
         return is_total(opening) and not any(re.search(r"[^\W\d]", cell) for cell in rest)
 
     def title(self, column: int) -> str:

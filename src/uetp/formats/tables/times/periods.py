@@ -14,8 +14,8 @@ from uetp.model.calendar import Calendar
 
 FROM_ZERO = "# periods from 0"
 _PHRASES = {
-    r"\b(?:on|at) or before\b|\bno later than\b|\bup (?:to(?: and including)?|until)\b": "until",
-    r"\b(?:on|at) or after\b|\bno earlier than\b": "from",
+    r"\b(?:on|at) or before\b|\bnot? later than\b|\bnot after\b|\bup (?:to(?: and including)?|until)\b": "until",
+    r"\b(?:on|at) or after\b|\bnot? earlier than\b|\bnot before\b": "from",
     r"\b(between|zwischen|entre)\b(.+?)\b(?:and|und|et|y)\b": r"from\2to",
     r"(.+?) (?:or later|and after|and later)$": r"from \1",
     r"(.+?) (?:or earlier|and before|and earlier)$": r"until \1",
