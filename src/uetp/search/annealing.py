@@ -31,6 +31,7 @@ STEPS_A_PAIR = 100  # A member of the population needs this many steps for each 
 LEAST_STEPS = 3000
 MOST_MEMBERS_A_THREAD = 64
 FREEZING_STIFFNESS = 14
+LOOSENESS = 4  # With terms and calendars, heavy exams go on moving at lower temperatures.
 FRESH_SHARE = 0.01
 FEW_EXAMS = 10  # So few are better restarted at random than led over barriers of any height.
 WARM_SHARE = 0.3
@@ -118,7 +119,7 @@ def cool(
     bias = math.log(HOT_BIAS) / math.log(first / last)
     stiffness = (problem.weighted_degrees + 1) * problem.penalty.mean()
     if problem.terms:
-        stiffness = stiffness + _stakes(problem, problem.terms) + last
+        stiffness = (stiffness + _stakes(problem, problem.terms) + last) / LOOSENESS
     stage_seconds = min(max(total / (STAGES * (span[1] - span[0])), STAGE_SECONDS[0]), STAGE_SECONDS[1])
     pace, coldness = STEPS_PER_SECOND / 4, None
     while (left := budget.left) and not standing.closed:
