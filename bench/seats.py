@@ -54,7 +54,9 @@ def tenfold(office):
 
     def copies(table, *columns):
         own = rows(office, table)
-        return pd.DataFrame([row | {name: f"{row[name]}x{copy}" for name in columns} for copy in range(10) for row in own])
+        return pd.DataFrame(
+            [row | {name: f"{row[name]}x{copy}" for name in columns} for copy in range(10) for row in own]
+        )
 
     calendar = pd.DataFrame([row | {"seats": 10 * int(row["seats"])} for row in rows(office, "calendar")])
     tables = {"enrolments": copies("enrolments", "student", "exam"), "exams": copies("exams", "exam")}

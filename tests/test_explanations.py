@@ -1,6 +1,8 @@
 """What an office is told when there is no timetable, and when its timetable changes."""
 
+import shutil
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 
@@ -56,3 +58,15 @@ def test_a_late_clash_and_a_new_exam_move_one_exam():
 def test_a_start_may_lack_new_exams():
     with pytest.warns(UserWarning, match="lacks 3 exams"):
         assert uetp.solve(instance(), threads=1, start={"A": 0, "B": 2}).status == "optimal"
+
+
+def test_the_best_effort_gives_a_hurt_student_no_needless_clash():
+    own = instance([("s1", exam) for exam in "ABCDE"])
+    result = uetp.solve(own, threads=1, iterations=500_000, best_effort=True)
+    assert uetp.evaluate(own, result.timetable).clashes == 1
+
+
+def test_a_stored_checkpoint_of_an_office_resumes(tmp_path):
+    shutil.copy(Path(__file__).parent / "samples" / "checkpoint-v2.jsonl", tmp_path / "state")
+    result = uetp.solve(instance(rooms={"Hall": 2, "Lab": 1}), threads=1, iterations=0, checkpoint=tmp_path / "state")
+    assert (result.status, result.rooms["A"]) == ("optimal", {"Hall": 2, "Lab": 1})

@@ -17,7 +17,6 @@ from uetp.model.timetable import Placement, Schedule, as_schedule
 from uetp.reduce.whole import has_terms
 from uetp.run.checkpoint import Checkpoint
 from uetp.run.cluster.dispatch import Cluster
-from uetp.run.office.best_effort import best_effort as make_best_effort
 from uetp.run.office.state import OfficeRun
 from uetp.run.results import LowerBound, Progress, Result, certified
 from uetp.run.state import Run
@@ -25,7 +24,6 @@ from uetp.run.supervise import supervise
 
 FIRST_SHARE_OF_A_BOUND = 0.1
 SHARE_BEFORE_BEST_EFFORT = 0.6
-SHARE_FOR_EXPLAINING = 0.1
 
 OnProgress = Callable[[Progress], object] | None
 
@@ -110,9 +108,8 @@ def run_solver(
         run.begin(first, SHARE_BEFORE_BEST_EFFORT if best_effort else 1.0)
         if best_effort and run.progress().cost is None:
             _make_do(run)
-        run.explain()
-        if best_effort and run.explanation and not run.makeshift:
-            run.explanation += " No best effort was found either: it must keep the seats, rooms and rules."
+        else:
+            run.explain()
         if run.progress().cost is not None:
             warm = first is not None or bool(saved and saved.resumed)
             run.improve(method, warm, cluster)
@@ -121,12 +118,19 @@ def run_solver(
 
 
 def _make_do(run: Run) -> None:
-    budget = run.first_budget(1 - SHARE_FOR_EXPLAINING)
-    found = make_best_effort(run.instance, budget, run.threads, run.rng)
+    from uetp.run.office.best_effort import best_effort
+
+    if run.obstacle:  # First, while there is time to narrow its cause down.
+        run.explain()
+    found = best_effort(run.instance, run.first_budget(1.0), run.threads, run.rng)
     if found and assess(run.instance, found).feasible:
         run.begin(found)
     else:
         run.makeshift = found
+    if not run.obstacle:
+        run.explain()
+    if run.explanation and not found:
+        run.explanation += " No best effort was found either: it must keep the seats, rooms and rules."
 
 
 def lower_bound(

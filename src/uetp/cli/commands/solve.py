@@ -49,6 +49,8 @@ def execute(arguments: Namespace) -> int:
 
 def _summary(result: uetp.Result) -> list[str]:
     ended = ending(result.seconds, result.stop_reason)
+    if result.moved is not None and result.gap and result.stop_reason == "proved":
+        ended = ending(result.seconds, "no timetable moves fewer exams")
     affected = ", ".join(map(str, result.affected or ()))
     if result.gap is None:
         hurt = [f"the best effort hurts {len(result.affected)} students: {affected}"] if result.affected else []

@@ -19,7 +19,8 @@ from uetp.reduce.whole import Whole, limits, whole
 from uetp.run.office.first import clash_free, ruled_out
 from uetp.search.annealing import anneal, seated
 
-SECONDS_AN_EXAM = 200_000 / STEPS_PER_SECOND  # At most, for each of the two searches.
+SECONDS_AN_EXAM = 200_000 / STEPS_PER_SECOND  # At most, for each search.
+MOST_PAIRS = 20_000
 STUDENTS_SHARE = 0.7  # The rest of the time lowers the cost.
 
 
@@ -39,12 +40,34 @@ def best_effort(instance: Instance, budget: Budget, threads: int, rng: np.random
     anneal(hurt, budget.part(min(seconds, budget.left * STUDENTS_SHARE)), threads, rng)
     if hurt.timetable is None or hurt.cost >= hard:
         return None
-    spread = Standing(_around(office, hurt.timetable).problem)
-    spread.offer(hurt.timetable)
+    eased = _eased(loose, hurt.timetable, budget.part(min(seconds, budget.left) / 3), threads, rng)
+    spread = Standing(_around(office, eased).problem)
+    spread.offer(eased)
     anneal(spread, budget.part(seconds / 2), threads, rng, warm=True)
     assert spread.timetable is not None
     schedule = office.schedule(spread.timetable)
     return None if any(breach.student is None for breach in breaches(instance, schedule)) else schedule
+
+
+def _eased(loose: Whole, timetable: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> Indices:
+    """Hurt no more students, and give those who are hurt as few clashes as can be: each pair counts a little."""
+    limited = loose.terms.limits
+    assert limited
+    hurt = limited.students.take(np.flatnonzero(limited.passed(timetable)))
+    pairs = Rows.from_lists([pair for exams in hurt for pair in combinations(exams, 2)])
+    scale = len(pairs) + 1
+    if scale > MOST_PAIRS:
+        return timetable
+    weights = np.append(scale * limited.weights, np.ones(len(pairs), np.int64))
+    limited, hard = replace(limited, students=_joined(limited.students, pairs), weights=weights), int(weights.sum()) + 1
+    standing = Standing(loose.with_terms(replace(loose.terms, limits=limited, faults=(hard, hard, 1))).lenient())
+    standing.offer(timetable)
+    anneal(standing, budget, threads, rng)
+    return timetable if standing.timetable is None else standing.timetable
+
+
+def _joined(first: Rows, second: Rows) -> Rows:
+    return Rows(offsets(np.append(first.lengths, second.lengths)), np.append(first.items, second.items))
 
 
 def _around(office: Whole, timetable: Indices) -> Whole:
@@ -60,8 +83,7 @@ def _around(office: Whole, timetable: Indices) -> Whole:
         for pair in combinations(exams, 2)
         if periods[pair[0]] != periods[pair[1]]
     ]
-    parts = problem.students.take(np.flatnonzero(~clashing)), Rows.from_lists([pair for pair, _ in pairs])
-    students = Rows(offsets(np.concatenate([p.lengths for p in parts])), np.concatenate([p.items for p in parts]))
+    students = _joined(problem.students.take(np.flatnonzero(~clashing)), Rows.from_lists([pair for pair, _ in pairs]))
     weights = np.append(problem.weights[~clashing], np.array([weight for _, weight in pairs], np.int64))
     if limited:
         within = np.flatnonzero(~limited.passed(periods))
