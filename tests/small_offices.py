@@ -102,9 +102,9 @@ def _rooms(rng, periods):
 
 
 @cache
-def small_office(seed):
+def small_office(seed, sizes=((3, 3), (3, 6), (4, 3), (4, 4), (5, 2), (5, 3))):
     rng = random.Random(seed)
-    exams, periods = rng.choice([(3, 3), (3, 6), (4, 3), (4, 4), (5, 2), (5, 3)])
+    exams, periods = rng.choice(sizes)
     calendar, rooms, students = _calendar(rng, periods), _rooms(rng, periods), rng.randint(2, 5)
     pairs = [(who, exam) for who in range(students) for exam in rng.sample(range(exams), rng.choice([1, 1, 2, 2, 3]))]
     minutes = tuple(rng.choice([60, 90, 90, 120]) for _ in range(exams))
@@ -124,8 +124,9 @@ def small_office(seed):
     penalty = None
     if rooms and rng.random() < 0.25:
         weights = Competition(7, 5, rng.randint(1, 3), rng.choice([0, 4, 10]), 2, 1, 6)
+        rooms = tuple(replace(room, closed=()) for room in rooms)
         office = Office(minutes=minutes, rooms=rooms, max_rooms=1, competition=weights)
         penalty = sum(competition_penalties(calendar, weights).values())
     plain = uetp.Instance.from_enrolments(pairs, periods, exams=range(exams), penalty=penalty)
     rules = [_rule(rng, exams, periods, len(rooms)) for _ in range(rng.choice([0, 0, 1, 1, 2, 3]))]
-    return SmallOffice(furnished(replace(plain, exams=tuple("ABCDE"[:exams])), calendar, rules, office))
+    return SmallOffice(furnished(replace(plain, exams=tuple("ABCDEFGH"[:exams])), calendar, rules, office))

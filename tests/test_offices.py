@@ -136,3 +136,15 @@ def test_a_checkpoint_resumes_with_its_rooms(tmp_path):
     assert as_schedule(instance, again.timetable).seating
     with pytest.raises(uetp.InputError, match="another instance"):
         solved(instance, checkpoint=tmp_path / "state", keep=first.timetable)
+
+
+@sizes(15, 300)
+def test_the_checker_confirms_the_answers_for_eight_exams(seeds):
+    for seed in seeds:
+        instance = small_office(seed, ((8, 5), (8, 6), (8, 9))).instance
+        result = solved(instance, iterations=20_000_000)
+        verdict = uetp.verify(instance, result.certificate(), threads=1)
+        assert verdict.valid, seed
+        assert (verdict.optimal, verdict.infeasible) == (result.status == "optimal", result.status == "infeasible"), (
+            seed
+        )

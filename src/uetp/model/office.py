@@ -53,7 +53,7 @@ class AtMost(NamedTuple):
 
 @dataclass(frozen=True)
 class Competition:
-    """The weights of ITC2007. There an exam has a room even if nobody sits it."""
+    """The weights of ITC2007. There an exam has a room even if nobody sits it, and no room is ever closed."""
 
     two_in_a_row: int
     two_in_a_day: int

@@ -7,7 +7,6 @@ from uetp.model.evaluation import Evaluation
 from uetp.model.instance import Instance, Label
 from uetp.model.publication import Publication
 from uetp.model.timetable import Placement, Rooms, Schedule, as_schedule
-from uetp.run.office.seating import seat
 
 
 def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | None = None) -> Evaluation:
@@ -27,4 +26,8 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | 
 def seated(instance: Instance, timetable: Mapping[Label, int]) -> Schedule:
     """A user's timetable, checked, and with rooms if the instance has any."""
     schedule = as_schedule(instance, timetable)
-    return seat(instance, schedule) if instance.office.rooms and schedule.seating is None else schedule
+    if not instance.office.rooms or schedule.seating is not None:
+        return schedule
+    from uetp.run.office.seating import seat
+
+    return seat(instance, schedule)

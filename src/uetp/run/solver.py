@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +16,13 @@ from uetp.model.evaluation import assess
 from uetp.model.instance import Instance, Label, checked_instance, normalized
 from uetp.model.timetable import Placement, Schedule, as_schedule
 from uetp.reduce.whole import has_terms
-from uetp.run.checkpoint import Checkpoint
 from uetp.run.cluster.dispatch import Cluster
-from uetp.run.office.state import OfficeRun
 from uetp.run.results import LowerBound, Progress, Result, certified
 from uetp.run.state import Run
 from uetp.run.supervise import supervise
+
+if TYPE_CHECKING:
+    from uetp.run.checkpoint import Checkpoint
 
 FIRST_SHARE_OF_A_BOUND = 0.1
 SHARE_BEFORE_BEST_EFFORT = 0.6
@@ -67,6 +69,8 @@ def _new_run(
 ) -> Run:
     if keep is None and not has_terms(checked_instance(instance)):
         return Run(instance, time_limit, threads, seed, iterations)
+    from uetp.run.office.state import OfficeRun
+
     run = OfficeRun(instance, time_limit, threads, seed, iterations)
     run.kept = None if keep is None else as_schedule(instance, keep, partial=True)
     return run
@@ -96,7 +100,11 @@ def run_solver(
     if executor is not None and run.clock.counted:
         raise InputError("a count of iterations repeats only on one machine: use a time limit with a cluster")
     cluster = None if executor is None else Cluster(executor, run.asked_threads)
-    saved = None if checkpoint is None else Checkpoint(Path(checkpoint), run)
+    saved = None
+    if checkpoint is not None:
+        from uetp.run.checkpoint import Checkpoint
+
+        saved = Checkpoint(Path(checkpoint), run)
     first = _start(run.instance, start)
 
     def work() -> None:
@@ -163,7 +171,9 @@ def lower_bound(
     return certified(bound, lambda: run.certificate(result.timetable))
 
 
-def _supervised(run: Run, work: Callable[[], None], on_progress: OnProgress, saved: Checkpoint | None = None) -> Result:
+def _supervised(
+    run: Run, work: Callable[[], None], on_progress: OnProgress, saved: "Checkpoint | None" = None
+) -> Result:
     def report() -> bool:
         if saved and saved.is_due():
             saved.save()

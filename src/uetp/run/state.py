@@ -21,7 +21,6 @@ from uetp.reduce.reduction import Reduction, reduce
 from uetp.run.certificate import certificate_text, infeasibility_text, obstacle_exams
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.decomposition import identify
-from uetp.run.explanation import explain
 from uetp.run.portfolio import Portfolio
 from uetp.run.results import Progress, Result, Status, StopReason, SubproblemResult, Timetable, certified, gap
 from uetp.run.threads import MOST_THREADS, default_threads
@@ -90,6 +89,8 @@ class Run:
 
     def explain(self) -> None:
         if self.progress().cost is None:
+            from uetp.run.explanation import explain
+
             self.explanation = explain(self.instance, self.reduction.problem, self.obstacle, self.clock)
 
     def progress(self) -> Progress:
