@@ -1,5 +1,6 @@
 """The command line."""
 
+import atexit
 import gc
 import io
 import os
@@ -26,7 +27,9 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    gc.set_threshold(50_000)  # Collecting after every 700 objects is a tenth of the start-up.
+    # Collecting garbage among the modules, as they load and at the exit, is a tenth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A label that the terminal cannot show is no crash.
     arguments = parser().parse_args(argv)
