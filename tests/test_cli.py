@@ -1,10 +1,8 @@
 import os
-import select
-import signal
-import subprocess
 import sys
 
 import pytest
+from terminal import interrupted
 
 import uetp
 
@@ -93,22 +91,9 @@ def test_help_and_version(cli):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_timetable(cli, example, tmp_path):
-    reader, terminal = os.openpty()
-    command = [sys.executable, "-m", "uetp", "solve", example, "--method", "search", "-o", tmp_path / "out"]
-    with subprocess.Popen(
-        command,
-        stderr=terminal,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"TERM": "xterm", "COLUMNS": "120"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        shown = b""
-        while b"gap" not in shown and select.select([reader], [], [], 30)[0]:
-            shown += os.read(reader, 4096)
-        process.send_signal(signal.SIGINT)
-        assert b"(interrupted)" in process.communicate(timeout=30)[0]
-    os.close(reader)
-    os.close(terminal)
-    assert process.returncode == 130
+    command = ["solve", example, "--method", "search", "-o", tmp_path / "out"]
+    status, out, shown = interrupted(command, lambda shown: b"gap" in shown)
+    assert b"(interrupted)" in out
+    assert status == 130
     assert all(word in shown for word in (b"cost", b"bound", b"gap", b"s left"))
     assert cli("evaluate", example, "--timetable", tmp_path / "out").status == 0

@@ -1,10 +1,6 @@
 """A check that is watched, stopped, or asked for its formulas."""
 
 import json
-import os
-import select
-import signal
-import subprocess
 import sys
 from itertools import combinations
 from pathlib import Path
@@ -12,6 +8,7 @@ from pathlib import Path
 import pytest
 from pysat.formula import CNF
 from pysat.solvers import Glucose4
+from terminal import interrupted
 
 import uetp
 from uetp.model.fingerprint import FORMAT, fingerprint
@@ -38,22 +35,11 @@ def endless(save):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_proves_nothing(endless):
-    (_, enrolments, certificate), (reader, terminal) = endless, os.openpty()
-    with subprocess.Popen(
-        [sys.executable, "-m", "uetp", "verify", enrolments, "--periods", "7", "--certificate", certificate],
-        stderr=terminal,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"TERM": "xterm", "COLUMNS": "120"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        shown = b""
-        while shown.count(b"checking") < 2 and select.select([reader], [], [], 30)[0]:
-            shown += os.read(reader, 4096)
-        process.send_signal(signal.SIGINT)
-        assert b"not checked: interrupted" in process.communicate(timeout=30)[0]
-    os.close(reader)
-    os.close(terminal)
-    assert process.returncode == 130
+    _, enrolments, certificate = endless
+    command = ["verify", enrolments, "--periods", "7", "--certificate", certificate]
+    status, out, shown = interrupted(command, lambda shown: shown.count(b"checking") >= 2)
+    assert b"not checked: interrupted" in out
+    assert status == 130
     assert b"checking" in shown
 
 

@@ -44,8 +44,7 @@ def _too_long(instance: Instance, periods: Indices) -> Iterator[Breach]:
 
 
 def _too_full(instance: Instance, periods: Indices) -> Iterator[Breach]:
-    needed, seats = np.zeros(instance.periods, np.int64), requirements.seats_available(instance)
-    np.add.at(needed, periods, requirements.seats_needed(instance))
+    needed, seats = requirements.seats_used(instance, periods), requirements.seats_available(instance)
     for period in np.flatnonzero(needed > seats).tolist():
         text = f"{instance.when(period)} needs {needed[period]} seats, and has {seats[period]}"
         yield Breach(text, tuple(np.flatnonzero(periods == period).tolist()))

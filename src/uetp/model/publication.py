@@ -5,8 +5,6 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from uetp._core.base import UNLIMITED
 from uetp.model import requirements
 from uetp.model.breaches import Breach, breaches, occupants
@@ -67,8 +65,7 @@ class Publication:
     @cached_property
     def seats(self) -> list[Seats]:
         """In each period."""
-        used = np.zeros(self.instance.periods, np.int64)
-        np.add.at(used, self.schedule.periods, requirements.seats_needed(self.instance))
+        used = requirements.seats_used(self.instance, self.schedule.periods)
         pairs = zip(used.tolist(), requirements.seats_available(self.instance).tolist(), strict=True)
         return [Seats(needed, None if most >= UNLIMITED else most) for needed, most in pairs]
 

@@ -35,6 +35,13 @@ def seats_needed(instance: Instance) -> Totals:
     return np.where(_unseated(instance), 0, instance.enrolled.exam_sizes)
 
 
+def seats_used(instance: Instance, periods: Indices) -> Totals:
+    """In each period of a timetable."""
+    used = np.zeros(instance.periods, np.int64)
+    np.add.at(used, periods, seats_needed(instance))
+    return used
+
+
 def _unseated(instance: Instance) -> Mask:
     exams = [exam for rule in instance.rules if rule.kind == "room" and not rule.rooms for exam in rule.exams]
     return np.isin(np.arange(len(instance.exams)), exams)

@@ -11,7 +11,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices, offsets
+from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices
 
 Relation = Literal["before", "after", "right before", "same day", "different days"]
 Kind = Literal["only", "not", "together", "apart", "room", "alone", "skip"] | Relation
@@ -61,9 +61,7 @@ def constrained(problem: Problem, rules: Sequence[Rule], fits: Mask | None = Non
         if rule.kind in ("only", "not"):
             allowed[list(rule.exams)] &= np.isin(np.arange(problem.periods), rule.periods, invert=rule.kind == "not")
     apart = Rows.from_lists([sorted(rule.exams) for rule in rules if rule.kind == "apart"])
-    students = Rows(
-        offsets(np.append(problem.students.lengths, apart.lengths)), np.append(problem.students.items, apart.items)
-    )
+    students = problem.students.joined(apart)
     return Problem(students, np.append(problem.weights, np.zeros(len(apart), np.int64)), problem.penalty, allowed)
 
 

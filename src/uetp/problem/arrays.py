@@ -70,6 +70,9 @@ class Rows:
     def transposed(self, count: int) -> Rows:
         return Rows.from_pairs(self.items, self.owners, count)
 
+    def joined(self, more: Rows) -> Rows:
+        return Rows(offsets(np.append(self.lengths, more.lengths)), np.append(self.items, more.items))
+
     def take(self, rows: ArrayLike) -> Rows:
         chosen = np.asarray(rows, np.int64)
         lengths = self.start[chosen + 1] - self.start[chosen]

@@ -7,8 +7,6 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from uetp.common.choices import METHODS
 from uetp.common.errors import InputError, quoted
 from uetp.exact.mip.prove import MODELS, check_size
@@ -17,7 +15,8 @@ from uetp.model.instance import Instance, Label, checked_instance, normalized
 from uetp.model.timetable import Placement, Schedule, as_schedule
 from uetp.reduce.whole import has_terms
 from uetp.run.cluster.dispatch import Cluster
-from uetp.run.results import LowerBound, Progress, Result, certified
+from uetp.run.options import OnProgress, asks_to_stop
+from uetp.run.results import LowerBound, Result, certified
 from uetp.run.state import Run
 from uetp.run.supervise import supervise
 
@@ -26,8 +25,6 @@ if TYPE_CHECKING:
 
 FIRST_SHARE_OF_A_BOUND = 0.1
 SHARE_BEFORE_BEST_EFFORT = 0.6
-
-OnProgress = Callable[[Progress], object] | None
 
 
 def solve(
@@ -177,8 +174,7 @@ def _supervised(
     def report() -> bool:
         if saved and saved.is_due():
             saved.save()
-        answer = on_progress(run.progress()) if on_progress else None
-        return isinstance(answer, bool | np.bool_) and bool(answer)
+        return asks_to_stop(on_progress, run.progress())
 
     try:
         run.stopped = supervise(work, run.clock.flag, report)

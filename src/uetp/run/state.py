@@ -8,7 +8,6 @@ import numpy as np
 
 from uetp.bounds.shortage import Shortage
 from uetp.common.choices import DEFAULT_SECONDS
-from uetp.common.errors import InputError, quoted
 from uetp.model.breaches import breaches
 from uetp.model.costs import cost_parts, splits
 from uetp.model.instance import Instance, Label, checked_instance, normalized, whole_number
@@ -21,9 +20,9 @@ from uetp.reduce.reduction import Reduction, reduce
 from uetp.run.certificate import certificate_text, infeasibility_text, obstacle_exams
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.decomposition import identify
+from uetp.run.options import checked_seconds, checked_threads
 from uetp.run.portfolio import Portfolio
 from uetp.run.results import Progress, Result, Status, StopReason, SubproblemResult, Timetable, certified, gap
-from uetp.run.threads import MOST_THREADS, default_threads
 from uetp.search.first import first_timetables
 
 LEAST_FIRST_SECONDS = 5.0  # Of counted work for a first timetable, however few the iterations.
@@ -42,14 +41,13 @@ class Run:
     ) -> None:
         if time_limit is None:
             time_limit = DEFAULT_SECONDS if iterations is None else math.inf
-        if not isinstance(time_limit, float | int | np.floating | np.integer) or not time_limit >= 0:
-            raise InputError(f"the time limit must be zero or more seconds, not {quoted(time_limit)}")
+        seconds = checked_seconds(time_limit)
         self.instance = checked_instance(instance)
-        self.threads = default_threads() if threads is None else whole_number(threads, "threads", 1, MOST_THREADS)
+        self.threads = checked_threads(threads)
         self.asked_threads = threads
         self.rng = np.random.default_rng(whole_number(seed, "the seed", 0, 2**64 - 1))
         self.steps = math.inf if iterations is None else whole_number(iterations, "iterations", 0, 2**62)
-        self.clock = Clock(float(time_limit), counted=iterations is not None)
+        self.clock = Clock(seconds, counted=iterations is not None)
         self.standings: list[Standing] = []
         self.reduced = False
         self.start: Indices | None = None

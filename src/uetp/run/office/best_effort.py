@@ -12,7 +12,7 @@ from uetp.bounds.shortage import Shortage
 from uetp.model.breaches import breaches
 from uetp.model.instance import Instance
 from uetp.model.timetable import Schedule
-from uetp.problem.arrays import Indices, Rows, offsets
+from uetp.problem.arrays import Indices, Rows
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.standing import Standing
 from uetp.reduce.whole import Whole, limits, whole
@@ -59,15 +59,11 @@ def _eased(loose: Whole, timetable: Indices, budget: Budget, threads: int, rng: 
     if scale > MOST_PAIRS:
         return timetable
     weights = np.append(scale * limited.weights, np.ones(len(pairs), np.int64))
-    limited, hard = replace(limited, students=_joined(limited.students, pairs), weights=weights), int(weights.sum()) + 1
+    limited, hard = replace(limited, students=limited.students.joined(pairs), weights=weights), int(weights.sum()) + 1
     standing = Standing(loose.with_terms(replace(loose.terms, limits=limited, faults=(hard, hard, 1))).lenient())
     standing.offer(timetable)
     anneal(standing, budget, threads, rng)
     return timetable if standing.timetable is None else standing.timetable
-
-
-def _joined(first: Rows, second: Rows) -> Rows:
-    return Rows(offsets(np.append(first.lengths, second.lengths)), np.append(first.items, second.items))
 
 
 def _around(office: Whole, timetable: Indices) -> Whole:
@@ -83,7 +79,7 @@ def _around(office: Whole, timetable: Indices) -> Whole:
         for pair in combinations(exams, 2)
         if periods[pair[0]] != periods[pair[1]]
     ]
-    students = _joined(problem.students.take(np.flatnonzero(~clashing)), Rows.from_lists([pair for pair, _ in pairs]))
+    students = problem.students.take(np.flatnonzero(~clashing)).joined(Rows.from_lists([pair for pair, _ in pairs]))
     weights = np.append(problem.weights[~clashing], np.array([weight for _, weight in pairs], np.int64))
     if limited:
         within = np.flatnonzero(~limited.passed(periods))

@@ -48,23 +48,29 @@ def tidied(office: Whole, timetable: Indices, budget: Budget, threads: int, rng:
     """A timetable without faults, made cheaper, or as cheap with fewer splits, or else with fewer mixed rooms."""
     if not office.terms.rooms:
         return timetable
-    fixed, instance = pinned(office, timetable), office.instance
-    scale = SCALE if SCALE * requirements.greatest_cost(instance) < MOST_COST / 8 else 1
-    small = office.problem.exams <= MOST_EXAMS_WITH_ROOMS and not office.move_cost
-    for each in () if instance.office.competition else (office if small else fixed,):
-        assert each.terms.rooms
-        rooms = replace(each.terms.rooms, penalty=scale * each.terms.rooms.penalty, split_cost=SPLIT, mixed_cost=1)
-        terms = replace(each.terms, own=scale * each.terms.own, rooms=rooms)
-        standing = Standing(each.with_terms(terms, penalty=scale * each.problem.penalty).problem)
-        standing.offer(timetable)
-        seconds = min(budget.left * 0.8, 4 * SECONDS_AN_EXAM * each.problem.exams)
-        if small:
-            anneal(standing, budget.part(seconds), threads, rng)
-        else:
-            mend(standing, timetable, budget.part(seconds), threads, rng)
-        assert standing.timetable is not None
-        timetable = min(timetable, standing.timetable, key=lambda own: _rank(office, own))
+    if not office.instance.office.competition:
+        annealed = _annealed(office, timetable, budget, threads, rng)
+        timetable = min(timetable, annealed, key=lambda own: _rank(office, own))
     return _packed(pinned(office, timetable), timetable, budget)
+
+
+def _annealed(office: Whole, timetable: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> Indices:
+    """With a small price on splits and mixed rooms. Only in a small office may exams change period."""
+    scale = SCALE if SCALE * requirements.greatest_cost(office.instance) < MOST_COST / 8 else 1
+    small = office.problem.exams <= MOST_EXAMS_WITH_ROOMS and not office.move_cost
+    office = office if small else pinned(office, timetable)
+    assert office.terms.rooms
+    rooms = replace(office.terms.rooms, penalty=scale * office.terms.rooms.penalty, split_cost=SPLIT, mixed_cost=1)
+    terms = replace(office.terms, own=scale * office.terms.own, rooms=rooms)
+    standing = Standing(office.with_terms(terms, penalty=scale * office.problem.penalty).problem)
+    standing.offer(timetable)
+    part = budget.part(min(budget.left * 0.8, 4 * SECONDS_AN_EXAM * office.problem.exams))
+    if small:
+        anneal(standing, part, threads, rng)
+    else:
+        mend(standing, timetable, part, threads, rng)
+    assert standing.timetable is not None
+    return standing.timetable
 
 
 def _rank(office: Whole, timetable: Indices) -> tuple[int, ...]:
@@ -103,12 +109,10 @@ def seat(instance: Instance, schedule: Schedule) -> Schedule:
     office = whole(
         replace(instance, rules=tuple(rule for rule in instance.rules if rule.kind in ("room", "alone"))), narrow=False
     )
-    budget, rng = (
-        Budget(Clock(np.inf, counted=True), 1 + 8 * SECONDS_AN_EXAM * len(office.unit)),
-        np.random.default_rng(0),
-    )
-    office = pinned(office, office.periods(schedule))
-    timetable = with_rooms(office, office.terms.timetable(office.periods(schedule)), budget, 1, rng)
+    budget = Budget(Clock(np.inf, counted=True), 1 + 8 * SECONDS_AN_EXAM * len(office.unit))
+    periods, rng = office.periods(schedule), np.random.default_rng(0)
+    office = pinned(office, periods)
+    timetable = with_rooms(office, office.terms.timetable(periods), budget, 1, rng)
     if not office.problem.score(timetable)[1]:
         timetable = tidied(office, timetable, budget, 1, rng)
     return office.schedule(timetable)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uetp.bounds.shortage import NONE, Shortage
+from uetp.bounds.shortage import NONE
 from uetp.model.evaluation import assess
 from uetp.model.instance import Label
 from uetp.model.requirements import least_own_cost
@@ -57,7 +57,7 @@ class OfficeRun(Run):
         if standing.timetable is None:
             found = found or first_timetable(office, standing, budget, self.threads, self.rng)
         if found:
-            self.obstacle = Shortage(found.kind, indices(office.exams(found.exams)), *found[2:])
+            self.obstacle = found._replace(exams=indices(office.exams(found.exams)))
             return
         for piece, part in zip(self.reduction.pieces, self.standings, strict=True):
             part.raise_bound(student_bound(part.problem), "student_bound")
@@ -135,7 +135,7 @@ class OfficeRun(Run):
             return result
         periods, kept, instance = np.array(list(result.timetable.values())), self.kept.periods, self.instance
         moved = np.flatnonzero((kept >= 0) & (kept != periods))
-        students = np.unique(instance.enrolled.sitters.take(moved).items) if result.affected is None else ()
+        students = np.unique(instance.enrolled.sitters.take(moved).items)
         result = replace(
             result,
             stop_reason=self.stopped or ("proved" if self.settled else self.spent()),
