@@ -1,5 +1,6 @@
 """What an office is told when there is no timetable, and when its timetable changes."""
 
+import math
 import shutil
 from datetime import datetime
 from pathlib import Path
@@ -7,6 +8,10 @@ from pathlib import Path
 import pytest
 
 import uetp
+from uetp.bounds.shortage import Shortage
+from uetp.problem.arrays import indices
+from uetp.problem.budget import Clock
+from uetp.run.explanation import explain
 
 CALENDAR = [(datetime(2027, 3, day, hour), datetime(2027, 3, day, hour + 2)) for day in (1, 2) for hour in (9, 14)]
 PAIRS = [("s1", "A"), ("s1", "B"), ("s1", "C"), ("s2", "A"), ("s3", "A"), ("s3", "D"), ("s4", "E")]
@@ -70,3 +75,23 @@ def test_a_stored_checkpoint_of_an_office_resumes(tmp_path):
     shutil.copy(Path(__file__).parent / "samples" / "checkpoint-v2.jsonl", tmp_path / "state")
     result = uetp.solve(instance(rooms={"Hall": 2, "Lab": 1}), threads=1, iterations=0, checkpoint=tmp_path / "state")
     assert (result.status, result.rooms["A"]) == ("optimal", {"Hall": 2, "Lab": 1})
+
+
+def test_a_best_effort_that_keeps_a_timetable_is_still_proved_infeasible():
+    result = uetp.solve(instance(at_most=[(1, 1)]), threads=1, best_effort=True, keep={"A": 0})
+    assert (result.status, result.stop_reason) == ("infeasible", "proved")
+
+
+def test_the_cause_is_not_narrowed_down_after_an_interruption():
+    own = instance(rules=[("A", "same day", ["B"]), ("D", "before", ["A"]), ("B", "same day", ["C"])])
+    obstacle, clock = Shortage("exhausted", indices(range(4))), Clock(0)
+    assert "before" not in explain(own, own.problem, obstacle, Clock(math.inf, counted=True))
+    clock.flag.set()
+    assert "before" in explain(own, own.problem, obstacle, clock)
+
+
+def test_a_seating_that_fails_without_a_proof_says_so():
+    pairs = [(f"{exam}{number}", exam) for exam in "ABCDEFGHI" for number in range(2)]
+    own = instance(pairs, rooms={f"R{number}": 3 for number in range(8)}, max_rooms=1)
+    with pytest.warns(UserWarning, match="one may exist"):
+        assert not uetp.evaluate(own, dict.fromkeys("ABCDEFGHI", 0)).feasible

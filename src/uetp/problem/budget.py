@@ -15,8 +15,8 @@ STEPS_PER_SECOND = 10_000_000  # About what one thread does; a step is a move tr
 
 
 class Clock:
-    def __init__(self, time_limit: float, counted: bool = False) -> None:
-        self.flag = Flag()
+    def __init__(self, time_limit: float, counted: bool = False, flag: Flag | None = None) -> None:
+        self.flag = flag or Flag()
         self.counted = counted
         self.started = time.monotonic()
         self.deadline = self.started + time_limit

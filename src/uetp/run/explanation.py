@@ -15,6 +15,7 @@ from uetp.run.office.blame import Blame, blame, figures
 MOST_NAMED = 100
 FEW_NAMED = 12
 RULES_SECONDS = 3.0  # For narrowing down the rules at fault.
+LATE_SECONDS = 0.5  # It gets this much even at the time limit, but nothing after Ctrl-C.
 PERIODS_SECONDS = 0.5
 
 
@@ -23,7 +24,8 @@ def explain(instance: Instance, relaxed: Problem, obstacle: Shortage | None, clo
         reason, least = "No clash-free timetable was found, and none was proved impossible. More time may help.", 1
     else:
         exams = np.unique(instance.leaders[obstacle.exams]).tolist()
-        found = blame(instance, obstacle, Budget(Clock(np.inf) if not clock.wall_left() else clock, RULES_SECONDS))
+        own = clock if clock.wall_left() > LATE_SECONDS else Clock(LATE_SECONDS, flag=clock.flag)
+        found = blame(instance, obstacle, Budget(own, RULES_SECONDS))
         reason = (
             _counted(instance, obstacle, found) if obstacle.needed else _reason(instance, obstacle.kind, exams, found)
         )

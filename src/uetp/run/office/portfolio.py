@@ -11,13 +11,19 @@ from uetp.problem.budget import Budget
 from uetp.problem.standing import Standing
 from uetp.reduce.reduction import Reduction
 from uetp.reduce.whole import Whole
-from uetp.run.office.seating import exhaustive, with_rooms
+from uetp.run.office.seating import SparingSplits, exhaustive, with_rooms
 from uetp.run.portfolio import Portfolio
 
 BOUND_SHARE = 0.04  # Of a round, where the terms cost something that the relaxation cannot see.
 PROOF_SHARE = 0.5  # Where a proof is in reach.
 FEW_EXAMS = 30
 LEAST_PROOF_SECONDS = 0.5
+
+
+def is_small(office: Whole) -> bool:
+    """Whether a search of every timetable is worth a try."""
+    most = MOST_EXAMS if office.move_cost else MOST_EXAMS_WITH_ROOMS if office.terms.rooms else FEW_EXAMS
+    return office.problem.exams <= most
 
 
 class OfficePortfolio(Portfolio):
@@ -27,11 +33,7 @@ class OfficePortfolio(Portfolio):
         super().__init__([standing], relaxed.threads, relaxed.rng, relaxed.warm, relaxed.cluster)
         self.office, self.standing, self.reduction, self.relaxed = office, standing, reduction, relaxed
         self.own_cost = least_own_cost(office.instance)
-        exams = office.problem.exams
-        tried = exams <= (
-            MOST_EXAMS if office.move_cost else MOST_EXAMS_WITH_ROOMS if office.terms.rooms else FEW_EXAMS
-        )
-        self.exhaustive = exhaustive(office, standing, suspects, self.threads, self.rng) if tried else None
+        self.exhaustive = exhaustive(office, standing, suspects, self.threads, self.rng) if is_small(office) else None
         self.loses_nothing = False
         """The relaxation's timetable was as good as any for the whole."""
 
@@ -45,6 +47,11 @@ class OfficePortfolio(Portfolio):
 
     def open(self) -> list[Standing]:
         return [] if self.settled else super().open()
+
+    def anneal(self, standing: Standing, budget: Budget) -> None:
+        rooms = self.office.terms.rooms
+        may_split = rooms and rooms.most > 1 and not self.exhaustive
+        super().anneal(SparingSplits(self.office, standing) if may_split else standing, budget)
 
     def run(self, method: str, budget: Budget) -> None:
         for number, seconds in enumerate(self.rounds(budget)):

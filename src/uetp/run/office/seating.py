@@ -1,9 +1,11 @@
 """Rooms for a timetable whose periods are given: by annealing, and exactly where a period is small or resists."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
+from uetp.bounds.shortage import shortage
 from uetp.common.errors import MOST_COST
 from uetp.exact.exhaustive import MOST_EXAMS_WITH_ROOMS, Exhaustive
 from uetp.model import requirements
@@ -20,6 +22,29 @@ SECONDS_AN_EXAM = 5000 / STEPS_PER_SECOND
 SCALE, SPLIT = 512, 16  # What a point of cost and a split count for, beside a room with mixed durations.
 FEW_GUESTS = 8
 PACKING_SECONDS = 0.2  # For a period.
+
+
+class SparingSplits(Standing):
+    """A standing in which a split costs a point. It passes each timetable on to the true one.
+
+    A search that splits for free ends with more splits than a change of rooms alone can undo.
+    """
+
+    def __init__(self, office: Whole, true: Standing) -> None:
+        assert office.terms.rooms
+        assert true.timetable is not None
+        terms = replace(office.terms, rooms=replace(office.terms.rooms, split_cost=1))
+        super().__init__(office.with_terms(terms).problem)
+        self.true, self.bound = true, true.bound
+        self.offer(true.timetable)
+
+    @property
+    def closed(self) -> bool:
+        return self.true.closed
+
+    def offer(self, timetable: Indices) -> None:
+        super().offer(timetable)
+        self.true.offer(timetable)
 
 
 def pinned(office: Whole, periods: Indices) -> Whole:
@@ -115,6 +140,8 @@ def seat(instance: Instance, schedule: Schedule) -> Schedule:
     timetable = with_rooms(office, office.terms.timetable(periods), budget, 1, rng)
     if not office.problem.score(timetable)[1]:
         timetable = tidied(office, timetable, budget, 1, rng)
+    elif np.bincount(schedule.periods).max() > FEW_GUESTS and not shortage(office.problem, office.terms):
+        warnings.warn("no seating that keeps the rules was found for these periods, but one may exist", stacklevel=1)
     return office.schedule(timetable)
 
 

@@ -20,8 +20,8 @@ from uetp.run.certificate import certificate_text
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.decomposition import name
 from uetp.run.office.first import first_timetable, repaired, ruled_out
-from uetp.run.office.portfolio import OfficePortfolio
-from uetp.run.office.seating import tidied, with_rooms
+from uetp.run.office.portfolio import OfficePortfolio, is_small
+from uetp.run.office.seating import exhaustive, tidied, with_rooms
 from uetp.run.portfolio import Portfolio
 from uetp.run.results import Progress, Result, SubproblemResult
 from uetp.run.state import Run
@@ -92,9 +92,8 @@ class OfficeRun(Run):
 
     def bound(self) -> None:
         budget, relaxed = self.budget(), Portfolio(self.standings, self.threads, self.rng, warm=False)
-        search = OfficePortfolio(self.office, self.standing, self.reduction, relaxed, NONE).exhaustive
-        if search and self.standing.timetable is not None:
-            search.run(budget.part(budget.left / 2))
+        if is_small(self.office) and self.standing.timetable is not None:
+            exhaustive(self.office, self.standing, NONE, self.threads, self.rng).run(budget.part(budget.left / 2))
         if not self.standing.closed:
             relaxed.bound(budget)
 
@@ -138,7 +137,7 @@ class OfficeRun(Run):
         students = np.unique(instance.enrolled.sitters.take(moved).items)
         result = replace(
             result,
-            stop_reason=self.stopped or ("proved" if self.settled else self.spent()),
+            stop_reason=self.stopped or ("proved" if self.settled or self.obstacle else self.spent()),
             moved=tuple(instance.exams[exam] for exam in moved),
             affected=result.affected or tuple(instance.students[student] for student in students),
         )
