@@ -73,3 +73,10 @@ def test_the_tight_sets_get_a_timetable(data, number):
     result = uetp.solve(instance, threads=1, iterations=100_000)
     score = uetp.evaluate(instance, result.timetable)
     assert (score.feasible, score.cost) == (True, result.cost)
+
+
+@pytest.mark.slow
+def test_purdue_gets_a_timetable(data):
+    instance = uetp.read(data / "itc2007" / "pu-exam-fal08.exam", format="itc2007-full")
+    result = uetp.solve(instance, threads=1, iterations=0)
+    assert uetp.evaluate(instance, result.timetable).feasible

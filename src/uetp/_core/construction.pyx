@@ -1,7 +1,8 @@
 """A first timetable: DSATUR (Brélaz 1979), then tabu search on what clashes (Hertz and de Werra 1987).
 
-Both keep, for each exam and period, the number of neighbours there. Neither can show that no
-timetable exists; `colouring` does that.
+Where that stalls, the edges that keep clashing grow heavier, until the search goes another way (Morris 1993).
+All keep, for each exam and period, the weight of its neighbours there. None can show that no timetable exists;
+`colouring` does that.
 """
 
 import numpy as np
@@ -10,6 +11,9 @@ from uetp._core.base cimport Arena, Graph, Limit, i32, i64, random_below, rings,
 
 cdef enum:
     TENURE_SPREAD = 10  # Galinier and Hao's tenure: a random number below 10, plus 0.6 a clashing exam.
+    WEIGHTED_TENURE_SPREAD = 3
+    PATIENCE = 20000  # Moves without a new best, before edges get weights.
+    MEMORY = 100000  # After this much added weight, three tenths of it are forgotten.
 
 
 cdef class Builder:
@@ -23,7 +27,9 @@ cdef class Builder:
     cdef i64[:, ::1] tabu_until
     cdef i32[::1] clashing, slot  # The clashing exams, and each exam's place in that list, or -1.
     cdef int clashing_count
-    cdef i64 moves, fewest
+    cdef i32[::1] extra  # For each item of the graph, its weight beyond 1.
+    cdef i64 moves, fewest, best_move, added
+    cdef bint weighted
     cdef readonly i64 clashes
 
     def __init__(self, problem, u64 seed, start=None):
@@ -35,6 +41,7 @@ cdef class Builder:
         self.tabu_until = np.zeros((problem.exams, problem.periods), np.int64)
         self.clashing = np.empty(problem.exams, np.int32)
         self.slot = np.full(problem.exams, -1, np.int32)
+        self.extra = np.zeros(len(problem.graph.items) + 1, np.int32)
         if start is None:
             self.saturate(problem.periods - problem.allowed.sum(axis=1, dtype=np.int64))
         else:
@@ -92,8 +99,9 @@ cdef class Builder:
 
     cdef void tabu_move(self) noexcept nogil:
         cdef int i, exam, period, change, best_exam = -1, best_period = -1, ties = 0
-        cdef int best_change = self.graph.exams
+        cdef int best_change = 1 << 30
         self.moves += 1
+        self.weighted = self.weighted or self.moves - self.best_move > PATIENCE
         for i in range(self.clashing_count):
             exam = self.clashing[i]
             for period in range(self.graph.periods):
@@ -102,30 +110,60 @@ cdef class Builder:
                     continue
                 if not self.graph.allowed[<i64>exam * self.graph.periods + period]:
                     continue
-                if self.tabu_until[exam, period] > self.moves and self.clashes + change >= self.fewest:
-                    continue
+                if self.tabu_until[exam, period] > self.moves:
+                    if self.weighted or self.clashes + change >= self.fewest:
+                        continue
                 ties = ties + 1 if change == best_change else 1
                 if random_below(&self.random, ties) == 0:
                     best_exam, best_period, best_change = exam, period, change
-        if best_exam >= 0:
-            self.tabu_until[best_exam, self.period[best_exam]] = (
-                self.moves + 2 + random_below(&self.random, TENURE_SPREAD) + 3 * self.clashing_count // 5
-            )
+        if self.weighted and best_change >= 0:
+            self.weigh_clashes(self.clashing[random_below(&self.random, self.clashing_count)])
+        if best_exam >= 0 and not (self.weighted and best_change > 0):
+            self.tabu_until[best_exam, self.period[best_exam]] = self.moves + 2 + self.tenure()
             self.move(best_exam, best_period)
-            self.fewest = min(self.fewest, self.clashes)
+            if self.clashes < self.fewest:
+                self.fewest, self.best_move = self.clashes, self.moves
+
+    cdef int tenure(self) noexcept nogil:
+        if self.weighted:
+            return random_below(&self.random, WEIGHTED_TENURE_SPREAD)
+        return random_below(&self.random, TENURE_SPREAD) + 3 * self.clashing_count // 5
+
+    cdef void weigh_clashes(self, int exam) noexcept nogil:
+        cdef const Graph* graph = &self.graph
+        cdef i64 i, back
+        cdef int other
+        for i in range(graph.start[exam], graph.start[exam + 1]):
+            other = graph.neighbour[i]
+            if self.period[other] == self.period[exam]:
+                back = graph.start[other]
+                while graph.neighbour[back] != exam:
+                    back += 1
+                self.add_weight(exam, i, 1)
+                self.add_weight(other, back, 1)
+                self.added += 1
+        if self.added > MEMORY:
+            self.added = 0
+            for other in range(graph.exams):
+                for i in range(graph.start[other], graph.start[other + 1]):
+                    self.add_weight(other, i, 7 * self.extra[i] // 10 - self.extra[i])
+
+    cdef inline void add_weight(self, int exam, i64 item, int weight) noexcept nogil:
+        self.extra[item] += weight
+        self.rivals[exam, self.period[self.graph.neighbour[item]]] += weight
 
     cdef void move(self, int exam, int target) noexcept nogil:
         cdef int source = self.period[exam], other
         cdef i64 i
-        self.clashes += self.rivals[exam, target] - (self.rivals[exam, source] if source >= 0 else 0)
         self.period[exam] = target
         self.relist(exam)
         for i in range(self.graph.start[exam], self.graph.start[exam + 1]):
             other = self.graph.neighbour[i]
-            self.rivals[other, target] += 1
+            self.rivals[other, target] += 1 + self.extra[i]
             if source >= 0:
-                self.rivals[other, source] -= 1
+                self.rivals[other, source] -= 1 + self.extra[i]
             if self.period[other] >= 0 and self.period[other] in (source, target):
+                self.clashes += 1 if self.period[other] == target else -1
                 self.relist(other)
 
     cdef void relist(self, int exam) noexcept nogil:
