@@ -1,11 +1,13 @@
 import random
 
+import networkx as nx
 import numpy as np
 from hypothesis import example, given, settings
 from tiny import Tiny, random_instance, seeds, solvable, started
 
 import uetp
-from uetp.problem.arrays import indices
+from uetp.problem.arrays import Rows, indices
+from uetp.problem.components import components
 from uetp.problem.interchangeable import adjacent_twins
 from uetp.reduce.reduction import reduce
 
@@ -79,3 +81,15 @@ def test_the_parts_of_sta83(data):
     parts = uetp.decompose(uetp.read(data / "opthub" / "sta83.in")).subproblems
     assert [part.name for part in parts] == ["E30_S162_ID1", "E47_S210_ID3", "E62_S239_ID4"]
     assert [len(twins) for twins in parts[2].interchangeable] == [5] * 10
+
+
+@given(seeds)
+def test_components_are_those_of_networkx(seed):
+    rng, graph = random.Random(seed), nx.Graph()
+    exams = sorted(rng.sample(range(80), rng.randint(3, 60)))
+    students = [sorted(rng.sample(exams, rng.randint(0, 3))) for _ in range(rng.randrange(50))]
+    graph.add_nodes_from(exams)
+    for own in students:
+        nx.add_path(graph, own)
+    found = components(Rows.from_lists(students), indices(exams))
+    assert [each.tolist() for each in found] == sorted(map(sorted, nx.connected_components(graph)))

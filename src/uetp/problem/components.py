@@ -6,15 +6,15 @@ from uetp.problem.arrays import Indices, Rows, indices
 
 
 def components(students: Rows, exams: Indices) -> list[Indices]:
-    """Split `exams`, which must include every exam of `students`."""
-    import networkx as nx
+    """Split `exams`, which must include every exam of `students`, in the order of each component's lowest exam.
 
-    # Few edges connect what the students' cliques do: those from each exam to the lowest exam that it
-    # shares a student with, and those that then join the lowest exams of one student's exams.
-    firsts, lowest = students.items[students.start[students.owners]], np.arange(exams.max(initial=0) + 1)
-    np.minimum.at(lowest, students.items, firsts)
-    links = Rows.from_pairs(np.append(exams, lowest[firsts]), lowest[np.append(exams, students.items)], 0)
-    graph: nx.Graph[int] = nx.Graph()
-    graph.add_nodes_from(exams.tolist())
-    graph.add_edges_from(np.column_stack([links.owners, links.items]).tolist())
-    return [indices(sorted(component)) for component in nx.connected_components(graph)]
+    Each tree's root joins the lowest root that shares a student with it. This takes less time than importing networkx.
+    """
+    firsts, root = students.items[students.start[students.owners]], np.arange(exams.max(initial=0) + 1)
+    ends = np.stack([firsts, students.items])
+    while (ends := ends[:, root[ends[0]] != root[ends[1]]]).size:
+        np.minimum.at(root, root[ends].max(axis=0), root[ends].min(axis=0))
+        while (root != (above := root[root])).any():
+            root = above
+    order = exams[np.lexsort((exams, root[exams]))]
+    return list(map(indices, np.split(order, np.flatnonzero(np.diff(root[order])) + 1))) if len(exams) else []
