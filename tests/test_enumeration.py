@@ -2,7 +2,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from tiny import counted, random_instance, random_tree, seeds, solvable, started, toy
 
 import uetp
@@ -40,6 +40,7 @@ def test_a_lookahead_that_runs_out_of_states_loses_nothing(seed):
 
 @settings(max_examples=400)
 @given(seeds)
+@example(500)  # A colouring with fewer classes than the one before it.
 def test_a_stopped_search_has_a_true_bound_and_goes_on(seed):
     case, rng = solvable(seed), random.Random(seed)
     standing, tree = started(case.problem), random_tree(case.problem, rng, threads=2)
@@ -116,3 +117,17 @@ def test_sta83_is_proved(data, change):
     assert (result.status, result.stop_reason) == ("optimal", "proved")
     if change != "other students":
         assert [part.cost for part in result.subproblems] == [16002, 47250, 32695]
+
+
+@settings(max_examples=300)
+@given(seeds)
+def test_vector_and_plain_trees_are_the_same(seed):
+    case = solvable(seed)
+    trees = [random_tree(case.problem, random.Random(seed), vector=vector) for vector in (True, False)]
+    levels = [(tree.units[::-1].copy(), tree.bounds) for tree in trees]
+    for _ in range(case.periods):
+        levels = [
+            tree.enumerator.expand(units[:200], bounds[:200], case.optimum + 1)
+            for tree, (units, bounds) in zip(trees, levels, strict=True)
+        ]
+        assert all(map(np.array_equal, *levels))

@@ -9,6 +9,7 @@ no timetable below the cutoff is lost.
 import numpy as np
 
 from cython.parallel cimport prange
+from libc.stdint cimport INT32_MAX
 from libc.string cimport memcmp, memcpy, memset
 
 from uetp._core.base cimport (
@@ -49,6 +50,7 @@ cdef struct Worker:
     int classes
     int students
     int anchor  # A class that must be in the first half of the periods, or -1.
+    i32* is_anchor  # [class]
     i32* size  # [class]
     i32* twin_before  # [class]: a class that must be placed earlier, or -1.
     u8* permitted  # [class][period]
@@ -118,6 +120,8 @@ cdef void break_symmetry(Worker* worker, const i16* colour) noexcept nogil:
                         worker.twin_before[own] = colour[other]
         elif split.mirror and class_weight(worker, own) > heaviest:
             worker.anchor, heaviest = own, class_weight(worker, own)
+    for own in range(split.width):
+        worker.is_anchor[own] = own == worker.anchor
 
 
 cdef int classify(Worker* worker, const i16* colour, int student, u8* kinds) noexcept nogil:
@@ -184,17 +188,24 @@ cdef void load_colouring(Worker* worker, i64 colouring) noexcept nogil:
     spend(&worker.meter, split.students)
 
 
-cdef inline void advance(Worker* worker, int period, int chosen) noexcept nogil:
+cdef inline void take(Worker* worker, int period, int chosen) noexcept nogil:
     """Give `period` to a class. The caller gives the class back to `left` when it is done."""
-    cdef const Outlook* outlooks = worker.split.outlooks
-    cdef const i32* before = worker.states + period * worker.students
-    cdef i32* after = worker.states + (period + 1) * worker.students
-    cdef const u8* kinds = worker.kinds_by_class + chosen * worker.split.students
-    cdef int student
     worker.path[period] = chosen
     worker.left[chosen] -= 1
+
+
+cdef inline const u8* kinds_before(const Worker* worker, int period) noexcept nogil:
+    return worker.kinds_by_class + worker.path[period - 1] * worker.split.students
+
+
+cdef inline void advance(Worker* worker, int period) noexcept nogil:
+    """Work out the students' states in `period` from those in the one before."""
+    cdef const Outlook* outlooks = worker.split.outlooks
+    cdef i32* states = worker.states + period * worker.students
+    cdef const u8* kinds = kinds_before(worker, period)
+    cdef int student
     for student in range(worker.students):
-        after[student] = outlooks[before[student]].next[kinds[student]]
+        states[student] = outlooks[states[student - worker.students]].next[kinds[student]]
 
 
 cdef void look_ahead_plainly(Worker* worker, const i32* states, i32* rises) noexcept nogil:
@@ -214,19 +225,27 @@ cdef void look_ahead_plainly(Worker* worker, const i32* states, i32* rises) noex
 cdef inline int branch(Worker* worker, int period, i64 slack) noexcept nogil:
     """List the classes that may take `period` and raise the bound by less than `slack`; count them."""
     cdef Split* split = &worker.split
-    cdef const i32* states = worker.states + period * worker.students
+    cdef i32* states = worker.states + period * worker.students
     cdef i32* rises = worker.rises + period * split.width
     cdef i32* children = worker.children + period * split.width
-    cdef int periods = split.graph.periods, first = 0, last = worker.classes, count = 0, kept = 0, c, i
-    if split.vector:
-        look_ahead_avx2(split.outlooks, states, worker.weights, worker.stakes, worker.students, split.width, rises)
-    else:
-        look_ahead_plainly(worker, states, rises)
+    cdef const i32* wanted = worker.left
+    cdef int periods = split.graph.periods, count = 0, kept = 0, c, i
+    if split.scale > 1:
+        slack = (slack + split.scale - 1) // split.scale
+    cdef i32 too_much = <i32>min(max(0, slack), INT32_MAX)
     if period == (periods - 1) // 2 and worker.anchor >= 0 and worker.left[worker.anchor]:
-        first, last = worker.anchor, worker.anchor + 1
-    for c in range(first, last):
-        children[count] = c
-        count += (worker.left[c] > 0) & (rises[c] * split.scale < slack)
+        wanted = worker.is_anchor
+    if split.vector and period and worker.students:
+        count = look_ahead_avx2(split.outlooks, states - worker.students, kinds_before(worker, period), states,
+                                worker.weights, worker.stakes, worker.students, split.width, wanted, too_much, rises,
+                                children)
+    else:
+        if period:
+            advance(worker, period)
+        look_ahead_plainly(worker, states, rises)
+        for c in range(worker.classes):
+            children[count] = c
+            count += (wanted[c] > 0) & (rises[c] < too_much)
     for i in range(count):
         c = children[i]
         if worker.permitted[c * periods + period]:
@@ -261,7 +280,7 @@ cdef void descend(Worker* worker, int period, i64 bound) noexcept nogil:
     elif spend(&worker.meter, 1 + worker.students // 64):
         for i in range(branch(worker, period, shared_read(worker.cutoff) - bound)):
             chosen = worker.children[row + i]
-            advance(worker, period, chosen)
+            take(worker, period, chosen)
             descend(worker, period + 1, bound + worker.rises[row + chosen] * worker.split.scale)
             worker.left[chosen] += 1
 
@@ -270,11 +289,13 @@ cdef void enter(Worker* worker, const i32* unit, int depth) noexcept nogil:
     cdef int i
     if worker.loaded != unit[0]:
         load_colouring(worker, unit[0])
-    for i in range(worker.classes - 1):
-        worker.left[i] = 1
+    for i in range(worker.split.width):
+        worker.left[i] = i < worker.classes
     worker.left[worker.classes - 1] = worker.split.graph.periods - (worker.classes - 1)
     for i in range(depth):
-        advance(worker, i, unit[1 + i])
+        take(worker, i, unit[1 + i])
+    for i in range(1, depth):
+        advance(worker, i)
 
 
 cdef class Enumerator:
@@ -284,6 +305,7 @@ cdef class Enumerator:
     cdef Worker** workers
     cdef int threads
     cdef readonly i64 steps  # In the last call, by the thread that took most.
+    cdef readonly double students  # In the last `expand`: the different students of a unit, on average.
 
     def __init__(self, split, colourings, int threads, bint vector=True):
         cdef Split shared
@@ -296,14 +318,16 @@ cdef class Enumerator:
         shared.vector = vector and avx2_available()
         shared.mirror = problem.mirror_symmetric
         shared.root, shared.scale = split.root, split.scale
-        shared.student_start = <i64*>self.arena.borrow(problem.students.start, np.int64)
-        shared.student_exams = <i32*>self.arena.borrow(problem.students.items, np.int32)
-        shared.weights = <i32*>self.arena.borrow(split.weights, np.int32)
-        shared.first_state = <i32*>self.arena.borrow(split.first_state, np.int32)
-        shared.forced_state = <i32*>self.arena.borrow(split.forced_state, np.int32)
+        order = np.argsort(-split.weights, kind="stable")  # The heaviest end a hopeless sum soonest.
+        students = problem.students.take(order)
+        shared.student_start = <i64*>self.arena.borrow(students.start, np.int64)
+        shared.student_exams = <i32*>self.arena.borrow(students.items, np.int32)
+        shared.weights = <i32*>self.arena.borrow(split.weights[order], np.int32)
+        shared.first_state = <i32*>self.arena.borrow(split.first_state[order], np.int32)
+        shared.forced_state = <i32*>self.arena.borrow(split.forced_state[order], np.int32)
         shared.twin_set = <i32*>self.arena.borrow(split.twin_set, np.int32)
         shared.colourings = <i16*>self.arena.borrow(colourings, np.int16)
-        shared.outlooks = <Outlook*>self.arena.borrow(outlooks(split.targets, split.rises), np.int32)
+        shared.outlooks = <Outlook*>self.arena.borrow(split.outlooks, np.int32)
         self.workers = <Worker**>self.arena.zeros(threads, sizeof(Worker*))
         for thread in range(threads):
             self.workers[thread] = self.new_worker(shared)
@@ -317,6 +341,7 @@ cdef class Enumerator:
         cdef Py_ssize_t width = split.width, levels = split.graph.periods + 1
         worker.split, worker.loaded = split, -1
         worker.size, worker.twin_before = self.numbers(width), self.numbers(width)
+        worker.is_anchor = self.numbers(width)
         worker.permitted = <u8*>self.arena.zeros(width * levels, 1)
         worker.admits = <u8*>self.arena.zeros(width * split.graph.exams, 1)
         worker.kinds = <u8*>self.arena.zeros(width * split.students, 1)
@@ -346,18 +371,19 @@ cdef class Enumerator:
         cdef int depth = units.shape[1] - 1, row = depth * worker.split.width, i
         cdef i32[:, ::1] deeper = np.empty((units.shape[0] * worker.split.width, depth + 2), np.int32)
         cdef i64[::1] raised = np.empty(deeper.shape[0], np.int64)
-        cdef i64 unit, count = 0
+        cdef i64 unit, count = 0, students = 0
         worker.meter.steps, worker.meter.next_look = 0, 1LL << 62
         with nogil:
             for unit in range(units.shape[0]):
                 enter(worker, &units[unit, 0], depth)
                 spend(&worker.meter, 1 + worker.students // 64)
+                students += worker.students
                 for i in range(branch(worker, depth, cutoff - bounds[unit])):
                     memcpy(&deeper[count, 0], &units[unit, 0], sizeof(i32) * (depth + 1))
                     deeper[count, depth + 1] = worker.children[row + i]
                     raised[count] = bounds[unit] + worker.rises[row + deeper[count, depth + 1]] * worker.split.scale
                     count += 1
-        self.steps = worker.meter.steps
+        self.steps, self.students = worker.meter.steps, <double>students / max(1, units.shape[0])
         return np.array(deeper[:count]), np.array(raised[:count])
 
     def run(self, const i32[:, ::1] units, const i64[::1] bounds, i64 cutoff, Limit limit, bint repeatable):

@@ -11,12 +11,31 @@ The paper looks ahead exam by exam. This sees the penalties among the exams not 
 
 import numpy as np
 
-from uetp._core.base cimport i32, i64
+from libc.string cimport memcmp
+
+from uetp._core.base cimport Arena, i32, i64, lowest_bit, scramble, u64
 
 cdef enum:
     CLOSED, TAKEN, OPEN
 
 cdef i64 NEVER = 1LL << 62
+
+
+cdef struct Level:
+    # The states of a period. A state's key is its core exams left, then its ways. A way is two numbers: deferred
+    # exams left * windows + window, and its cost less the bound so far.
+    int count
+    i64* start
+    i64* keys
+    u64 mask
+    i32* table  # A hash table of the states, each as its number plus one.
+
+
+cdef struct Ways:
+    int windows  # At most 64.
+    int deferred
+    i64* costs
+    u64* reached  # [deferred exams left]: the windows that have a cost.
 
 
 def build_automaton(const i64[:, ::1] prices, const i64[:, :, ::1] futures, int core, int deferred,
@@ -26,43 +45,69 @@ def build_automaton(const i64[:, ::1] prices, const i64[:, :, ::1] futures, int 
     State 0 adds nothing and leads to itself; it stands in where a period has more than `most_states`,
     which only weakens the bound. State 1 is the start.
     """
-    cdef int windows = prices.shape[1], period, kind, count
+    cdef Arena arena = Arena(), held = arena, following_held
+    cdef int windows = prices.shape[1], period, kind, count, row, most, states = 2
     cdef i64[::1] costs = np.full((deferred + 1) * windows, NEVER, np.int64)
-    # A state's key is its core exams left, then its ways. A way is two numbers: deferred exams left *
-    # windows + window, and its cost less the bound so far.
-    cdef i64[::1] key = np.empty(1 + 2 * (deferred + 1) * windows, np.int64)
+    cdef Ways ways = Ways(windows, deferred, &costs[0], <u64*>arena.zeros(deferred + 1, sizeof(u64)))
     cdef const i64[:, ::1] reach = reaches(np.asarray(prices))
     cdef i32[:, ::1] targets
     cdef i64[:, ::1] rises
+    cdef Level level = new_level(arena, 1, 3), following
+    cdef i64* key = level.keys
     cdef const i64* state
-    cdef bytes packed
-    cdef dict level, following
-    cdef int states = 2, row
     key[0], key[1], key[2] = core, deferred * windows, -futures[0, core + deferred, 0]
-    level = {(<char*>&key[0])[:3 * sizeof(i64)]: 1}
+    number(&level, 3, 1)
     tables = [(np.zeros((1, 3), np.int32), np.zeros((1, 3), np.int64))]
     for period in range(prices.shape[0]):
-        following = {}
-        tables.append((np.zeros((len(level), 3), np.int32), np.full((len(level), 3), NEVER, np.int64)))
+        most, following_held = min(3 * level.count, most_states) * (period + 1 < prices.shape[0]), Arena()
+        following = new_level(following_held, most, 4 * level.start[level.count])  # An open period doubles the ways.
+        tables.append((np.zeros((level.count, 3), np.int32), np.full((level.count, 3), NEVER, np.int64)))
         targets, rises = tables[period + 1]
-        for row, packed in enumerate(level):
-            state = <i64*><char*>packed
-            for kind in range(3):
-                key[0] = state[0] - (kind == TAKEN)
-                if key[0] < 0:
-                    continue
-                extend(state + 1, len(packed) // (2 * sizeof(i64)), kind, &prices[period, 0], windows, &costs[0])
-                count = collect(costs, &futures[period + 1, key[0], 0], &key[1], &rises[row, kind])
-                count = drop_dominated(&key[1], count, &reach[period + 1, 0], windows)
-                if count and period + 1 < prices.shape[0]:
-                    next_state = (<char*>&key[0])[:(1 + 2 * count) * sizeof(i64)]
-                    if len(following) < most_states:
-                        targets[row, kind] = following.setdefault(next_state, states + len(following))
-                    else:
-                        targets[row, kind] = following.get(next_state, 0)
-        level = following
-        states += len(following)
+        with nogil:
+            for row in range(level.count):
+                state = level.keys + level.start[row]
+                for kind in range(3):
+                    key = following.keys + following.start[following.count]
+                    key[0] = state[0] - (kind == TAKEN)
+                    if key[0] < 0:
+                        continue
+                    extend(state + 1, (level.start[row + 1] - level.start[row]) // 2, kind, &prices[period, 0], &ways)
+                    count = collect(&ways, &futures[period + 1, key[0], 0], key + 1, &rises[row, kind])
+                    count = drop_dominated(key + 1, count, &reach[period + 1, 0], windows)
+                    count = number(&following, 1 + 2 * count, most) if count else -1
+                    targets[row, kind] = 0 if count < 0 else states + count
+        level, held = following, following_held
+        states += level.count
+    del held
     return tuple(map(np.concatenate, zip(*tables)))
+
+
+cdef Level new_level(Arena arena, int states, i64 numbers) except *:
+    slots = 2 << int(states).bit_length()
+    return Level(0, <i64*>arena.zeros(states + 1, sizeof(i64)),
+                 <i64*>arena.borrow(np.empty(numbers + 1, np.int64), np.int64), slots - 1,
+                 <i32*>arena.zeros(slots, sizeof(i32)))
+
+
+cdef int number(Level* level, int length, int most) noexcept nogil:
+    """The state whose key has been written after the last one. It is kept if it is new; -1 if there is no room."""
+    cdef const i64* key = level.keys + level.start[level.count]
+    cdef u64 slot = 0
+    cdef int i, known
+    for i in range(length):
+        slot = slot * 1000003 + key[i]
+    slot = scramble(slot) & level.mask
+    while level.table[slot]:
+        known = level.table[slot] - 1
+        if level.start[known + 1] - level.start[known] == length:
+            if not memcmp(level.keys + level.start[known], key, length * sizeof(i64)):
+                return known
+        slot = (slot + 1) & level.mask
+    if level.count == most:
+        return -1
+    level.count += 1
+    level.table[slot], level.start[level.count] = level.count, level.start[level.count - 1] + length
+    return level.count - 1
 
 
 def reaches(prices):
@@ -74,7 +119,7 @@ def reaches(prices):
     return reach
 
 
-cdef int drop_dominated(i64* ways, int count, const i64* reach, int windows) noexcept:
+cdef int drop_dominated(i64* ways, int count, const i64* reach, int windows) noexcept nogil:
     """Drop each way that another with as many exams left beats, even if its extra exams cost all they can."""
     cdef int i, j, kept = 0, first = 0
     cdef bint dominated
@@ -92,31 +137,41 @@ cdef int drop_dominated(i64* ways, int count, const i64* reach, int windows) noe
     return kept
 
 
-cdef void extend(const i64* ways, int count, int kind, const i64* price, int windows, i64* costs) noexcept:
-    cdef int i, window, moved
+cdef inline void arrive(Ways* ways, int way, i64 cost) noexcept nogil:
+    ways.costs[way] = min(ways.costs[way], cost)
+    ways.reached[way >> lowest_bit(ways.windows)] |= 1ULL << (way & (ways.windows - 1))
+
+
+cdef void extend(const i64* before, int count, int kind, const i64* price, Ways* ways) noexcept nogil:
+    cdef int i, window, moved, windows = ways.windows
     cdef i64 cost
     for i in range(count):
-        window, cost = ways[2 * i] & (windows - 1), ways[2 * i + 1]
-        moved = ways[2 * i] - window + ((window << 1) & (windows - 1))
+        window, cost = before[2 * i] & (windows - 1), before[2 * i + 1]
+        moved = before[2 * i] - window + ((window << 1) & (windows - 1))
         if kind == TAKEN:
-            costs[moved + 1] = min(costs[moved + 1], cost + price[window])
+            arrive(ways, moved + 1, cost + price[window])
         else:
-            costs[moved] = min(costs[moved], cost)
+            arrive(ways, moved, cost)
         if kind == OPEN and moved >= windows:
-            costs[moved + 1 - windows] = min(costs[moved + 1 - windows], cost + price[window])
+            arrive(ways, moved + 1 - windows, cost + price[window])
 
 
-cdef int collect(i64[::1] costs, const i64* future, i64* ways, i64* rise) noexcept:
-    """Move the ways that can be finished from `costs` to `ways`, less the rise, and count them."""
-    cdef int i, count = 0
-    rise[0] = NEVER
-    for i in range(costs.shape[0]):
-        if costs[i] != NEVER:
+cdef int collect(Ways* ways, const i64* future, i64* kept, i64* rise) noexcept nogil:
+    """Move the ways that can be finished to `kept`, less the rise, and count them."""
+    cdef int left, i, count = 0
+    cdef i64 least = NEVER
+    cdef u64 reached
+    for left in range(ways.deferred + 1):
+        reached, ways.reached[left] = ways.reached[left], 0
+        while reached:
+            i = left * ways.windows + lowest_bit(reached)
+            reached &= reached - 1
             if future[i] < NEVER:
-                ways[2 * count], ways[2 * count + 1] = i, costs[i]
-                rise[0] = min(rise[0], costs[i] + future[i])
+                kept[2 * count], kept[2 * count + 1] = i, ways.costs[i]
+                least = min(least, ways.costs[i] + future[i])
                 count += 1
-            costs[i] = NEVER
+            ways.costs[i] = NEVER
     for i in range(count):
-        ways[2 * i + 1] -= rise[0]
+        kept[2 * i + 1] -= least
+    rise[0] = least
     return count

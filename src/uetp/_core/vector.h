@@ -159,24 +159,40 @@ AVX2 int32_t shift_cost_avx2(int blocks, const int16_t *row, const int16_t *gain
     return _mm_cvtsi128_si32(_mm_add_epi32(half, _mm_shuffle_epi32(half, 0xB1)));
 }
 
-/* For each class, what giving it the next period adds to the bound. `stakes` is [student][class][2]:
-   the student's weight if the class is taken, then if it is open. `width` is a multiple of 16. */
-AVX2 void look_ahead_avx2(const Outlook *outlooks, const int32_t *states, const int32_t *weights,
-                          const int16_t *stakes, int students, int width, int32_t *rises) {
+/* Move each student from their state `before` by the last period's `kinds`, into `states`. Then find, for each
+   class, what giving it the next period adds to the bound. `stakes` is [student][class][2]: the student's weight if
+   the class is taken, then if it is open. `width` is a multiple of 16. List the `wanted` classes that add less than
+   `too_much`, and count them. No student lowers a sum, so 16 classes are given up once none is left. */
+AVX2 int look_ahead_avx2(const Outlook *outlooks, const int32_t *before, const uint8_t *kinds, int32_t *states,
+                         const int32_t *weights, const int16_t *stakes, int students, int width,
+                         const int32_t *wanted, int32_t too_much, int32_t *rises, int32_t *children) {
+    int count = 0;
     for (int c = 0; c < width; c += 16) {
-        __m256i low = _mm256_setzero_si256(), high = low;
+        __m256i low = _mm256_setzero_si256(), high = low, most = _mm256_set1_epi32(too_much);
+        __m256i never = _mm256_set1_epi32(INT32_MIN); /* The sums past the last class can be anything. */
+        __m256i most_low = _mm256_blendv_epi8(never, most, _mm256_cmpgt_epi32(LOAD(wanted + c), low));
+        __m256i most_high = _mm256_blendv_epi8(never, most, _mm256_cmpgt_epi32(LOAD(wanted + c + 8), low));
+        unsigned alive = 1;
         const int16_t *stake = stakes + 2 * c;
-        int32_t closed = 0;
-        for (int s = 0; s < students; s++, stake += 2 * width) {
-            const Outlook *outlook = outlooks + states[s];
-            __m256i pair = _mm256_broadcastd_epi32(_mm_loadu_si32(&outlook->taken));
-            closed += weights[s] * outlook->closed;
-            low = _mm256_add_epi32(low, _mm256_madd_epi16(pair, LOAD(stake)));
-            high = _mm256_add_epi32(high, _mm256_madd_epi16(pair, LOAD(stake + 16)));
+        for (int s = 0; s < students && alive;) {
+            int32_t closed = 0;
+            for (int end = s + 20 < students ? s + 20 : students; s < end; s++, stake += 2 * width) {
+                const Outlook *outlook = outlooks + (states[s] = outlooks[before[s]].next[kinds[s]]);
+                __m256i pair = _mm256_broadcastd_epi32(_mm_loadu_si32(&outlook->taken));
+                closed += weights[s] * outlook->closed;
+                low = _mm256_add_epi32(low, _mm256_madd_epi16(pair, LOAD(stake)));
+                high = _mm256_add_epi32(high, _mm256_madd_epi16(pair, LOAD(stake + 16)));
+            }
+            low = _mm256_add_epi32(low, _mm256_set1_epi32(closed));
+            high = _mm256_add_epi32(high, _mm256_set1_epi32(closed));
+            alive = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(most_low, low)))
+                    | _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(most_high, high))) << 8;
         }
-        STORE(rises + c, _mm256_add_epi32(low, _mm256_set1_epi32(closed)));
-        STORE(rises + c + 8, _mm256_add_epi32(high, _mm256_set1_epi32(closed)));
+        STORE(rises + c, low);
+        STORE(rises + c + 8, high);
+        for (; alive; alive &= alive - 1) children[count++] = c + __builtin_ctz(alive);
     }
+    return count;
 }
 #else
 #define avx2_available() 0
@@ -185,6 +201,6 @@ AVX2 void look_ahead_avx2(const Outlook *outlooks, const int32_t *states, const 
 #define choose_period_own_avx2(...) -1
 #define cheapest_free_own_avx2(...) -1
 #define shift_cost_avx2(...) 0
-#define look_ahead_avx2(...)
+#define look_ahead_avx2(...) 0
 #endif
 #endif

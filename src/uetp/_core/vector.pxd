@@ -1,4 +1,4 @@
-from uetp._core.base cimport i16, i32, u32, u64
+from uetp._core.base cimport i16, i32, u8, u32, u64
 
 
 cdef extern from "vector.h" nogil:
@@ -25,5 +25,6 @@ cdef extern from "vector.h" nogil:
     int cheapest_free_own_avx2(const Pricing* pricing, const i16* row, const i32* own, const u64* allowed,
                                int period, u32 random, i32* costs)
     i32 shift_cost_avx2(int blocks, const i16* row, const i16* gained, const i16* lost)
-    void look_ahead_avx2(const Outlook* outlooks, const i32* states, const i32* weights,
-                         const i16* stakes, int students, int width, i32* rises)
+    int look_ahead_avx2(const Outlook* outlooks, const i32* before, const u8* kinds, i32* states, const i32* weights,
+                        const i16* stakes, int students, int width, const i32* wanted, i32 too_much, i32* rises,
+                        i32* children)

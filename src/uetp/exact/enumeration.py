@@ -12,13 +12,14 @@ import numpy as np
 from uetp._core.base import Limit
 from uetp._core.enumeration import Enumerator
 from uetp.exact.split import Split
-from uetp.problem.arrays import Indices, Mask, Totals
+from uetp.problem.arrays import Indices, Mask, Reals, Totals
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.standing import Batch, Standing, Work
 
 SAMPLED_COLOURINGS = 32
 SAMPLED_NODES = 256  # In each period. Leaves are rare, and a smaller sample often sees none.
 SAMPLED_LEAVES = 16
+NODE_STUDENTS = 64  # A node takes one step with this many different students, and half a step with none.
 LEAF_STEPS = 20_000  # A sampled leaf that takes more is counted as far more.
 OVERRUN = 4  # A tree that was not finished is taken to need this many times what it was given.
 UNITS_PER_THREAD = 512  # Enough for the threads to finish together, however uneven the units.
@@ -44,27 +45,33 @@ class Tree:
         self.waiting, self.depth, self.seconds = list(work.batches), work.depth, work.seconds
 
     def estimate(self, standing: Standing, budget: Budget, rng: np.random.Generator, care: int = 1) -> None:
-        """Follow a random sample of each level down, weighing it by what it stands for (Rubinstein 2013)."""
-        units, bounds, weight, steps = self.units, self.bounds, 1.0, 0.0
+        """Follow a random sample of each level down, weighing it by what it stands for (Rubinstein 2013).
+
+        Units with much slack hold most of the tree, so they are drawn more often and weigh less.
+        """
+        units, bounds, weights, steps = self.units, self.bounds, np.ones(len(self.units)), 0.0
         periods = standing.problem.periods
+        salt = rng.integers(2**63, size=periods + 1)
         for depth in range(units.shape[1] - 1, periods + 1):
             size = SAMPLED_LEAVES if depth == periods else care * SAMPLED_NODES if depth else SAMPLED_COLOURINGS
-            if len(units) > size:
-                weight *= len(units) / size
-                kept = np.sort(rng.choice(len(units), size, replace=False))
-                units, bounds = units[kept], bounds[kept]
+            promise = np.maximum((standing.cost - bounds) * (depth < periods), 1.0)
+            kept, weights = _sample(weights, promise, size, rng)
+            units, bounds = units[kept], bounds[kept]
             if not budget.clock.wall_left():
                 return
             if depth < periods:
-                steps += weight * len(units)
+                keys = units @ salt[: depth + 1]
                 units, bounds = self.enumerator.expand(units, bounds, standing.cost)
                 budget.charge(self.enumerator.steps)
-                steps += weight * self.enumerator.steps if depth == 0 else 0
+                steps += weights.sum() * (1 + self.enumerator.students / NODE_STUDENTS) / 2
+                steps += weights.mean() * self.enumerator.steps if depth == 0 and len(weights) else 0
+                order = np.argsort(keys)
+                weights = weights[order[keys[order].searchsorted(units[:, :-1] @ salt[: depth + 1])]]
         if len(units):
             limit = Limit(budget.clock.flag, budget.clock.wall_left(), LEAF_STEPS * SAMPLED_LEAVES // self.threads)
             finished = self._run((units, bounds), standing, budget, limit, repeatable=True)
-            steps += weight * self.enumerator.steps * self.threads * (1 if finished.all() else 1e4)
-        self.seconds = steps / STEPS_PER_SECOND / self.threads
+            steps += weights.mean() * self.enumerator.steps * self.threads * (1 if finished.all() else 1e4)
+        self.seconds = float(steps) / STEPS_PER_SECOND / self.threads
 
     def search(self, standing: Standing, budget: Budget) -> None:
         """Search until the tree is done or the budget is."""
@@ -128,3 +135,13 @@ class Tree:
         if best:
             standing.offer(best[1])
         return finished
+
+
+def _sample(weights: Reals, promise: Reals, size: int, rng: np.random.Generator) -> tuple[Totals, Reals]:
+    """At most `size` places, drawn in proportion to weight times promise, and what each then stands for."""
+    if len(weights) <= size:
+        return np.arange(len(weights)), weights
+    totals = np.cumsum(weights * promise)
+    drawn = totals[:-1].searchsorted((np.arange(size) + rng.random()) * (totals[-1] / size))
+    kept, times = np.unique(drawn, return_counts=True)
+    return kept, times * (totals[-1] / size) / promise[kept]

@@ -60,12 +60,8 @@ class Planner:
         colourer = Colourer(self.standing.problem)
         colourings = colourer.colourings(core, MOST_COLOURINGS, budget.part(budget.left / 4).limit())
         budget.charge(colourer.steps)
-        if colourings is None:
+        if colourings is None or not self.splitter.prepare(core, budget, self.threads):
             return None
-        for kind in set(self.splitter.kinds(core)):
-            if not budget.left:
-                return None
-            self.splitter.automaton(kind, budget)
         tree = Tree(self.splitter.split(core), colourings, self.threads)
         tree.estimate(self.standing, budget, self.rng)
         return tree if math.isfinite(tree.seconds) else None

@@ -1,12 +1,14 @@
 """A split of the exams into a core, whose colourings are enumerated, and the deferred rest."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
+from uetp._core.enumeration import outlooks
 from uetp._core.lookahead import build_automaton
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices, offsets
+from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices
 from uetp.problem.budget import Budget
 from uetp.problem.components import components
 from uetp.problem.interchangeable import adjacent_twins
@@ -14,8 +16,10 @@ from uetp.problem.student_bound import futures, window_prices
 
 WIDEST_WINDOW = 6  # An automaton grows with 2 ** width, and has to stay in the cache.
 STATES_SCALE = 5_000_000  # Over periods squared, the most states a period. Long trees seldom finish anyway.
-STEPS_PER_STATE = 20
+STEPS_PER_STATE = 6
 LARGEST_16_BIT = 2**15 - 1
+
+Kind = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,8 @@ class Split:
     """For each student."""
     forced_state: Indices
     """The same, for when their deferred exams need every period that is open to them."""
-    targets: Indices
-    rises: Totals
+    outlooks: Indices
+    """The states of all automata."""
 
 
 class Splitter:
@@ -50,44 +54,61 @@ class Splitter:
         self.twin_set = np.full(problem.exams, -1, np.int32)
         for number, twins in enumerate(adjacent_twins(problem)):
             self.twin_set[twins] = number
-        self._automata: dict[tuple[int, int], tuple[Indices, Totals]] = {}
+        # Weights and rises are rounded down to 16 bits. The weights add up to 16 bits too, so that
+        # merged students fit, and the sum of weight * rise fits in 32.
+        self.weight_scale = int(problem.weights.sum()) // LARGEST_16_BIT + 1
+        self.rise_scale = int(self.prices.max()) * 8 // LARGEST_16_BIT + 1
+        self._first_state: dict[Kind, int] = {}
+        self._tables: list[Indices] = []
 
-    def kinds(self, core: Mask) -> list[tuple[int, int]]:
+    def kinds(self, core: Mask) -> list[Kind]:
         """Each student's numbers of core and of deferred exams."""
         students = self.problem.students
         in_core = students.sums(core[students.items])
         return list(zip(in_core.tolist(), (students.lengths - in_core).tolist(), strict=True))
 
-    def automaton(self, kind: tuple[int, int], budget: Budget | None = None) -> tuple[Indices, Totals]:
-        if kind not in self._automata:
-            most_states = max(1024, STATES_SCALE // self.problem.periods**2)
-            self._automata[kind] = build_automaton(self.prices, self.futures, *kind, most_states)
-            if budget:
-                budget.charge(STEPS_PER_STATE * len(self._automata[kind][0]))
-        return self._automata[kind]
+    def _automaton(self, kind: Kind) -> Indices:
+        most_states = max(1024, STATES_SCALE // self.problem.periods**2)
+        targets, rises = build_automaton(self.prices, self.futures, *kind, most_states)
+        highest = min(LARGEST_16_BIT, 2**61 // (self.weight_scale * self.rise_scale) >> 15)
+        return outlooks(targets, np.minimum(rises // self.rise_scale, highest))
+
+    def _keep(self, kind: Kind, table: Indices) -> None:
+        base = sum(map(len, self._tables))
+        table[:, :3] += base
+        self._first_state[kind] = base + 1
+        self._tables.append(table)
+
+    def prepare(self, core: Mask, budget: Budget, threads: int) -> bool:
+        """Build the automata of a core's students, as far as the budget allows; return whether all are there."""
+        missing = sorted(set(self.kinds(core)) - self._first_state.keys())
+        with ThreadPoolExecutor(threads) as helpers:
+            while missing and budget.left:
+                kinds, missing = missing[:threads], missing[threads:]
+                tables = list(helpers.map(self._automaton, kinds))
+                budget.charge(STEPS_PER_STATE * max(map(len, tables)))
+                for kind, table in zip(kinds, tables, strict=True):
+                    self._keep(kind, table)
+        return not missing
 
     def split(self, core: Mask) -> Split:
         problem, kinds = self.problem, self.kinds(core)
         forced = [(sum(kind), 0) for kind in kinds]
-        automata = {kind: self.automaton(kind) for kind in kinds + forced}
-        base = dict(zip(automata, offsets([len(each[0]) for each in automata.values()]).tolist(), strict=False))
-        rises = np.concatenate([each[1] for each in automata.values()])
-        # Weights and rises are rounded down to 16 bits. The weights add up to 16 bits too, so that
-        # merged students fit, and the sum of weight * rise fits in 32.
-        weight_scale = int(problem.weights.sum()) // LARGEST_16_BIT + 1
-        rise_scale = int(self.prices.max()) * 8 // LARGEST_16_BIT + 1
+        for kind in sorted({*kinds, *forced} - self._first_state.keys()):
+            self._keep(kind, self._automaton(kind))
+        if self._tables[1:]:
+            self._tables = [np.concatenate(self._tables)]
         return Split(
             problem,
             core,
             self.twin_set,
             *self._deferred(core),
             root=int(self.futures[0, problem.students.lengths, 0] @ problem.weights),
-            scale=weight_scale * rise_scale,
-            weights=problem.weights // weight_scale,
-            first_state=indices([base[kind] + 1 for kind in kinds]),
-            forced_state=indices([base[kind] + 1 for kind in forced]),
-            targets=np.concatenate([each[0] + base[kind] for kind, each in automata.items()]),
-            rises=np.minimum(rises // rise_scale, min(LARGEST_16_BIT, 2**61 // (weight_scale * rise_scale) >> 15)),
+            scale=self.weight_scale * self.rise_scale,
+            weights=problem.weights // self.weight_scale,
+            first_state=indices([self._first_state[kind] for kind in kinds]),
+            forced_state=indices([self._first_state[kind] for kind in forced]),
+            outlooks=self._tables[0],
         )
 
     def pieces(self, core: Mask) -> list[Indices]:
