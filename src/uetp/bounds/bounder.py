@@ -1,15 +1,21 @@
-"""Divide a subproblem's time for bounds between cliques and groups."""
+"""Divide a subproblem's time for bounds between cliques, the lifted term and groups."""
+
+import math
 
 import numpy as np
 
 from uetp.bounds import groups
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.group_packing import GroupPacking
+from uetp.bounds.lifted.plan import Plan, affordable
 from uetp.problem.budget import Budget
 from uetp.problem.standing import Standing
 
 LOSER_SHARE = 0.15  # For the method whose bound is lower, until it stalls.
 COMBINED_SHARE = 0.2
+LIFTED_SHARE = 0.8  # Of the cliques' time, and all of it once they have stalled.
+LEAST_LIFTED_WEIGHT = 0.5  # With less of the edge weight among the lifted exams, the cliques make better use of time.
+LEAST_LIFTED_GAP = 0.02  # A narrower gap is for groups and SAT, unless all exams are lifted.
 
 
 class Bounder:
@@ -20,10 +26,40 @@ class Bounder:
         few = len(standing.problem.students) <= groups.MOST_STUDENTS
         self.groups = groups.GroupFinder(standing, threads, rng, search) if few else None
         self.combined: GroupPacking | None = None
+        self.largest_plan = affordable(standing.problem, math.inf, threads)
+        """None once it has been carried out in full."""
+        self.lifted_seconds = 0.0
 
     @property
     def stalled(self) -> bool:
-        return self.cliques.stalled and not self._groups_may_gain()
+        return self.cliques.stalled and not self._groups_may_gain() and not self._pays(self.largest_plan)
+
+    def _pays(self, plan: Plan | None) -> bool:
+        standing, edges = self.standing, self.cliques.edges
+        if plan is None or self.largest_plan is None or standing.closed:
+            return False
+        if plan.exams == standing.problem.exams:
+            return True
+        inside = edges.weights[edges.among_heaviest(standing.problem, plan.exams)[1]].sum()
+        return (
+            standing.bound < (1 - LEAST_LIFTED_GAP) * standing.cost
+            and (self.groups is None or self.groups.bound <= self.cliques.bound)
+            and (self.cliques.stalled or inside >= LEAST_LIFTED_WEIGHT * edges.weights.sum())
+        )
+
+    def _plan(self, seconds: float) -> Plan | None:
+        """A lifted term starts afresh, so it needs clearly more time than it last had."""
+        plan = affordable(self.standing.problem, seconds, self.threads) if seconds > 2 * self.lifted_seconds else None
+        return plan if self._pays(plan) else None
+
+    def _pack(self, budget: Budget) -> None:
+        if not self.cliques.stalled:
+            lifting = self._plan(budget.left * LIFTED_SHARE) is not None
+            self.cliques.run(budget.part(budget.left * (1 - LIFTED_SHARE * lifting)))
+        if plan := self._plan(budget.left):
+            self.lifted_seconds = budget.left
+            if self.cliques.lift(plan, budget) and plan == self.largest_plan:
+                self.largest_plan = None
 
     def _groups_may_gain(self) -> bool:
         """Groups get a trial, and go on while they are within sight of the cliques."""
@@ -34,11 +70,10 @@ class Bounder:
 
     def run(self, budget: Budget) -> None:
         standing, finder = self.standing, self.groups
-        if not self.cliques.stalled:
-            share = 1.0
-            if finder and self._groups_may_gain():
-                share = LOSER_SHARE if finder.bound > self.cliques.bound else 0.5
-            self.cliques.run(budget.part(budget.left * share))
+        share = 1.0
+        if finder and self._groups_may_gain():
+            share = LOSER_SHARE if finder.bound > self.cliques.bound else 0.5
+        self._pack(budget.part(budget.left * share))
         if finder and self._groups_may_gain() and not standing.closed:
             both_gain = self.cliques.bound > self.students
             finder.run(budget.part(budget.left * (1 - COMBINED_SHARE * both_gain)))

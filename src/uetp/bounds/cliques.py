@@ -17,8 +17,10 @@ from uetp._core.base import UNLIMITED
 from uetp._core.colouring import large_clique
 from uetp._core.emphasis import NO_FIT, least_emphasised
 from uetp.bounds import spectral
-from uetp.bounds.edges import Edges, amount_scale
+from uetp.bounds.edges import Edges, Term, amount_scale
 from uetp.bounds.group_packing import GroupPacking
+from uetp.bounds.lifted.plan import Plan
+from uetp.bounds.lifted.splitting import Lifted
 from uetp.bounds.pool import Pool
 from uetp.problem.arrays import Rows, Totals, offsets
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
@@ -36,6 +38,9 @@ TABLE_CELLS_A_SECOND = 4e8
 MOST_TABLE_CELLS = 6_000_000
 SPECTRAL_ROUNDS = 220  # About as many as its method needs; the term is as large as leaves time for them.
 SETTLING_SHARE = 0.12  # The last part of a run takes no new cliques, so that the overloads die down.
+LOOKS = (0.7, 1.0)  # When, in its run, a lifted term is worked out: once early, in case the run is stopped.
+ROUNDS_TO_PUBLISH = 4
+LIFTED_STIFFNESS = 0.2  # Its pull steadies the prices too.
 LEAST_RISE = 2e-4  # Of the bound, while the time spent doubles.
 
 
@@ -59,6 +64,7 @@ class CliquePacker:
         self.prices = np.zeros(len(self.edges))
         self.table = np.zeros((0, 0, 0), np.int64)
         self.spectral: spectral.Spectral | None = None
+        self.lifted: Lifted | None = None
         self.bound = 0
         self.stalled = False
         """Whether the bound has stopped rising, with no larger table or term left to try."""
@@ -66,25 +72,53 @@ class CliquePacker:
     def run(self, budget: Budget) -> None:
         seconds, first_run = budget.left, not self.table.size
         self._extend_table(budget)
-        scouts = packing.Scouts(
-            self.standing.problem,
-            self.edges.of_item,
-            self.table,
-            max(1, self.threads - 1),
-            int(self.rng.integers(2**63)),
-        )
+        scouts = self._scouts()
         if first_run:
             students = self.standing.problem.students
             self.pool.renew(Rows(students.start, 4 * students.items), self.table, scouts, self.shares / self.scale)
         size = spectral.affordable_exams(self.standing.problem, seconds / SPECTRAL_ROUNDS)
         if size > (1.2 * len(self.spectral.exams) if self.spectral else 0):
             self.spectral = spectral.Spectral(self.standing.problem, self.edges, size)
-            self.pool.soften((1 / (self.stiffness + self.spectral.pull)).astype(np.float32))
+            self._soften()
         with ThreadPoolExecutor(1) as helper:
             flat = self._ascend(budget, scouts, helper)
         self.stalled = (
             flat and self.table.shape[1] > 1 and size == spectral.affordable_exams(self.standing.problem, math.inf)
         )
+
+    def lift(self, plan: Plan, budget: Budget) -> bool:
+        """Go on from `run` with a lifted term, which settles as the budget ends. Return whether time was to spare."""
+        problem, scouts, flag, stiffness = self.standing.problem, self._scouts(), budget.clock.flag, self.stiffness
+        if plan.exams == problem.exams:
+            self.spectral = None  # It adds nothing then.
+        self.lifted = lifted = Lifted(problem, self.edges, plan, self.prices, self.threads, self.rng)
+        self.stiffness, total, rounds, done = stiffness * LIFTED_STIFFNESS, budget.left, 0, 0.0
+        with ThreadPoolExecutor(self.threads) as helpers:
+            for look in LOOKS:
+                while done < look and not self.standing.closed and not flag.is_set():
+                    lifted.advance(done)
+                    self._soften()
+                    pace = self._round_seconds()
+                    self._round(budget, scouts, helpers, pace * (done < 1 - SETTLING_SHARE / 3))
+                    lifted.update(self.prices, helpers, flag)
+                    budget.charge(int((pace + plan.seconds_a_round(self.threads)) * STEPS_PER_SECOND))
+                    rounds, used = rounds + 1, 1 - budget.left / total
+                    done = max(rounds / plan.most_rounds, used * (1 + ROUNDS_TO_PUBLISH / max(rounds, 10)))
+                if not self.standing.closed:
+                    self._publish(lifted.term(self.capacities, self.scale, helpers, flag))
+        self.lifted, self.stiffness = None, stiffness
+        self._soften()
+        return rounds >= plan.most_rounds
+
+    def _scouts(self) -> packing.Scouts:
+        threads, seed = max(1, self.threads - 1), int(self.rng.integers(2**63))
+        return packing.Scouts(self.standing.problem, self.edges.of_item, self.table, threads, seed)
+
+    def _terms(self) -> list[spectral.Spectral | Lifted]:
+        return [term for term in (self.spectral, self.lifted) if term]
+
+    def _soften(self) -> None:
+        self.pool.soften((1 / (self.stiffness + sum(term.pull for term in self._terms()))).astype(np.float32))
 
     def _ascend(self, budget: Budget, scouts: packing.Scouts, helper: ThreadPoolExecutor) -> bool:
         """Go round until the budget ends, the gap closes, or the bound is flat; return whether it is."""
@@ -110,11 +144,7 @@ class CliquePacker:
         if self.threads == 1:
             found.result()
         overload = packing.edge_loads(pool.uses, pool.amounts, len(self.edges)) - self.capacities / self.scale
-        force = (
-            self.stiffness * self.prices
-            + overload
-            + (self.spectral.pull * self.spectral.target if self.spectral else 0)
-        )
+        force = self.stiffness * self.prices + overload + sum(term.pull * term.target for term in self._terms())
         edges = np.column_stack([force * pool.softness, pool.softness]).astype(np.float32)
         packing.sweep(pool, edges, SWEEPS, int(self.rng.integers(2**63)), limit)
         self.prices = np.maximum(edges[:, 0], 0, dtype=np.float64)
@@ -149,12 +179,13 @@ class CliquePacker:
                 self.table = table
         self.table[self.table >= UNLIMITED] = 0
 
-    def _publish(self) -> int:
+    def _publish(self, lifted: Term | None = None) -> int:
         """Fit the amounts in integers, offer the bound to the standing, and return it."""
-        term = self.spectral.term(self.capacities, self.scale) if self.spectral else None
-        amounts = packing.fitted(self.pool.uses, self.pool.amounts, term.left if term else self.capacities, self.scale)
+        left = lifted.left if lifted else self.capacities
+        term = self.spectral.term(left, self.scale) if self.spectral else None
+        amounts = packing.fitted(self.pool.uses, self.pool.amounts, term.left if term else left, self.scale)
         total = Fraction(sum(map(int.__mul__, amounts.tolist(), self.pool.exact_worths.tolist())))
-        total += (term.value if term else 0) + (self.groups.value if self.groups else 0)
+        total += sum(each.value for each in (lifted, term, self.groups) if each)
         bound, members = math.ceil(total / self.scale), self.pool.members
 
         def evidence() -> dict[str, Any]:
@@ -162,10 +193,10 @@ class CliquePacker:
                 "scale": self.scale,
                 "groups": self.groups.fields if self.groups else [],
                 "cliques": _clique_fields(members, amounts),
-                "spectral": term and {name: np.asarray(value).tolist() for name, value in term.fields.items()},
-            }
+                "spectral": term and term.fields(),
+            } | ({"lifted": lifted.fields()} if lifted else {})
 
-        self.standing.raise_bound(bound, "clique_packing", evidence)
+        self.standing.raise_bound(bound, "lifted" if lifted else "clique_packing", evidence)
         self.bound = max(self.bound, bound)
         return bound
 

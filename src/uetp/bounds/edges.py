@@ -1,9 +1,13 @@
 """The edges of a problem, numbered, as the packings share them out."""
 
+from dataclasses import dataclass
+from fractions import Fraction
+
 import numpy as np
 
 from uetp.problem import Problem
 from uetp.problem.arrays import Totals, indices
+from uetp.problem.standing import Evidence
 
 
 class Edges:
@@ -20,6 +24,23 @@ class Edges:
 
     def numbers(self, lower: np.ndarray, higher: np.ndarray) -> Totals:
         return np.asarray(np.searchsorted(self._keys, lower.astype(np.int64) << 32 | higher), np.int64)
+
+    def among_heaviest(self, problem: Problem, count: int) -> tuple[Totals, Totals, tuple[Totals, Totals]]:
+        """The heaviest exams, in order; the edges between them; and the places of those edges' ends among them."""
+        exams = np.sort(np.argsort(-problem.weighted_degrees, kind="stable")[:count])
+        place = np.full(problem.exams, -1)
+        place[exams] = np.arange(count)
+        inside = np.flatnonzero((place[self.first] >= 0) & (place[self.second] >= 0))
+        return exams, inside, (place[self.first[inside]], place[self.second[inside]])
+
+
+@dataclass(frozen=True)
+class Term:
+    """In units of 1 / scale: what a term of a packing pays, and the capacities that it leaves to the rest."""
+
+    value: Fraction
+    left: Totals
+    fields: Evidence
 
 
 def amount_scale(problem: Problem) -> int:

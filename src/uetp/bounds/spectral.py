@@ -8,15 +8,12 @@ direction method (Wen, Goldfarb and Yin 2010), whose other half is the cliques' 
 """
 
 import math
-import threading
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from typing import Any
 
 import numpy as np
 
-from uetp.bounds.edges import Edges
+from uetp.bounds.blas import serial_blas
+from uetp.bounds.edges import Edges, Term
 from uetp.problem import Problem
 from uetp.problem.arrays import Reals, Totals
 
@@ -27,7 +24,6 @@ UNIT = 1024  # The denominator of the diagonal and the level.
 MARGIN = 1.005  # On the least diagonal that works; at exactly that, the level can collapse.
 STIFFNESS = 0.005  # The method's penalty parameter, against a mean weighted degree over the worst penalty.
 RELAXATION = 1.6
-_ONE_AT_A_TIME = threading.Lock()
 
 
 def seconds_a_round(exams: int) -> float:
@@ -42,22 +38,9 @@ def affordable_exams(problem: Problem, seconds: float) -> int:
     return next((size for size in sizes if seconds_a_round(size) <= seconds), 0)
 
 
-@dataclass(frozen=True)
-class Term:
-    """In units of 1 / scale: what the term pays, and the capacities that it leaves to the cliques."""
-
-    value: Fraction
-    left: Totals
-    fields: dict[str, Any]
-
-
 class Spectral:
     def __init__(self, problem: Problem, edges: Edges, size: int) -> None:
-        self.exams = np.sort(np.argsort(-problem.weighted_degrees, kind="stable")[:size])
-        place = np.full(problem.exams, -1)
-        place[self.exams] = np.arange(size)
-        self.inside = np.flatnonzero((place[edges.first] >= 0) & (place[edges.second] >= 0))
-        self.pairs = place[edges.first[self.inside]], place[edges.second[self.inside]]
+        self.exams, self.inside, self.pairs = edges.among_heaviest(problem, size)
         self.worst = int(problem.penalty.max())
         self.diagonal, self.level = _kernel(problem.penalty)
         scaling = (problem.weighted_degrees[self.exams] + 1.0) ** 0.25
@@ -79,7 +62,7 @@ class Spectral:
         matrix[self.pairs] = matrix[self.pairs[::-1]] = (prices[self.inside] - level) * self.scaling[self.pairs]
         np.fill_diagonal(matrix, top * self.scaling.diagonal())
         matrix = RELAXATION * matrix + (1 - RELAXATION) * self.definite - self.multiplier
-        with _ONE_AT_A_TIME, _blas().limit(limits=1):  # The other threads are scouting.
+        with serial_blas():  # The other threads are scouting.
             values, vectors = np.linalg.eigh(matrix)
             rank = max(1, int((values < 0).sum()))
             self.factor = vectors[:, :rank] * np.sqrt(np.maximum(-values[:rank], 0))
@@ -92,7 +75,7 @@ class Spectral:
         factor = np.rint(self.factor * np.sqrt(self.scaling.diagonal() * self.rho * scale / 2)[:, None])
         if not (factor**2).sum(axis=1).max() < 2**51:
             return None
-        with _ONE_AT_A_TIME, _blas().limit(limits=1):
+        with serial_blas():
             gram = (factor @ factor.T).astype(np.int64)  # Exact: no partial sum exceeds the largest diagonal.
         value = self.level * _total(gram) - self.diagonal * int(gram.trace())
         left = capacities.copy()
@@ -100,8 +83,9 @@ class Spectral:
         value -= self.worst * UNIT * sum((-left[left < 0]).tolist())
         gram[self.pairs] = 0
         value -= max(self.worst * UNIT, self.diagonal) * 2 * _total(np.maximum(np.triu(gram, 1), 0))
-        fields = {"exams": self.exams, "unit": UNIT, "diagonal": self.diagonal, "level": self.level}
-        return Term(Fraction(value, UNIT), np.maximum(left, 0), fields | {"factor": factor.astype(np.int64)})
+        fields = {"exams": self.exams.tolist(), "unit": UNIT, "diagonal": self.diagonal, "level": self.level}
+        whole = factor.astype(np.int64)
+        return Term(Fraction(value, UNIT), np.maximum(left, 0), lambda: fields | {"factor": whole.tolist()})
 
 
 def _kernel(penalty: Totals) -> tuple[int, int]:
@@ -113,10 +97,3 @@ def _kernel(penalty: Totals) -> tuple[int, int]:
 
 def _total(matrix: Totals) -> int:
     return sum(matrix.sum(axis=1).tolist())
-
-
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController().select(user_api="blas")

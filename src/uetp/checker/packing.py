@@ -1,4 +1,4 @@
-"""Check a packing: groups, students, cliques and a spectral term that share out the edge weights.
+"""Check a packing: groups, students, cliques, and a spectral and a lifted term, that share out the edge weights.
 
 All amounts are integers over the argument's `scale`. docs/bounds.md has the proofs.
 """
@@ -17,6 +17,7 @@ from uetp._core.recheck_groups import group_pays_at_least
 from uetp.checker.effort import Search, afford, share_out
 from uetp.checker.fields import Record, distinct, integer, listed, record, require
 from uetp.checker.least import Table, least, student_tables
+from uetp.checker.lifted import lifted_value
 from uetp.checker.part import Edges, Part, edges_of
 from uetp.checker.raw import Student
 
@@ -36,9 +37,12 @@ def read_packing(part: Part, argument: Record, window: int, alone: list[int], wa
     total = Fraction(paid)
     if argument["cliques"] is None:
         require(argument["spectral"] is None, "it has a spectral term, and no cliques")
+        require(argument["lifted"] is None, "it has a lifted term, and no cliques")
         total += sum(share * alone[len(exams)] for exams, share in shares.items())
     else:
         room = edges_of(shares)
+        if argument["lifted"] is not None:
+            total += lifted_value(part, record(argument["lifted"], "the lifted term"), room, watch)
         if argument["spectral"] is not None:
             total += _spectral(part, record(argument["spectral"], "the spectral term"), room, watch)
         total += _cliques(part, window, listed(argument["cliques"], "cliques"), room, watch)

@@ -16,7 +16,7 @@ from uetp.checker.raw import Raw
 from uetp.checker.sat import check_sat
 from uetp.common.errors import quoted
 
-PACKINGS = ("clique_packing", "student_groups")
+PACKINGS = ("clique_packing", "student_groups", "lifted")
 CUTOFFS = ("enumeration", "sat")
 USUAL_WINDOW = 5
 MOST_CELLS = 70_000_000  # In the sweep for least(k), which no time limit cuts short.

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from uetp.model.costs import cost_parts
-from uetp.model.fingerprint import FORMAT, VERSION, VERSION_OF_BOUNDS, fingerprint
+from uetp.model.fingerprint import FORMAT, VERSION, VERSION_OF_BOUNDS, VERSION_OF_OFFICES, fingerprint
 from uetp.model.instance import Instance, Label
 from uetp.model.requirements import least_own_cost
 from uetp.model.timetable import Placement, Rooms, as_schedule, labelled_rooms
@@ -47,8 +47,9 @@ def certificate_text(
                 str(exam): {str(room): count for room, count in own.items()}
                 for exam, own in labelled_rooms(instance, schedule.seating).items()
             }
+    version = VERSION_OF_OFFICES if added or cost != in_pieces else VERSION_OF_BOUNDS
     fields = {
-        **_header(instance, VERSION if added or cost != in_pieces else VERSION_OF_BOUNDS),
+        **_header(instance, VERSION if any(each.argument == "lifted" for each in standings) else version),
         "cost": cost,
         "lower_bound": bound,
         "timetable": None if timetable is None else {str(exam): int(timetable[exam]) for exam in instance.exams},
@@ -80,7 +81,7 @@ def infeasibility_text(instance: Instance, kind: str, exams: Sequence[int]) -> s
     leaders = dict.fromkeys(instance.leaders[list(exams)].tolist())
     argument = {"kind": kind, "exams": [str(instance.exams[exam]) for exam in leaders]}
     nothing: dict[str, object] = {"cost": None, "lower_bound": None, "timetable": None, "subproblems": []}
-    return json.dumps({**_header(instance, VERSION), **nothing, "infeasible": argument})
+    return json.dumps({**_header(instance, VERSION_OF_OFFICES), **nothing, "infeasible": argument})
 
 
 def _header(instance: Instance, version: int) -> dict[str, object]:

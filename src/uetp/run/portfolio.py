@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from uetp.bounds.bounder import Bounder
 from uetp.exact import planner
 from uetp.exact.enumeration import Tree
 from uetp.exact.mip import prove
@@ -14,6 +14,9 @@ from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.standing import Standing
 from uetp.run.cluster.dispatch import Cluster
 from uetp.search.annealing import anneal, search_afresh
+
+if TYPE_CHECKING:
+    from uetp.bounds.bounder import Bounder
 
 QUICK_STEPS_PER_EXAM = 4000  # Enough to find the optimum of most small subproblems.
 QUICK_SHARE = 0.03
@@ -123,6 +126,7 @@ class Portfolio:
 
     def raise_bounds(self, budget: Budget) -> bool:
         """Work on the bounds that still rise, and return whether any does."""
+        from uetp.bounds.bounder import Bounder  # A quick proof never gets here, and loading it takes time.
 
         def rising() -> list[Standing]:
             costly = (standing for standing in self.open() if standing.problem.may_cost)

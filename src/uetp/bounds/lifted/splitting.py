@@ -1,0 +1,162 @@
+"""Solve the lifted programme by Douglas-Rachford splitting, together with the cliques.
+
+Block (i, j) of its matrix is the joint distribution of two exams' periods, times the exams' sizes. One half of a round
+makes each block a distribution. The other makes the matrix semidefinite, with each exam's marginals in agreement:
+what that adds is the Gram matrix of the factor, and what it takes off are the shifts. These two are the certificate.
+A block's mean penalty and the cliques' price for its edge are drawn together, and the pull is the edge weight that the
+term takes. The step grows over the run: a small one finds the distributions, and a large one the bound that they allow.
+"""
+
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from uetp._core.base import Flag
+from uetp._core.lifting import project
+from uetp.bounds.blas import serial_blas
+from uetp.bounds.edges import Edges, Term
+from uetp.bounds.lifted.plan import Plan
+from uetp.bounds.lifted.subspace import Singles, Subspace
+from uetp.bounds.lifted.term import Dual, exact_term, folded
+from uetp.problem import Problem
+from uetp.problem.arrays import Reals, Totals
+
+FIRST_STEP = 2.0  # Over the mean weighted degree times the worst penalty.
+GROWTH = 250.0  # Of the step, over the run.
+LATENESS = 1.5  # The power of the time with which its logarithm grows.
+RELAXATION = 1.6
+SIZE_POWER = 0.5  # An exam's size is this power of its weighted degree.
+PULL = 6.0  # Against the squared penalties of a block.
+FIRST_SHARE = 0.7  # Of each edge weight, for the term.
+STRIP_ROWS = 160
+LANES = 8
+BARRED = -1e20
+LEVEL, WEIGHT, ANCHOR, PULLING, PAID, MASS = range(6)
+
+
+class Blocks:
+    """What the compiled half reads and writes. Penalties are over the worst one."""
+
+    def __init__(self, problem: Problem, plan: Plan, exams: Totals, ends: tuple[Totals, Totals]) -> None:
+        count, places = plan.exams, plan.places
+        same = folded(np.eye(problem.periods, dtype=np.bool_), plan.planes)
+        elsewhere = np.ones_like(same)
+        elsewhere[0] = ~same[0]
+        bars = np.stack([np.zeros_like(same), same, elsewhere]).reshape(3, -1)
+        padding = 0, -same.size % LANES
+        self.bars = np.pad(bars, ((0, 0), padding), constant_values=True) * np.float32(BARRED)
+        """For two exams without an edge, two with one, and an exam with itself."""
+        self.kinds = 2 * np.eye(count, dtype=np.int8)
+        self.kinds[ends] = 1
+        self.place_bars = ~problem.allowed[exams, :places] * np.float32(BARRED)
+        penalty = folded(problem.penalty / problem.penalty.max(), plan.planes)
+        self.penalty = np.pad(penalty.reshape(-1), padding).astype(np.float32)
+        self.shifts, self.sums = np.zeros((2, count, count, places), np.float32)
+        self.pairs = np.zeros((count, count, 6), np.float32)
+
+
+class Lifted:
+    def __init__(
+        self,
+        problem: Problem,
+        edges: Edges,
+        plan: Plan,
+        prices: Reals,
+        threads: int,
+        rng: np.random.Generator,
+    ) -> None:
+        self.problem, self.plan, self.threads = problem, plan, threads
+        self.exams, self.inside, self.ends = edges.among_heaviest(problem, plan.exams)
+        self.blocks, self.worst = Blocks(problem, plan, self.exams, self.ends), float(problem.penalty.max())
+        degrees = problem.weighted_degrees[self.exams] + 1.0
+        self.sizes = (degrees / degrees.mean()) ** SIZE_POWER
+        self.direction = (self.sizes / np.linalg.norm(self.sizes)).astype(np.float32)
+        self.blocks.pairs[..., MASS] = np.outer(self.sizes, self.sizes)
+        self.masses = self.sizes[self.ends[0]] * self.sizes[self.ends[1]]
+        self.step = self.first_step = FIRST_STEP / (degrees.mean() * self.worst)
+        self.growth = 1.0
+        """Of the step, since the state was last written."""
+        self.firsts = range(0, plan.exams, max(1, STRIP_ROWS // plan.places))
+        rests = [(plan.exams - first) * plan.places for first in self.firsts]
+        tall = self.firsts.step * plan.places
+        self.strips = [np.zeros((plan.planes, min(tall, rest), rest), np.float32) for rest in rests]
+        even = Subspace(plan.rows, plan.rows - plan.exams + 1, plan.rank, self._agreeing, rng)
+        self.subspaces = [
+            even,
+            *(Subspace(plan.rows, plan.rows, plan.rank, np.asarray, rng) for _ in range(1, plan.planes)),
+        ]
+        self.factors = [np.zeros((plan.rows, plan.rank), np.float32)] * plan.planes
+        self.pull: Reals = np.zeros(len(edges))
+        """How strongly each edge's price is drawn to its `target`."""
+        self.prices, self.weights = prices, np.zeros(len(self.inside))
+        self.target = prices.copy()
+        self.advance(0)
+        self.target[self.inside] += FIRST_SHARE * edges.weights[self.inside] / self.pull[self.inside]
+
+    def advance(self, done: float) -> None:
+        """Set the step for this much of the run."""
+        growth = self.first_step * GROWTH ** (done**LATENESS) / self.step
+        self.step, self.growth = self.step * growth, self.growth * growth
+        self.target = self.prices + growth * (self.target - self.prices)
+        self.pull[self.inside] = 2 * self._pulling() * self.masses**2 / (self.step * self.worst**2)
+
+    def _pulling(self) -> float:
+        return PULL / float(self.blocks.penalty @ self.blocks.penalty)
+
+    def update(self, prices: Reals, helpers: Executor, flag: Flag) -> None:
+        """One round. After a stop, the state is of no more use."""
+        pairs, own, target = self.blocks.pairs, prices[self.inside], self.target[self.inside]
+        self.prices, self.weights = prices, self.pull[self.inside] * (target - own)
+        pairs[..., :ANCHOR] *= self.growth
+        pairs[(*self.ends, PULLING)] = self._pulling()
+        pairs[(*self.ends, ANCHOR)] = self._pulling() * (target - 2 * own) * self.masses / self.worst
+        with serial_blas():
+            first, *others = helpers.map(partial(self._sweep, flag), range(self.threads))
+            products = [sum((other[plane] for other in others), own) for plane, own in enumerate(first)]
+            if not flag.is_set():
+                self.factors = list(helpers.map(Subspace.follow, self.subspaces, products))
+            self._shift()
+        self.growth = 1.0
+        self.target[self.inside] += RELAXATION * (pairs[(*self.ends, PAID)] * self.worst / self.masses - own)
+
+    def _sweep(self, flag: Flag, thread: int) -> list[Singles]:
+        """Step this thread's strips, and return their part of the new state times each plane's vectors."""
+        products, turn = [np.zeros_like(each.vectors) for each in self.subspaces], 2 * self.threads
+        for number, (first, strip) in enumerate(zip(self.firsts, self.strips, strict=True)):
+            if thread in (number % turn, ~number % turn) and not flag.is_set():  # There and back evens it out.
+                top, gram = first * self.plan.places, np.empty_like(strip)
+                end = top + strip.shape[1]
+                for factor, plane in zip(self.factors, gram, strict=True):
+                    np.matmul(factor[top:end], factor[top:].T, out=plane)
+                project(strip, gram, first, self.blocks, self.growth, RELAXATION)
+                for subspace, plane, product in zip(self.subspaces, strip, products, strict=True):
+                    product[top:end] += plane @ subspace.vectors[top:]
+                    product[end:] += plane[:, end - top :].T @ subspace.vectors[top:end]
+        return products
+
+    def _apart(self, rows: Singles) -> Singles:
+        """What is left of rows, one for each exam, without their part that goes with the exams' sizes."""
+        rest: Singles = rows - self.direction[:, None] * (self.direction @ rows)[..., None, :]
+        return rest
+
+    def _agreeing(self, vectors: Singles) -> Singles:
+        """Make each exam's rows add up to its size times one common row, in place."""
+        by_exam = vectors.reshape(self.plan.exams, self.plan.places, -1)
+        by_exam -= self._apart(by_exam.mean(axis=1))[:, None]
+        return vectors
+
+    def _shift(self) -> None:
+        """The part of the state in which the marginals disagree, as a number for each (exam, other exam, place)."""
+        means = self._apart(self.blocks.sums) / np.float32(self.plan.places)
+        self.blocks.shifts[:] = means - self._apart(means.mean(axis=2))[..., None] / 2
+
+    def term(self, capacities: Totals, scale: int, helpers: Executor, flag: Flag) -> Term | None:
+        plan, unit = self.plan, self.growth / self.step
+        factor = np.stack(self.factors).reshape(plan.planes, plan.exams, plan.places, -1)
+        factor *= (self.sizes * unit**0.5).astype(np.float32)[:, None, None]
+        weights = np.zeros((plan.exams, plan.exams))
+        weights[self.ends] = np.minimum(self.weights, capacities[self.inside] / scale)
+        shifts = self.blocks.shifts * (-2 * unit * self.blocks.pairs[..., MASS, None])
+        dual = Dual(self.exams, weights, factor, shifts)
+        return exact_term(self.problem, dual, self.inside, self.ends, capacities, scale, helpers, flag)

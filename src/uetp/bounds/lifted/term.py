@@ -1,0 +1,129 @@
+"""Round a solution of the lifted programme's dual to integers, and work out exactly what it proves."""
+
+import base64
+import math
+import zlib
+from concurrent.futures import Executor
+from fractions import Fraction
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uetp._core.base import Flag
+from uetp.bounds.blas import serial_blas
+from uetp.bounds.edges import Term
+from uetp.bounds.lifted.plan import MOST_NUMBERS
+from uetp.problem import Problem
+from uetp.problem.arrays import Totals
+
+ROUNDING = (1e-6, 1e-3)  # The share of a random timetable's cost that rounding may lose: least and most numbers.
+CEILING = 2**58  # No sum comes near it, so it can stand for a barred cell.
+STRIP_ROWS = 128
+
+
+class Dual(NamedTuple):
+    exams: Totals
+    weights: NDArray[Any]
+    """[exam][later exam]: what the term takes of their edge. It may be negative."""
+    factor: NDArray[Any]
+    """[plane][exam][place][column]"""
+    shifts: NDArray[Any]
+    """[exam][other exam][place]: what the exam takes over there from the pair."""
+
+
+def folded(matrix: NDArray[Any], planes: int) -> NDArray[Any]:
+    """A matrix over the periods as [plane][place][place]. The second plane has the other period mirrored."""
+    places = -(-len(matrix) // planes)
+    return np.stack([matrix[:places, :places], matrix[:places, ::-1][:, :places]][:planes])
+
+
+def exact_term(
+    problem: Problem,
+    dual: Dual,
+    inside: Totals,
+    ends: tuple[Totals, Totals],
+    capacities: Totals,
+    scale: int,
+    helpers: Executor,
+    flag: Flag,
+) -> Term | None:
+    """None if the dual has run wild, or the run was stopped. `inside` are the edges that have these `ends`."""
+    if not all(np.isfinite(each).all() for each in dual):
+        return None
+    if dual.factor.shape[0] == 2 and problem.periods % 2:
+        dual.factor[1, :, -1] = 0  # The middle period is its own mirror image.
+    unit, step = _grain(problem, dual, scale)
+    factor = np.rint(dual.factor.astype(np.float64) * math.sqrt(scale / unit))
+    weights = np.floor(dual.weights * (scale / unit / step)).astype(np.int64)
+    shifts = np.rint(dual.shifts.transpose(1, 0, 2) * (scale / unit / step)).astype(np.int64)
+    shifts[np.tril_indices(len(shifts))] = 0
+    with serial_blas():
+        value = _least(problem, Dual(dual.exams, weights * step, factor, shifts * step), helpers, flag)
+    left = capacities.copy()
+    left[inside] -= weights[ends] * step * unit
+    if flag.is_set() or left.min() < 0 or max(abs(factor).max(), abs(shifts).max()) >= 2**31:
+        return None
+    pairs = np.triu_indices(len(shifts), 1)
+    numbers = {"weights": weights[pairs], "shifts": shifts[pairs], "factor": factor.astype(np.int32)}
+    planes, _, _, rank = factor.shape
+    header = {"exams": dual.exams.tolist(), "mirrored": planes == 2, "rank": rank, "unit": unit, "step": step}
+    return Term(Fraction(value * unit), left, cache(lambda: header | {k: _packed(v) for k, v in numbers.items()}))
+
+
+def _grain(problem: Problem, dual: Dual, scale: int) -> tuple[int, int]:
+    """What a product of the factor counts, over `scale`; and what a weight or a shift counts, in those."""
+    squares = np.einsum("feps,feps->ep", dual.factor, dual.factor, dtype=np.float64).max(axis=1)
+    share = max(ROUNDING[0], ROUNDING[1] * dual.factor.size / MOST_NUMBERS)
+    error = share * problem.weighted_degrees[dual.exams].sum() * problem.penalty.mean() / len(squares) ** 2
+    linear = abs(dual.weights).sum() * problem.penalty.max() + 2 * abs(dual.shifts).max(axis=2).sum(dtype=np.float64)
+    # Products of the factor must be exact in floating point, and all sums in 64 bits.
+    least = max(squares.max() / 2**50, 16 * (linear + np.sqrt(squares).sum() ** 2) / CEILING)
+    unit = math.ceil(scale * max(least, min(error / 4, error**2 / (4 * squares.mean() + 1e-30)), 1e-30))
+    finest = max(abs(dual.weights).max(), abs(dual.shifts).max()) / 2**30
+    return unit, math.ceil(max(error / problem.penalty.max() ** 0.5, finest, 1e-30) * scale / unit)
+
+
+def _least(problem: Problem, dual: Dual, helpers: Executor, flag: Flag) -> int:
+    """Here all is in integers, and `shifts` is [exam][later exam][the later one's place].
+
+    Each exam takes its best place, where it pays for each pair with a later exam at that exam's best place.
+    """
+    planes, count, places, _ = dual.factor.shape
+    rows, clashing = dual.factor.reshape(planes, count * places, -1), _adjacency(problem, dual.exams)
+    penalty, same = (folded(each, planes) for each in (problem.penalty, np.eye(problem.periods, dtype=np.bool_)))
+    barred, tall = ~problem.allowed[dual.exams, :places], max(1, STRIP_ROWS // places)
+    own = dual.shifts.sum(axis=0) - np.einsum("feps,feps->ep", dual.factor, dual.factor).astype(np.int64)
+
+    def strip(first: int) -> int:
+        if flag.is_set():
+            return 0
+        gram = rows[:, first * places : (first + tall) * places] @ rows[:, first * places :].transpose(0, 2, 1)
+        gram, total = gram.reshape(planes, -1, places, count - first, places), 0
+        for exam in range(first, min(first + tall, count)):
+            later, products = slice(exam + 1, None), gram[:, exam - first, :, exam - first + 1 :]
+            least = np.full(products.shape[1:3], CEILING)
+            for side, sign in zip(range(planes), (1, -1), strict=False):
+                twice = 2 * (products[0] + sign * products[1] if planes == 2 else products[0])
+                pays = dual.weights[exam, later, None] * penalty[side, :, None] - twice.astype(np.int64)
+                pays -= dual.shifts[exam, later]
+                pays[(same[side, :, None] & clashing[exam, later, None]) | barred[later]] = CEILING
+                least = np.minimum(least, pays.min(axis=2))
+            usable = ~barred[exam] & (least < CEILING).all(axis=1)
+            total += int((own[exam, usable] + least[usable].sum(axis=1)).min()) if usable.any() else 0
+        return total
+
+    return sum(helpers.map(strip, range(0, count, tall)))
+
+
+def _adjacency(problem: Problem, exams: Totals) -> NDArray[np.bool_]:
+    return np.array([np.isin(exams, problem.graph[exam]) for exam in exams.tolist()])
+
+
+def _packed(numbers: NDArray[Any]) -> str:
+    """Signs go to the lowest bit, and like bytes together, so that small numbers take little room."""
+    signed = numbers.reshape(-1).astype("<i4")
+    planes = ((signed << 1) ^ (signed >> 31)).astype("<i4").view(np.uint8).reshape(-1, 4).T
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    return base64.b64encode(packer.compress(planes.tobytes()) + packer.flush()).decode()

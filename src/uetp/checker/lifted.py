@@ -1,0 +1,87 @@
+"""Check a lifted term: a vector for each exam and period, and for each two exams a weight and shifts.
+
+The vectors of a timetable add up to one whose square is not negative. So the weighted penalties are at least
+themselves less that square, and this is a sum over exams and pairs, each of which is taken at its least.
+"""
+
+import base64
+import zlib
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from uetp._core.recheck import Watch
+from uetp.checker.effort import afford
+from uetp.checker.fields import Record, Rejected, distinct, integer, require, text
+from uetp.checker.part import Edges, Part
+
+BARRED = 2**61  # More than any sum that is let through.
+EXAMS_AT_ONCE = 4
+
+
+def lifted_value(part: Part, term: Record, room: Edges, watch: Watch) -> int:
+    """Take the term's weights out of `room`, and return what they pay."""
+    exams, mirrored = distinct(term["exams"], "the lifted term", part.exams), term["mirrored"]
+    require(exams and exams == sorted(exams), "the lifted exams are not in order")
+    require(isinstance(mirrored, bool), "`mirrored` is neither true nor false")
+    rank, unit, step = (integer(term[name], f"the lifted term's {name}", 1) for name in ("rank", "unit", "step"))
+    count, planes, period = len(exams), 1 + mirrored, np.arange(part.periods)
+    place = np.minimum(period, period[::-1]) if mirrored else period
+    pairs, places = count * (count - 1) // 2, int(place.max()) + 1
+    afford(count * part.periods * (24 * planes * rank + 8 * count + 8 * (EXAMS_AT_ONCE + 4) * part.periods))
+    weights = _numbers(term, "weights", pairs)
+    shifts = _numbers(term, "shifts", pairs, places)[:, place]
+    stored = _numbers(term, "factor", planes, count, places, rank)
+    vectors = np.empty((count, part.periods, planes, rank))
+    for plane, sign in zip(range(planes), (np.ones(part.periods), np.sign(period[::-1] - period)), strict=False):
+        vectors[:, :, plane] = stored[plane][:, place] * sign[:, None]
+    vectors = vectors.reshape(count, part.periods, -1)
+
+    squares = np.einsum("epc,epc->ep", vectors, vectors)
+    require(squares.max() < 2**52, "the factor is too large")  # Then every product is exact in floating point.
+    linear = int(abs(weights.astype(np.int64)).sum()) * max(1, int(part.penalty.max()))
+    linear += 2 * int(abs(shifts.astype(np.int64)).max(axis=1).sum())
+    reach = step * max(1, linear) + float(np.sqrt(squares.max(axis=1)).sum()) ** 2
+    require(reach < BARRED / 2, "the lifted term's numbers are too large")
+
+    for pair, weight in zip(combinations(exams, 2), weights.tolist(), strict=True):
+        require(weight * step * unit <= room.get(pair, 0), "the lifted term loads an edge past its weight")
+        if pair in room:
+            room[pair] -= weight * step * unit
+    return unit * _least(part, exams, vectors, weights, shifts, step, watch)
+
+
+def _least(part: Part, exams: list[int], vectors: Any, weights: Any, shifts: Any, step: int, watch: Watch) -> int:
+    """A pair's shift is what its later exam takes over. The earlier one pays the rest, at the later's best period."""
+    count, periods, _ = vectors.shape
+    own, allowed = -np.einsum("epc,epc->ep", vectors, vectors).astype(np.int64), part.allowed[exams]
+    total, first_pair, every, rows = 0, 0, np.arange(periods), vectors.reshape(count * periods, -1)
+    for i, exam in enumerate(exams):
+        watch.look()
+        if not (row := i % EXAMS_AT_ONCE):
+            products = rows[i * periods : (i + EXAMS_AT_ONCE) * periods] @ rows[i * periods :].T
+            products = products.reshape(-1, periods, count - i, periods)
+        pairs, first_pair = slice(first_pair, first_pair + count - i - 1), first_pair + count - i - 1
+        taken = step * shifts[pairs].astype(np.int64)
+        own[i + 1 :] += taken
+        pays = step * weights[pairs, None].astype(np.int64) * part.penalty[:, None]  # [period][later exam][its period]
+        pays -= 2 * products[row, :, row + 1 :].astype(np.int64) + taken
+        pays[:, ~allowed[i + 1 :]] = BARRED
+        rivals = np.flatnonzero([other in part.neighbours[exam] for other in exams[i + 1 :]])
+        pays[every, rivals[:, None], every] = BARRED
+        least = pays.min(axis=2)
+        possible = allowed[i] & (least < BARRED).all(axis=1)
+        total += min((own[i, possible] + least[possible].sum(axis=1)).tolist(), default=0)
+    return total
+
+
+def _numbers(term: Record, name: str, *shape: int) -> Any:
+    count, stream = int(np.prod(shape)), zlib.decompressobj()
+    try:
+        data = stream.decompress(base64.b64decode(text(term[name], f"the lifted term's {name}")), 4 * count + 1)
+    except (ValueError, zlib.error):
+        raise Rejected(f"the lifted term's {name} cannot be unpacked") from None
+    require(len(data) == 4 * count and stream.eof, f"the lifted term's {name} are not {count} numbers")
+    coded = np.frombuffer(data, np.uint8).reshape(4, count).T.copy().view("<u4")
+    return ((coded >> 1) ^ -(coded & 1)).view("<i4").reshape(shape)

@@ -1,0 +1,138 @@
+"""The lifted bound, against brute force and the checker."""
+
+import base64
+import json
+import random
+import zlib
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+from test_packing import rechecked
+from tiny import counted, random_instance, solvable
+
+import uetp
+from uetp.bounds.cliques import CliquePacker
+from uetp.bounds.lifted.plan import shaped
+from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
+from uetp.problem.standing import Standing
+from uetp.reduce.reduction import reduce
+
+SAMPLE = Path(__file__).parent / "samples" / "certificate-v3-lifted.json"
+
+
+@pytest.fixture
+def brisk(monkeypatch):
+    monkeypatch.setattr("uetp.bounds.cliques.SCOUT_STEPS_A_SECOND", 1e4)
+    monkeypatch.setattr("uetp.bounds.cliques.EMPHASIS_ROOM", (2, 1))
+
+
+def lifted(problem, exams, seconds, threads=1, seed=0):
+    """The cliques' bound, and a standing that has only the lifted one. It has no timetable to hold that down."""
+    packer = CliquePacker(Standing(problem), threads, np.random.default_rng(seed))
+    packer.run(counted(seconds / 5))
+    before, packer.standing = packer.bound, Standing(problem)
+    packer.lift(shaped(problem, exams), counted(seconds))
+    return before, packer.standing
+
+
+@pytest.mark.parametrize("seeds", [range(0, 120, 3), pytest.param(range(120, 900, 3), marks=pytest.mark.slow)])
+def test_it_never_passes_the_optimum_and_often_meets_it(brisk, seeds):
+    met = 0
+    for seed in seeds:
+        case = solvable(seed)
+        problem = case.problem
+        standing = lifted(problem, max(2, problem.exams - (seed % 4 == 0)), 0.25, 1 + seed % 2, seed)[1]
+        assert standing.bound <= case.optimum, seed
+        assert not standing.bound or standing.bound <= rechecked(standing) <= case.optimum, seed
+        met += standing.bound == case.optimum
+    assert met > len(seeds) / 3
+
+
+@pytest.mark.parametrize(("periods", "exams", "allowed"), [(9, 30, {}), (10, 24, {}), (9, 30, {0: [0, 1], 5: [2, 8]})])
+def test_it_passes_the_cliques(periods, exams, allowed):
+    instance = random_instance(0, 30, 250, periods, most=2, allowed=allowed)
+    before, standing = lifted(instance.problem, exams, 0.7, threads=2)
+    assert 1.02 * before < standing.bound == rechecked(standing) <= uetp.solve(instance, iterations=10**6).cost
+
+
+def packed(numbers):
+    coded = np.array([2 * n if n >= 0 else -2 * n - 1 for n in numbers], "<u4")
+    return base64.b64encode(zlib.compress(coded.view(np.uint8).reshape(-1, 4).T.tobytes())).decode()
+
+
+def forged(case, rng):
+    """Any vectors and shifts, with the instance's own weights or others."""
+    mirrored, rank, step = rng.random() < 0.5, rng.randint(1, 3), rng.choice([1, 1, 1, 7, 2**29, 2**62])
+    places, size = -(-case.periods // (1 + mirrored)), rng.choice([0, 1, 2, 30, 2**25, 2**31 - 1])
+    edges = Counter({(first, second): weight for first, second, weight in case.problem.edges()})
+    weights = [edges[i, j] // step + rng.choice([0] * 30 + [-1, 1]) for j in range(case.exams) for i in range(j)]
+    order = np.lexsort(np.tril_indices(case.exams, -1))
+    shifts = [rng.randint(-size, size) for _ in range(len(weights) * places)]
+    factor = [rng.randint(-size, size) for _ in range((1 + mirrored) * case.exams * places * rank)]
+    term = {"exams": list(range(case.exams)), "mirrored": mirrored, "rank": rank, "unit": 1, "step": step}
+    term |= {"weights": packed(np.array(weights)[order].tolist()), "shifts": packed(shifts), "factor": packed(factor)}
+    return {"kind": "lifted", "scale": 1, "groups": [], "cliques": [], "spectral": None, "lifted": term}
+
+
+def test_no_forged_term_passes_the_optimum():
+    reasons = Counter()
+    for seed in range(600):
+        case, rng = solvable(seed), random.Random(seed)
+        header = {"format": FORMAT, "version": VERSION, "fingerprint": fingerprint(case.instance)}
+        part = {"exams": [[str(exam)] for exam in range(case.exams)], "argument": forged(case, rng)}
+        claim = {"lower_bound": case.optimum + 1}
+        document = header | claim | {"periods": case.periods, "subproblems": [part | claim]}
+        verdict = uetp.verify(case.instance, document, threads=1)
+        assert not verdict.valid, seed
+        reasons.update(word for word in ("argument gives", "too large", "past its weight") if word in verdict.reason)
+    assert len(reasons) == 3
+    assert min(reasons.values()) > 20
+
+
+def sample_instance():
+    return random_instance(1, 10, 60, 7, most=2)
+
+
+def test_the_sample_of_version_3_still_verifies():
+    verdict = uetp.verify(sample_instance(), SAMPLE)
+    assert (verdict.valid, verdict.subproblems[0].argument, verdict.subproblems[0].checked) == (True, "lifted", True)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"factor": "not base64 é"}, "cannot be unpacked"),
+        ({"factor": "AAAA"}, "cannot be unpacked"),
+        ({"shifts": packed([0] * 10**6)}, "are not"),
+        ({"weights": packed([1])}, "are not"),
+        ({"weights": None}, "not a text"),
+        ({"mirrored": 1}, "neither true nor false"),
+        ({"exams": [1, 0]}, "not in order"),
+        ({"unit": 2**40}, "past its weight"),
+    ],
+)
+def test_a_damaged_term_is_turned_down(change, reason):
+    document = json.loads(SAMPLE.read_text())
+    document["subproblems"][0]["argument"]["lifted"] |= change
+    assert reason in uetp.verify(sample_instance(), document).reason
+
+
+def test_a_run_lifts_and_its_checkpoint_keeps_the_term(tmp_path, monkeypatch):
+    monkeypatch.setattr("uetp.run.portfolio.BOUND_SHARE", 0.9)
+    monkeypatch.setattr("uetp.run.portfolio.MOST_EXAMS_TO_PLAN", 0)
+    monkeypatch.setattr("uetp.bounds.groups.MOST_STUDENTS", 0)
+    instance = random_instance(0, 24, 200, 9, most=2)
+    first = uetp.solve(instance, threads=1, iterations=12_000_000, checkpoint=tmp_path / "state")
+    again = uetp.solve(instance, threads=1, iterations=0, checkpoint=tmp_path / "state")
+    verdict = uetp.verify(instance, again.certificate())
+    assert (verdict.lower_bound, verdict.subproblems[0].argument) == (first.lower_bound, "lifted")
+    assert again.certificate()["version"] == 3
+
+
+@pytest.mark.slow
+def test_hec92_passes_four_fifths_of_its_record(data):
+    problem = reduce(uetp.read(data / "opthub" / "hec92.in").problem).pieces[0].problem
+    standing = lifted(problem, problem.exams, 3, threads=2)[1]
+    assert 0.8 * 28325 < standing.bound == rechecked(standing) < 28325
