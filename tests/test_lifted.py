@@ -5,19 +5,25 @@ import json
 import random
 import zlib
 from collections import Counter
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 import pytest
+from small_offices import small_office
 from test_packing import rechecked
 from tiny import counted, random_instance, solvable
 
 import uetp
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.lifted.plan import shaped
+from uetp.model.calendar import Period
 from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
+from uetp.model.furnishing import furnished
+from uetp.model.office import Office
 from uetp.problem.standing import Standing
 from uetp.reduce.reduction import reduce
+from uetp.run.office.state import OfficeRun
 
 SAMPLE = Path(__file__).parent / "samples" / "certificate-v3-lifted.json"
 
@@ -55,6 +61,36 @@ def test_it_passes_the_cliques(periods, exams, allowed):
     instance = random_instance(0, 30, 250, periods, most=2, allowed=allowed)
     before, standing = lifted(instance.problem, exams, 0.7, threads=2)
     assert 1.02 * before < standing.bound == rechecked(standing) <= uetp.solve(instance, iterations=10**6).cost
+
+
+@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 400), marks=pytest.mark.slow)])
+def test_own_costs_raise_an_offices_bound_and_never_past_the_optimum(brisk, seeds):
+    raised = 0
+    for seed in (seed for seed in seeds if small_office(seed).best):
+        instance, optimum = small_office(seed).instance, small_office(seed).best[0]
+        run = OfficeRun(instance, None, 1, iterations=0)
+        run.reduce()
+        for part in (part for part in run.standings if part.priced and part.problem.may_cost):
+            part.priced, plain = (lifted(each.problem, each.problem.exams, 0.25)[1] for each in (part.priced, part))
+            raised += part.priced.bound > plain.bound
+        verdict = uetp.verify(instance, json.loads(run.certificate(None)), threads=1)
+        assert verdict.lower_bound == run.progress().lower_bound <= optimum, (seed, verdict)
+    assert raised
+
+
+def test_an_offices_checkpoint_and_certificate_keep_its_own_costs(tmp_path, monkeypatch):
+    monkeypatch.setattr("uetp.run.office.portfolio.BOUND_SHARE", 0.9)
+    monkeypatch.setattr("uetp.run.portfolio.MOST_EXAMS_TO_PLAN", 0)
+    monkeypatch.setattr("uetp.bounds.groups.MOST_STUDENTS", 0)
+    plain = random_instance(0, 32, 300, 10, most=2)
+    starts = (datetime(2027, 3, day, 9) for day in range(1, 11))
+    calendar = tuple(Period(start, start + timedelta(hours=2), penalty=60 * (start.day > 3)) for start in starts)
+    instance = furnished(plain, calendar, [], Office())
+    first = uetp.solve(instance, threads=1, iterations=15_000_000, checkpoint=tmp_path / "state")
+    again = uetp.solve(instance, threads=1, iterations=0, checkpoint=tmp_path / "state")
+    verdict = uetp.verify(instance, again.certificate())
+    assert [part.argument for part in verdict.subproblems] == ["lifted"]
+    assert verdict.lower_bound == first.lower_bound > uetp.solve(plain, iterations=10**6).cost
 
 
 def packed(numbers):

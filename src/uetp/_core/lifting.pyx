@@ -155,7 +155,7 @@ def project(float[:, :, ::1] strip, const float[:, :, ::1] gram, int first, bloc
     """Take a step on the strip that starts at exam `first`. `gram` is the same strip of the factor's Gram matrix."""
     cdef Arena arena = Arena()
     cdef const float[::1] penalty = blocks.penalty
-    cdef const float[:, ::1] bars = blocks.bars, place_bars = blocks.place_bars
+    cdef const float[:, ::1] bars = blocks.bars, place_bars = blocks.place_bars, own_bars = blocks.own_bars
     cdef const signed char[:, ::1] kinds = blocks.kinds
     cdef const float[:, :, ::1] shifts = blocks.shifts
     cdef float[:, :, ::1] sums = blocks.sums, pairs = blocks.pairs
@@ -170,7 +170,7 @@ def project(float[:, :, ::1] strip, const float[:, :, ::1] gram, int first, bloc
             for j in range(i, shifts.shape[0]):
                 top, left = (i - first) * places, (j - first) * places
                 gather(&block, &strip[0, top, left], &gram[0, top, left], &shifts[i, j, 0], &shifts[j, i, 0],
-                       &bars[kinds[i, j], 0], &place_bars[i, 0], &place_bars[j, 0])
+                       &bars[kinds[i, j], 0], &own_bars[i, 0] if i == j else &place_bars[i, 0], &place_bars[j, 0])
                 settle(&block, <Pair*>&pairs[i, j, 0])
                 scatter(&block, <Pair*>&pairs[i, j, 0], &strip[0, top, left], relaxation, &sums[i, j, 0],
                         spare if i == j else &sums[j, i, 0])

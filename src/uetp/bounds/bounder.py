@@ -22,11 +22,11 @@ class Bounder:
     def __init__(self, standing: Standing, threads: int, rng: np.random.Generator, search: groups.Search) -> None:
         self.standing, self.threads, self.rng = standing, threads, rng
         self.students = standing.bound
-        self.cliques = CliquePacker(standing, threads, rng)
+        self.cliques = CliquePacker(standing.priced or standing, threads, rng)
         few = len(standing.problem.students) <= groups.MOST_STUDENTS
         self.groups = groups.GroupFinder(standing, threads, rng, search) if few else None
         self.combined: GroupPacking | None = None
-        self.largest_plan = affordable(standing.problem, math.inf, threads)
+        self.largest_plan = affordable(self.cliques.standing.problem, math.inf, threads)
         """None once it has been carried out in full."""
         self.lifted_seconds = 0.0
 
@@ -49,8 +49,8 @@ class Bounder:
 
     def _plan(self, seconds: float) -> Plan | None:
         """A lifted term starts afresh, so it needs clearly more time than it last had."""
-        plan = affordable(self.standing.problem, seconds, self.threads) if seconds > 2 * self.lifted_seconds else None
-        return plan if self._pays(plan) else None
+        plan = affordable(self.cliques.standing.problem, seconds, self.threads)
+        return plan if seconds > 2 * self.lifted_seconds and self._pays(plan) else None
 
     def _pack(self, budget: Budget) -> None:
         if not self.cliques.stalled:

@@ -20,8 +20,8 @@ BARRED = 2**61  # More than any sum that is let through.
 EXAMS_AT_ONCE = 4
 
 
-def lifted_value(part: Part, term: Record, room: Edges, watch: Watch) -> int:
-    """Take the term's weights out of `room`, and return what they pay."""
+def lifted_value(part: Part, term: Record, room: Edges, scale: int, watch: Watch) -> int:
+    """Take the term's weights out of `room`, and return what they and the exams' own costs come to at least."""
     exams, mirrored = distinct(term["exams"], "the lifted term", part.exams), term["mirrored"]
     require(exams and exams == sorted(exams), "the lifted exams are not in order")
     require(isinstance(mirrored, bool), "`mirrored` is neither true nor false")
@@ -49,13 +49,13 @@ def lifted_value(part: Part, term: Record, room: Edges, watch: Watch) -> int:
         require(weight * step * unit <= room.get(pair, 0), "the lifted term loads an edge past its weight")
         if pair in room:
             room[pair] -= weight * step * unit
-    return unit * _least(part, exams, vectors, weights, shifts, step, watch)
+    own = np.array([[min(cost * scale // unit, BARRED // 2) for cost in part.dearer(exam)] for exam in exams], np.int64)
+    return unit * _least(part, exams, own - squares.astype(np.int64), vectors, (weights, shifts, step), watch)
 
 
-def _least(part: Part, exams: list[int], vectors: Any, weights: Any, shifts: Any, step: int, watch: Watch) -> int:
+def _least(part: Part, exams: list[int], own: Any, vectors: Any, linear: tuple[Any, Any, int], watch: Watch) -> int:
     """A pair's shift is what its later exam takes over. The earlier one pays the rest, at the later's best period."""
-    count, periods, _ = vectors.shape
-    own, allowed = -np.einsum("epc,epc->ep", vectors, vectors).astype(np.int64), part.allowed[exams]
+    (count, periods, _), (weights, shifts, step), allowed = vectors.shape, linear, part.allowed[exams]
     total, first_pair, every, rows = 0, 0, np.arange(periods), vectors.reshape(count * periods, -1)
     for i, exam in enumerate(exams):
         watch.look()

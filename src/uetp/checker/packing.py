@@ -42,7 +42,7 @@ def read_packing(part: Part, argument: Record, window: int, alone: list[int], wa
     else:
         room = edges_of(shares)
         if argument["lifted"] is not None:
-            total += lifted_value(part, record(argument["lifted"], "the lifted term"), room, watch)
+            total += lifted_value(part, record(argument["lifted"], "the lifted term"), room, scale, watch)
         if argument["spectral"] is not None:
             total += _spectral(part, record(argument["spectral"], "the spectral term"), room, watch)
         total += _cliques(part, window, listed(argument["cliques"], "cliques"), room, watch)

@@ -36,6 +36,8 @@ class Part:
         self.exams, self.periods, self.sets = len(sets), len(penalty), sets
         self.penalty = penalty
         self.allowed = allowed[[exams[0] for exams in sets]]
+        self.own: Any = None
+        """[exam of the instance][period]: its own costs, for an argument that may count them."""
         self.raw_edges = edges_of(students)
         self.timetable: list[int] | None = None
         """The certificate's, if it has one, with each set where its first exam is."""
@@ -68,6 +70,14 @@ class Part:
     def window(self, widest: int) -> int:
         """As many periods as a penalty spans, if `widest` is enough."""
         return max(1, min(widest, int(np.abs(np.subtract(*np.nonzero(self.penalty))).max(initial=0))))
+
+    def dearer(self, exam: int) -> list[int]:
+        """In each period, a set's own costs beyond their least. Twins count at their lowest, and so stay alike."""
+        if self.own is None or not self.allowed[exam].any():
+            return [0] * self.periods
+        own = self.own[self.sets[exam]]
+        above = own - own[:, self.allowed[exam]].min(axis=1, keepdims=True)
+        return [len(own) * cost for cost in above.min(axis=0).clip(0).tolist()]
 
     def paid(self, edges: Edges, periods: Sequence[int]) -> int:
         return sum(weight * self.penalty.item(periods[a], periods[b]) for (a, b), weight in edges.items())

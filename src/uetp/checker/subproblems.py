@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from uetp._core.recheck import Watch
+from uetp.checker.conditions import own_costs
 from uetp.checker.effort import Search
 from uetp.checker.enumeration import read_enumeration
 from uetp.checker.fields import Record, Rejected, integer, listed, record, require, text
@@ -61,7 +62,10 @@ class Subproblem:
             self.cutoff = integer(self.argument["cutoff"], "its cutoff", 0, CEILING)
             self._needs(self.cutoff)
         highest = self.cutoff if self.kind in CUTOFFS else self.claimed
-        require(part.cost is None or highest <= part.cost, f"its own timetable costs less than {highest}")
+        require(
+            part.cost is None or self.kind == "lifted" or highest <= part.cost,
+            f"its own timetable costs less than {highest}",
+        )
 
     def prepare(self, watch: Watch) -> Search | None:
         """Do the argument's arithmetic, and return the search that completes it; None if nothing can."""
@@ -85,10 +89,12 @@ def read_subproblems(raw: Raw, fields: list[Record], periods: list[int] | None, 
     if periods is not None:
         in_parts = sum(part.take_timetable(periods) for part in parts)
         require(cost in (None, in_parts), "a subproblem is missing: the timetable costs more than its parts")
+    own_by_leader = cache(partial(own_costs, raw))
     tables, subproblems = StudentTables(parts), []
     for number, (part, own) in enumerate(zip(parts, fields, strict=True), 1):
         with within(name := text(own.get("name", str(number)), "a subproblem's name")):
             subproblems.append(Subproblem(name, part, own, tables))
+        part.own = own_by_leader() if raw.instance.calendar and subproblems[-1].kind == "lifted" else None
     return subproblems
 
 

@@ -21,6 +21,8 @@ class Problem:
 
     terms: Terms | None = None
     """Only the annealer, the exhaustive search and the seating take a problem that has these."""
+    own: Totals | None = None
+    """[exam][period]: what the exam pays there beyond its least. Only the lifted bound counts this."""
 
     def __init__(
         self, students: Rows, weights: Totals, penalty: Totals, allowed: Mask, terms: Terms | None = None
@@ -77,9 +79,9 @@ class Problem:
     @cached_property
     def mirror_symmetric(self) -> bool:
         """Whether every timetable, run backwards, is allowed and costs the same."""
-        return np.array_equal(self.penalty, self.penalty[::-1, ::-1]) and np.array_equal(
-            self.allowed, self.allowed[:, ::-1]
-        )
+        by_period = [self.allowed] if self.own is None else [self.allowed, self.own]
+        same = all(np.array_equal(each, each[:, ::-1]) for each in by_period)
+        return same and np.array_equal(self.penalty, self.penalty[::-1, ::-1])
 
     @property
     def may_cost(self) -> bool:

@@ -36,6 +36,12 @@ class Standing:
         """The method that gave the bound."""
         self.evidence: Evidence = dict
         self.work: Work | None = None
+        self.priced: Standing | None = None
+        """The bound for the same problem with its exams' own costs, where they have any."""
+
+    @property
+    def strongest(self) -> "Standing":
+        return self.priced if self.priced and self.priced.bound > self.bound else self
 
     @property
     def closed(self) -> bool:

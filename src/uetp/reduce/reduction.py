@@ -38,6 +38,19 @@ class Piece:
         projected[self.merged_into] = periods
         return projected
 
+    def priced(self, own: Totals) -> Problem | None:
+        """The problem with these own costs of the whole problem's exams, less the least of each; None if that is all.
+
+        Twins pay the lowest of their costs in each period, which keeps them interchangeable.
+        """
+        own, allowed, problem = own[self.exams], self.unmerged.allowed, self.problem
+        above = (own - np.min(own, axis=1, where=allowed, initial=own.max(), keepdims=True)) * allowed
+        lowest = np.full(problem.allowed.shape, above.max())
+        np.minimum.at(lowest, self.merged_into, above)
+        priced = Problem(problem.students, problem.weights, problem.penalty, problem.allowed)
+        priced.own = lowest * np.bincount(self.merged_into)[:, None]
+        return priced if lowest.any() else None
+
 
 @dataclass(frozen=True)
 class Reduction:

@@ -126,6 +126,7 @@ def _fields(standing: Standing) -> dict[str, Any]:
         "bound": standing.bound,
         "argument": standing.argument,
         "evidence": standing.evidence(),
+        **({"priced": _fields(copy.copy(standing.priced))} if standing.priced else {}),
         "work": work
         and {
             "core": work.core.tolist(),
@@ -141,6 +142,8 @@ def _restore(standing: Standing, fields: dict[str, Any]) -> None:
     if fields["timetable"] is not None:
         standing.offer(indices(fields["timetable"]))
     standing.raise_bound(fields["bound"], fields["argument"], fields["evidence"].copy)
+    if standing.priced and "priced" in fields:
+        _restore(standing.priced, fields["priced"])
     if work := fields["work"]:
         batches = tuple((indices(units), np.array(bounds, np.int64)) for units, bounds in work["batches"])
         colourings = np.array(work["colourings"], np.int16)

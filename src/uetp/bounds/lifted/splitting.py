@@ -29,6 +29,7 @@ RELAXATION = 1.6
 SIZE_POWER = 0.5  # An exam's size is this power of its weighted degree.
 PULL = 6.0  # Against the squared penalties of a block.
 FIRST_SHARE = 0.7  # Of each edge weight, for the term.
+DEAREST = 4  # Own costs are cut to this many times the most that an exam pays its neighbours, for precision.
 STRIP_ROWS = 160
 LANES = 8
 BARRED = -1e20
@@ -50,6 +51,8 @@ class Blocks:
         self.kinds = 2 * np.eye(count, dtype=np.int8)
         self.kinds[ends] = 1
         self.place_bars = ~problem.allowed[exams, :places] * np.float32(BARRED)
+        self.own_bars = self.place_bars.copy()
+        """The same for an exam with itself, less its own costs."""
         penalty = folded(problem.penalty / problem.penalty.max(), plan.planes)
         self.penalty = np.pad(penalty.reshape(-1), padding).astype(np.float32)
         self.shifts, self.sums = np.zeros((2, count, count, places), np.float32)
@@ -73,6 +76,8 @@ class Lifted:
         self.sizes = (degrees / degrees.mean()) ** SIZE_POWER
         self.direction = (self.sizes / np.linalg.norm(self.sizes)).astype(np.float32)
         self.blocks.pairs[..., MASS] = np.outer(self.sizes, self.sizes)
+        own = np.zeros(problem.allowed.shape, np.int64) if problem.own is None else problem.own
+        self.own = own[self.exams, : plan.places].clip(max=int(DEAREST * degrees.max() * self.worst))
         self.masses = self.sizes[self.ends[0]] * self.sizes[self.ends[1]]
         self.step = self.first_step = FIRST_STEP / (degrees.mean() * self.worst)
         self.growth = 1.0
@@ -98,6 +103,7 @@ class Lifted:
         """Set the step for this much of the run."""
         growth = self.first_step * GROWTH ** (done**LATENESS) / self.step
         self.step, self.growth = self.step * growth, self.growth * growth
+        self.blocks.own_bars[:] = self.blocks.place_bars - self.step * self.own / self.sizes[:, None] ** 2
         self.target = self.prices + growth * (self.target - self.prices)
         self.pull[self.inside] = 2 * self._pulling() * self.masses**2 / (self.step * self.worst**2)
 
@@ -158,5 +164,5 @@ class Lifted:
         weights = np.zeros((plan.exams, plan.exams))
         weights[self.ends] = np.minimum(self.weights, capacities[self.inside] / scale)
         shifts = self.blocks.shifts * (-2 * unit * self.blocks.pairs[..., MASS, None])
-        dual = Dual(self.exams, weights, factor, shifts)
+        dual = Dual(self.exams, self.own, weights, factor, shifts)
         return exact_term(self.problem, dual, self.inside, self.ends, capacities, scale, helpers, flag)

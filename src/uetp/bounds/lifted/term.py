@@ -25,6 +25,8 @@ STRIP_ROWS = 128
 
 class Dual(NamedTuple):
     exams: Totals
+    own: Totals
+    """[exam][place]"""
     weights: NDArray[Any]
     """[exam][later exam]: what the term takes of their edge. It may be negative."""
     factor: NDArray[Any]
@@ -59,8 +61,9 @@ def exact_term(
     weights = np.floor(dual.weights * (scale / unit / step)).astype(np.int64)
     shifts = np.rint(dual.shifts.transpose(1, 0, 2) * (scale / unit / step)).astype(np.int64)
     shifts[np.tril_indices(len(shifts))] = 0
+    own = (dual.own.astype(object) * scale // unit).astype(np.int64)
     with serial_blas():
-        value = _least(problem, Dual(dual.exams, weights * step, factor, shifts * step), helpers, flag)
+        value = _least(problem, Dual(dual.exams, own, weights * step, factor, shifts * step), helpers, flag)
     left = capacities.copy()
     left[inside] -= weights[ends] * step * unit
     if flag.is_set() or left.min() < 0 or max(abs(factor).max(), abs(shifts).max()) >= 2**31:
@@ -78,6 +81,7 @@ def _grain(problem: Problem, dual: Dual, scale: int) -> tuple[int, int]:
     share = max(ROUNDING[0], ROUNDING[1] * dual.factor.size / MOST_NUMBERS)
     error = share * problem.weighted_degrees[dual.exams].sum() * problem.penalty.mean() / len(squares) ** 2
     linear = abs(dual.weights).sum() * problem.penalty.max() + 2 * abs(dual.shifts).max(axis=2).sum(dtype=np.float64)
+    linear += float(dual.own.max())
     # Products of the factor must be exact in floating point, and all sums in 64 bits.
     least = max(squares.max() / 2**50, 16 * (linear + np.sqrt(squares).sum() ** 2) / CEILING)
     unit = math.ceil(scale * max(least, min(error / 4, error**2 / (4 * squares.mean() + 1e-30)), 1e-30))
@@ -94,7 +98,8 @@ def _least(problem: Problem, dual: Dual, helpers: Executor, flag: Flag) -> int:
     rows, clashing = dual.factor.reshape(planes, count * places, -1), _adjacency(problem, dual.exams)
     penalty, same = (folded(each, planes) for each in (problem.penalty, np.eye(problem.periods, dtype=np.bool_)))
     barred, tall = ~problem.allowed[dual.exams, :places], max(1, STRIP_ROWS // places)
-    own = dual.shifts.sum(axis=0) - np.einsum("feps,feps->ep", dual.factor, dual.factor).astype(np.int64)
+    squares = np.einsum("feps,feps->ep", dual.factor, dual.factor).astype(np.int64)
+    own = dual.own + dual.shifts.sum(axis=0) - squares
 
     def strip(first: int) -> int:
         if flag.is_set():

@@ -77,7 +77,7 @@ class OfficePortfolio(Portfolio):
             self.relaxed.bound(budget.part(budget.left * (PROOF_SHARE if self.loses_nothing else BOUND_SHARE)))
         else:
             self.relaxed.run(method, budget.part(budget.left * PROOF_SHARE))
-        standing.raise_bound(sum(part.bound for part in parts) + self.own_cost, "relaxation")
+        standing.raise_bound(sum(part.strongest.bound for part in parts) + self.own_cost, "relaxation")
         periods = np.empty(office.problem.exams, np.int32)
         periods[office.unit] = self.reduction.stitch([part.timetable for part in parts if part.timetable is not None])
         without_rooms = office.with_terms(replace(office.terms, rooms=None)).problem

@@ -9,7 +9,7 @@ import numpy as np
 from uetp.bounds.shortage import NONE
 from uetp.model.evaluation import assess
 from uetp.model.instance import Label
-from uetp.model.requirements import least_own_cost
+from uetp.model.requirements import least_own_cost, own_costs
 from uetp.model.timetable import Schedule
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Budget, Clock
@@ -48,6 +48,10 @@ class OfficeRun(Run):
         self.office = whole(self.instance, self.kept.periods if self.kept else None)
         self.standing, self.own_cost = Standing(self.office.problem), least_own_cost(self.instance)
         super().reduce()
+        own = np.zeros((len(self.instance.exams), self.instance.periods), np.int64)
+        np.add.at(own, self.instance.leaders, own_costs(self.instance))
+        for piece, part in zip(self.reduction.pieces, self.standings, strict=True):
+            part.priced = Standing(priced) if (priced := piece.priced(own)) else None
 
     def begin(self, start: Schedule | None = None, share: float = 1.0) -> None:
         office, standing, budget = self.office, self.standing, self.first_budget(share)
@@ -98,7 +102,7 @@ class OfficeRun(Run):
             relaxed.bound(budget)
 
     def _relaxed_bound(self) -> int:
-        return sum(part.bound for part in self.standings) + self.own_cost
+        return sum(part.strongest.bound for part in self.standings) + self.own_cost
 
     def progress(self) -> Progress:
         cost, bound = None, 0
@@ -145,4 +149,5 @@ class OfficeRun(Run):
 
     def bound_certificate(self, timetable: Mapping[Label, int] | None) -> str:
         exhausted = None if self.kept else self.standing.bound
-        return certificate_text(self.instance, self.reduction.pieces, self.standings, timetable, exhausted=exhausted)
+        parts = [part.strongest for part in self.standings]
+        return certificate_text(self.instance, self.reduction.pieces, parts, timetable, exhausted=exhausted)
