@@ -1,3 +1,5 @@
+import math
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -5,6 +7,8 @@ from tiny import counted, random_instance, started
 
 import uetp
 from uetp._core.annealing import Annealer
+from uetp.problem.budget import Budget, Clock
+from uetp.search.annealing import anneal
 
 
 def walk(problem, vector=True, threads=1):
@@ -83,3 +87,18 @@ def test_every_benchmark_instance_gets_a_timetable(data, reference):
         result = uetp.solve(instance, iterations=10_000)
         assert uetp.evaluate(instance, result.timetable).feasible, name
         assert result.lower_bound <= int(reference[name]["best_known"]), name
+
+
+def test_stages_that_mostly_wait_still_take_their_steps(monkeypatch):
+    """As when two threads share a core. Time is simulated."""
+    budget, taken = Budget(Clock(math.inf), 1), []
+    budget.start, budget.end, budget.clock.now = 0, 1, lambda: 0.02 * len(taken) + sum(taken) / 1e6
+
+    class Waiting:
+        def run(self, *arguments):
+            taken.append(arguments[5])
+            self.busy = taken[-1] / 1e6
+
+    monkeypatch.setattr("uetp.search.annealing.Annealer", lambda *_: Waiting())
+    anneal(started(random_instance(0, 200, 500, 20).problem), budget, 2, np.random.default_rng(0))
+    assert sum(taken) > 150_000

@@ -7,6 +7,7 @@ from uetp.problem.arrays import Indices, Totals
 
 class Annealer:
     narrow: bool
+    busy: float
     def __init__(self, problem: Problem, threads: int, vector: bool = True) -> None: ...
     def run(
         self,

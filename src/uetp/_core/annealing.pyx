@@ -16,7 +16,7 @@ from libc.math cimport ceil
 from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport (
-    Alarm, Arena, Graph, Limit, i16, i32, i64, random_bits, rings, u32, u64,
+    Alarm, Arena, Graph, Limit, clock_seconds, i16, i32, i64, random_bits, rings, u32, u64,
 )
 from uetp._core.ledger cimport Books, Ledger, Plain, place, reinstate, relief, reset, terms_t
 from uetp._core.loads cimport (
@@ -61,6 +61,7 @@ cdef struct Walker:
     i64 width  # Of a timetable.
     i32* best
     i64 best_cost
+    double busy
 
 
 cdef inline bint swap_chain(Walk* walk, load_t* loads, terms_t* terms, int exam, int target, i64 change,
@@ -257,6 +258,7 @@ cdef void anneal(Walker* walker, load_t* loads, terms_t* terms, const Stage* sta
         fill_ledger(walk, terms)
     cdef i64 pause = work // ORDER_WORK + 64, next_reorder = random_bits(&walk.random) % <u64>pause
     fill_tables(walk, loads)
+    cdef double started = clock_seconds()
     for steps in range(stage.steps):
         if outcome(walk, terms) <= stage.floor or (steps % STEPS_BETWEEN_ALARMS == 0 and rings(&stage.alarm)):
             break
@@ -271,6 +273,7 @@ cdef void anneal(Walker* walker, load_t* loads, terms_t* terms, const Stage* sta
         if outcome(walk, terms) < walker.best_cost and steps >= next_copy:
             keep_if_best(walker, terms)
             next_copy = steps + walker.width // 16
+    walker.busy += clock_seconds() - started
     keep_if_best(walker, terms)
 
 
@@ -284,6 +287,7 @@ cdef class Annealer:
     cdef i64 largest_price
     cdef object quantiles
     cdef readonly bint narrow
+    cdef readonly double busy  # The most seconds that a thread spent on steps in the last run, without the set-up.
 
     def __init__(self, problem, int threads, bint vector=True):
         self.arena = Arena()
@@ -362,14 +366,15 @@ cdef class Annealer:
         stage.draws, stage.draw_count = &draws[0], draws.shape[0]
         stage.temperature, stage.steps, stage.floor, stage.alarm = temperature, steps, floor, limit.alarm
         for thread in range(self.threads):
-            self.walkers[thread].best_cost = record
+            self.walkers[thread].best_cost, self.walkers[thread].busy = record, 0
         for thread in prange(self.threads, nogil=True, num_threads=self.threads, schedule="static"):
             i = thread
             while i < timetables.shape[0]:
                 costs[i] = self.walk_from(self.walkers[thread], &timetables[i, 0], costs[i], seeds[i], &stage)
                 i = i + self.threads
-        best = None
+        best, self.busy = None, 0
         for thread in range(self.threads):
+            self.busy = max(self.busy, self.walkers[thread].busy)
             if self.walkers[thread].best_cost < record:
                 record = self.walkers[thread].best_cost
                 best = record, np.array(<i32[:timetables.shape[1]]>self.walkers[thread].best)

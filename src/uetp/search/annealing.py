@@ -121,10 +121,10 @@ def cool(
     if problem.terms:
         stiffness = (stiffness + _stakes(problem, problem.terms) + last) / LOOSENESS
     stage_seconds = min(max(total / (STAGES * (span[1] - span[0])), STAGE_SECONDS[0]), STAGE_SECONDS[1])
-    pace, coldness = STEPS_PER_SECOND / 4, None
+    pace, waited, coldness = STEPS_PER_SECOND / 4, 0.0, None
     while (left := budget.left) and not standing.closed:
         # The last stages are the coldest, however few there are.
-        done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds) / total
+        done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds - waited) / total
         temperature = last * (1 + (HOT_BIAS - 1) * (1 - done)) ** (1 / bias)
         if coldness is not None:
             survivors = _spread(np.exp((costs.min() - costs) * (1 / temperature - coldness)), len(costs), rng)
@@ -137,7 +137,10 @@ def cool(
             timetables, costs, seeds, draws, temperature, steps, standing.bound, standing.cost, budget.limit()
         )
         budget.charge(steps * turns)
-        pace = min(2 * pace, steps * turns / max(budget.spent - before, 1e-9))
+        # Only the steps are timed. A wait for a thread that outlasts a stage would otherwise shrink them to none.
+        took = budget.spent - before
+        busy, waited = (took, 0.0) if budget.clock.counted else (annealer.busy, took - annealer.busy)
+        pace = min(2 * pace, steps * turns / max(busy, 1e-9))
         if best:
             standing.offer(best[1])
 
