@@ -27,7 +27,8 @@ MOST_HEAT = 10  # And in units of the avoidable cost for each exam, which is far
 LEAST_RANGE = 20
 LAST_TEMPERATURE = 0.2  # In units of the least penalty on the lightest edge.
 HOT_BIAS = 6  # Halving the temperature takes this much longer at the start, where more cost is decided.
-STEPS_A_PAIR = 100  # A member of the population needs this many steps for each exam squared.
+STEPS_A_PAIR = 100  # A member of the population needs this many steps for each exam squared,
+STEPS_AN_EDGE = 1500  # or this many for each edge. In a sparse problem more members gain more than longer walks.
 LEAST_STEPS = 3000
 MOST_MEMBERS_A_THREAD = 64
 FREEZING_STIFFNESS = 14
@@ -82,10 +83,17 @@ def populate(standing: Standing, seconds: float, threads: int, start: Indices | 
     """As many copies of the standing's timetable as can each be annealed well in the time."""
     start, cost = (standing.timetable, standing.cost) if start is None else (start, standing.problem.score(start)[0])
     assert start is not None
-    affordable = seconds * STEPS_PER_SECOND / max(LEAST_STEPS, STEPS_A_PAIR * standing.problem.exams**2)
+    affordable = seconds * STEPS_PER_SECOND / _steps_a_member(standing.problem)
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
     heat = _temperatures(standing.problem, cost)
     return Population(np.tile(start, (members, 1)), np.full(members, cost), heat)
+
+
+def _steps_a_member(problem: Problem) -> int:
+    steps = STEPS_A_PAIR * problem.exams**2
+    if not (problem.terms and problem.terms.rooms):  # Rooms tie exams that share no edge.
+        steps = min(steps, STEPS_AN_EDGE * len(problem.edge_weights) // 2)
+    return max(LEAST_STEPS, steps)
 
 
 def _diversify(problem: Problem, population: Population, budget: Budget, rng: np.random.Generator) -> None:
