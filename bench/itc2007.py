@@ -2,12 +2,26 @@
 
 import argparse
 import csv
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, mean
 
 from common import DATA, print_header, print_row
 
 import uetp
+
+CORES = 2
+
+
+def solved(arguments, number):
+    """Each seed's cost, and the best bound."""
+    instance = uetp.read(DATA / "itc2007" / f"exam_comp_set{number}.exam", format="itc2007-full")
+    results = [uetp.solve(instance, arguments.time_limit, arguments.threads, seed) for seed in range(arguments.seeds)]
+    assert all(result.timetable for result in results), f"set {number} has no timetable"
+    if arguments.keep:
+        uetp.write(arguments.keep / f"set{number}.sln", instance, min(results, key=lambda result: result.cost))
+    return [result.cost for result in results], max(result.lower_bound for result in results)
 
 
 def main():
@@ -15,22 +29,19 @@ def main():
     parser.add_argument("sets", nargs="*", type=int, default=range(1, 13))
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--threads", type=int, choices=(1, CORES), default=CORES, help="with 1, two sets run at a time")
     parser.add_argument("--keep", type=Path, help="a folder for each set's best timetable")
     arguments = parser.parse_args()
     with open(DATA / "itc2007" / "results.csv", newline="") as file:
-        peers = [int(row["van_bulck_120s"]) for row in csv.DictReader(file)]
-    print_header("set", "mean cost", "best", "bound", "peer", "ratio")
+        peers = list(csv.DictReader(file))
+    print_header("set", "mean cost", "best", "bound", "peer", "ratio", "best known")
     ratios = []
-    for number in arguments.sets:
-        instance = uetp.read(DATA / "itc2007" / f"exam_comp_set{number}.exam", format="itc2007-full")
-        results = [uetp.solve(instance, arguments.time_limit, 2, seed) for seed in range(arguments.seeds)]
-        assert all(result.timetable for result in results), f"set {number} has no timetable"
-        best, mean = min(results, key=lambda result: result.cost), sum(r.cost for r in results) / len(results)
-        ratios.append(mean / peers[number - 1])
-        bound = max(result.lower_bound for result in results)
-        print_row(number, f"{mean:.0f}", best.cost, bound, peers[number - 1], f"{ratios[-1]:.3f}")
-        if arguments.keep:
-            uetp.write(arguments.keep / f"set{number}.sln", instance, best)
+    with ProcessPoolExecutor(CORES // arguments.threads) as pool:
+        outcomes = pool.map(partial(solved, arguments), arguments.sets)
+        for number, (costs, bound) in zip(arguments.sets, outcomes, strict=True):
+            peer, record = (peers[number - 1][name] for name in ("van_bulck_120s", "best_known"))
+            ratios.append(mean(costs) / int(peer))
+            print_row(number, f"{mean(costs):.0f}", min(costs), bound, peer, f"{ratios[-1]:.3f}", record)
     print(f"geometric mean {geometric_mean(ratios):.3f}; no dearer on {sum(r <= 1 for r in ratios)} of {len(ratios)}")
 
 
