@@ -62,13 +62,15 @@ def start_up():
 
 
 def sta83():
-    runs = [measure("-m", "uetp", "solve", instance_path("sta83"), "--json", "--seed", seed) for seed in range(9)]
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [renumbered("sta83", Path(folder, f"{seed}.in"), seed) for seed in range(9)]
+        runs = [measure("-m", "uetp", "solve", path, "--json", "--seed", seed) for seed, path in enumerate(paths)]
     assert all(result["status"] == "optimal" for result, _, _ in runs)
     seconds = [seconds for _, seconds, _ in runs]
     print_row(
-        "sta83 to `optimal`, whole process",
+        "sta83, renumbered, to `optimal`, whole process",
         f"{median(seconds):.2f} s (slowest {max(seconds):.2f} s)",
-        "1.5 s",
+        "0.9 s",
     )
 
 
@@ -104,19 +106,27 @@ def annealing():
     )
 
 
+def write_instance(path, students, periods):
+    sizes = np.bincount(np.concatenate(students))
+    lines = [f"{len(sizes)} {len(students)} {periods}", *(f"{exam} {size}" for exam, size in enumerate(sizes)), ""]
+    path.write_text("\n".join(lines + [f"s{number} {exam}" for number, exams in enumerate(students) for exam in exams]))
+    return path
+
+
+def renumbered(name, path, seed):
+    problem, rng = uetp.read(instance_path(name)).problem, np.random.default_rng(seed)
+    number = rng.permutation(problem.exams)
+    students = [number[problem.students[student]] for student in rng.permutation(len(problem.students))]
+    return write_instance(path, students, problem.periods)
+
+
 def enlarged(path, copies):
     """Write copies of pur93, joined into one component by students who sit a large exam of two copies."""
     problem = uetp.read(instance_path("pur93")).problem
     students = [[exam + copy * problem.exams for exam in exams] for copy in range(copies) for exams in problem.students]
     largest = int(problem.exam_sizes.argmax())
     students += [[largest + (copy - 1) * problem.exams, largest + copy * problem.exams] for copy in range(1, copies)]
-    sizes = np.bincount(np.concatenate(students))
-    lines = [
-        f"{len(sizes)} {len(students)} {problem.periods}",
-        *(f"{exam} {size}" for exam, size in enumerate(sizes)),
-        "",
-    ]
-    path.write_text("\n".join(lines + [f"s{number} {exam}" for number, exams in enumerate(students) for exam in exams]))
+    write_instance(path, students, problem.periods)
 
 
 def scale():
