@@ -42,7 +42,8 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
     if "rooms" in tables:
         rooms, remarks = read_rooms(tables["rooms"], periods)
         seats = sum(room.seats for room in rooms.rooms)
-        sources.tell("rooms", f"read {len(rooms.rooms)} rooms with {seats} seats", *remarks, *periods.remarks())
+        count = f"{len(rooms.rooms)} rooms" if rooms.rooms[1:] else "1 room"
+        sources.tell("rooms", f"read {count} with {seats} seats", *remarks, *periods.remarks())
         office = replace(office, rooms=rooms.rooms)
     if "rules" in tables:
         rules, remarks = read_rules(tables["rules"], LabelIndex(instance.exams), periods, rooms)
