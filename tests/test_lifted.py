@@ -93,6 +93,18 @@ def test_an_offices_checkpoint_and_certificate_keep_its_own_costs(tmp_path, monk
     assert verdict.lower_bound == first.lower_bound > uetp.solve(plain, iterations=10**6).cost
 
 
+@pytest.mark.parametrize("relaxation", [1.85, 9])
+def test_a_run_that_is_stopped_or_runs_wild_claims_nothing_false(brisk, monkeypatch, relaxation):
+    monkeypatch.setattr("uetp.bounds.lifted.splitting.RELAXATION", relaxation)
+    packer, budget = CliquePacker(Standing(sample_instance().problem), 2, np.random.default_rng(0)), counted(1)
+    packer.run(counted(0.1))
+    if relaxation < 2:
+        budget.clock.flag.set()
+    packer.lift(shaped(packer.standing.problem, 10), budget)
+    packer.run(counted(0.1))
+    assert (packer.standing.argument, rechecked(packer.standing)) == ("clique_packing", packer.standing.bound)
+
+
 def packed(numbers):
     coded = np.array([2 * n if n >= 0 else -2 * n - 1 for n in numbers], "<u4")
     return base64.b64encode(zlib.compress(coded.view(np.uint8).reshape(-1, 4).T.tobytes())).decode()

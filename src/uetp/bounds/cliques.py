@@ -38,7 +38,7 @@ TABLE_CELLS_A_SECOND = 4e8
 MOST_TABLE_CELLS = 6_000_000
 SPECTRAL_ROUNDS = 220  # About as many as its method needs; the term is as large as leaves time for them.
 SETTLING_SHARE = 0.12  # The last part of a run takes no new cliques, so that the overloads die down.
-LOOKS = (0.7, 1.0)  # When, in its run, a lifted term is worked out: once early, in case the run is stopped.
+LOOKS = (0.8, 1.0)  # When, in its run, a lifted term is worked out: once early, in case the run is stopped.
 ROUNDS_TO_PUBLISH = 4
 LIFTED_STIFFNESS = 0.2  # Its pull steadies the prices too.
 LEAST_RISE = 2e-4  # Of the bound, while the time spent doubles.
@@ -88,26 +88,32 @@ class CliquePacker:
 
     def lift(self, plan: Plan, budget: Budget) -> bool:
         """Go on from `run` with a lifted term, which settles as the budget ends. Return whether time was to spare."""
-        problem, scouts, flag, stiffness = self.standing.problem, self._scouts(), budget.clock.flag, self.stiffness
+        problem, stiffness = self.standing.problem, self.stiffness
         if plan.exams == problem.exams:
             self.spectral = None  # It adds nothing then.
-        self.lifted = lifted = Lifted(problem, self.edges, plan, self.prices, self.threads, self.rng)
-        self.stiffness, total, rounds, done = stiffness * LIFTED_STIFFNESS, budget.left, 0, 0.0
+        self.lifted = Lifted(problem, self.edges, plan, self.prices, self.threads, self.rng)
+        self.stiffness = stiffness * LIFTED_STIFFNESS
         with ThreadPoolExecutor(self.threads) as helpers:
-            for look in LOOKS:
-                while done < look and not self.standing.closed and not flag.is_set():
-                    lifted.advance(done)
-                    self._soften()
-                    pace = self._round_seconds()
-                    self._round(budget, scouts, helpers, pace * (done < 1 - SETTLING_SHARE / 3))
-                    lifted.update(self.prices, helpers, flag)
-                    budget.charge(int((pace + plan.seconds_a_round(self.threads)) * STEPS_PER_SECOND))
-                    rounds, used = rounds + 1, 1 - budget.left / total
-                    done = max(rounds / plan.most_rounds, used * (1 + ROUNDS_TO_PUBLISH / max(rounds, 10)))
-                if not self.standing.closed:
-                    self._publish(lifted.term(self.capacities, self.scale, helpers, flag))
+            spare = self._settle(self.lifted, budget, helpers)
         self.lifted, self.stiffness = None, stiffness
         self._soften()
+        return spare
+
+    def _settle(self, lifted: Lifted, budget: Budget, helpers: ThreadPoolExecutor) -> bool:
+        scouts, plan, flag = self._scouts(), lifted.plan, budget.clock.flag
+        total, rounds, done = max(budget.left, 1e-9), 0, 0.0
+        for look in LOOKS:
+            while done < look:
+                lifted.advance(done)
+                self._soften()
+                pace = self._round_seconds()
+                self._round(budget, scouts, helpers, pace * (done < 1 - SETTLING_SHARE / 3))
+                budget.charge(int((pace + plan.seconds_a_round(self.threads)) * STEPS_PER_SECOND))
+                if self.standing.closed or not lifted.update(self.prices, helpers, flag):
+                    return True
+                rounds, used = rounds + 1, 1 - budget.left / total
+                done = max(rounds / plan.most_rounds, used * (1 + ROUNDS_TO_PUBLISH / max(rounds, 10)))
+            self._publish(lifted.term(self.capacities, self.scale, helpers, flag))
         return rounds >= plan.most_rounds
 
     def _scouts(self) -> packing.Scouts:

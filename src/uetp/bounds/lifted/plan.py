@@ -6,7 +6,7 @@ import numpy as np
 
 from uetp.problem import Problem
 
-LEAST_ROUNDS = 90  # With fewer, it is better to lift fewer exams.
+LEAST_ROUNDS = 120  # With fewer, it is better to lift fewer exams.
 MOST_ROUNDS_AN_EXAM = 15
 RANK_A_ROOT = 7.5  # The rank is this times the root of the rows, or up to `MOST_RICHNESS` times more.
 MOST_RICHNESS = 1.7

@@ -16,47 +16,22 @@ from uetp._core.base import Flag
 from uetp._core.lifting import project
 from uetp.bounds.blas import serial_blas
 from uetp.bounds.edges import Edges, Term
+from uetp.bounds.lifted.blocks import ANCHOR, MASS, PAID, PULLING, Blocks
 from uetp.bounds.lifted.plan import Plan
 from uetp.bounds.lifted.subspace import Singles, Subspace
-from uetp.bounds.lifted.term import Dual, exact_term, folded
+from uetp.bounds.lifted.term import Dual, exact_term
 from uetp.problem import Problem
 from uetp.problem.arrays import Reals, Totals
 
 FIRST_STEP = 2.0  # Over the mean weighted degree times the worst penalty.
 GROWTH = 250.0  # Of the step, over the run.
-LATENESS = 1.5  # The power of the time with which its logarithm grows.
-RELAXATION = 1.6
-SIZE_POWER = 0.5  # An exam's size is this power of its weighted degree.
-PULL = 6.0  # Against the squared penalties of a block.
-FIRST_SHARE = 0.7  # Of each edge weight, for the term.
+LATENESS = 2.2  # The power of the time with which its logarithm grows.
+RELAXATION = 1.85
+SIZE_POWER = 0.42  # An exam's size is this power of its weighted degree.
+PULL = 0.1, 30.0  # First and last, against the squared penalties of a block. An early pull starves the term.
 DEAREST = 4  # Own costs are cut to this many times the most that an exam pays its neighbours, for precision.
 STRIP_ROWS = 160
-LANES = 8
-BARRED = -1e20
-LEVEL, WEIGHT, ANCHOR, PULLING, PAID, MASS = range(6)
-
-
-class Blocks:
-    """What the compiled half reads and writes. Penalties are over the worst one."""
-
-    def __init__(self, problem: Problem, plan: Plan, exams: Totals, ends: tuple[Totals, Totals]) -> None:
-        count, places = plan.exams, plan.places
-        same = folded(np.eye(problem.periods, dtype=np.bool_), plan.planes)
-        elsewhere = np.ones_like(same)
-        elsewhere[0] = ~same[0]
-        bars = np.stack([np.zeros_like(same), same, elsewhere]).reshape(3, -1)
-        padding = 0, -same.size % LANES
-        self.bars = np.pad(bars, ((0, 0), padding), constant_values=True) * np.float32(BARRED)
-        """For two exams without an edge, two with one, and an exam with itself."""
-        self.kinds = 2 * np.eye(count, dtype=np.int8)
-        self.kinds[ends] = 1
-        self.place_bars = ~problem.allowed[exams, :places] * np.float32(BARRED)
-        self.own_bars = self.place_bars.copy()
-        """The same for an exam with itself, less its own costs."""
-        penalty = folded(problem.penalty / problem.penalty.max(), plan.planes)
-        self.penalty = np.pad(penalty.reshape(-1), padding).astype(np.float32)
-        self.shifts, self.sums = np.zeros((2, count, count, places), np.float32)
-        self.pairs = np.zeros((count, count, 6), np.float32)
+WILD = 1e9  # No product of a sound run comes near this.
 
 
 class Lifted:
@@ -97,34 +72,40 @@ class Lifted:
         self.prices, self.weights = prices, np.zeros(len(self.inside))
         self.target = prices.copy()
         self.advance(0)
-        self.target[self.inside] += FIRST_SHARE * edges.weights[self.inside] / self.pull[self.inside]
+        self.target[self.inside] += (
+            edges.weights[self.inside] / self.pull[self.inside]
+        )  # It starts with all the weight.
 
     def advance(self, done: float) -> None:
         """Set the step for this much of the run."""
         growth = self.first_step * GROWTH ** (done**LATENESS) / self.step
         self.step, self.growth = self.step * growth, self.growth * growth
         self.blocks.own_bars[:] = self.blocks.place_bars - self.step * self.own / self.sizes[:, None] ** 2
-        self.target = self.prices + growth * (self.target - self.prices)
-        self.pull[self.inside] = 2 * self._pulling() * self.masses**2 / (self.step * self.worst**2)
+        self.pulling = PULL[0] * (PULL[1] / PULL[0]) ** done / float(self.blocks.penalty @ self.blocks.penalty)
+        weights = self.pull[self.inside] * (self.target - self.prices)[self.inside]
+        self.pull[self.inside] = 2 * self.pulling * self.masses**2 / (self.step * self.worst**2)
+        self.target[self.inside] = self.prices[self.inside] + weights / self.pull[self.inside]
 
-    def _pulling(self) -> float:
-        return PULL / float(self.blocks.penalty @ self.blocks.penalty)
-
-    def update(self, prices: Reals, helpers: Executor, flag: Flag) -> None:
-        """One round. After a stop, the state is of no more use."""
+    def update(self, prices: Reals, helpers: Executor, flag: Flag) -> bool:
+        """One round. False if it was stopped or has run wild; the state is then of no more use."""
         pairs, own, target = self.blocks.pairs, prices[self.inside], self.target[self.inside]
         self.prices, self.weights = prices, self.pull[self.inside] * (target - own)
         pairs[..., :ANCHOR] *= self.growth
-        pairs[(*self.ends, PULLING)] = self._pulling()
-        pairs[(*self.ends, ANCHOR)] = self._pulling() * (target - 2 * own) * self.masses / self.worst
+        pairs[(*self.ends, PULLING)] = self.pulling
+        pairs[(*self.ends, ANCHOR)] = self.pulling * (target - 2 * own) * self.masses / self.worst
         with serial_blas():
             first, *others = helpers.map(partial(self._sweep, flag), range(self.threads))
             products = [sum((other[plane] for other in others), own) for plane, own in enumerate(first)]
-            if not flag.is_set():
+            if flag.is_set() or not all(abs(each).max() < WILD for each in (*products, pairs[..., PAID])):
+                return False
+            try:
                 self.factors = list(helpers.map(Subspace.follow, self.subspaces, products))
+            except np.linalg.LinAlgError:
+                return False
             self._shift()
         self.growth = 1.0
         self.target[self.inside] += RELAXATION * (pairs[(*self.ends, PAID)] * self.worst / self.masses - own)
+        return True
 
     def _sweep(self, flag: Flag, thread: int) -> list[Singles]:
         """Step this thread's strips, and return their part of the new state times each plane's vectors."""

@@ -13,6 +13,7 @@ from uetp.bounds.lifted.plan import SPARE_RANK
 
 Singles = NDArray[np.float32]
 
+REACH = 0.6  # Of the largest eigenvalue outside the span. Below a half, the steps would overshoot it.
 JITTER = 1e-5  # Keeps vectors that have drifted together from stopping the factorisation.
 
 
@@ -39,7 +40,9 @@ class Subspace:
             residuals = self.confine(product) @ rotation
             residuals -= vectors * values
             ceiling = max(0, values[rank]) + np.linalg.norm(residuals[:, rank]) + np.float32(1e-3)
-            residuals /= np.where(np.arange(len(values)) < rank, ceiling + abs(values), -ceiling / 4 - abs(values))
+            residuals /= np.where(
+                np.arange(len(values)) < rank, REACH * ceiling + abs(values), -ceiling / 4 - abs(values)
+            )
             vectors -= residuals
         self.vectors = self.confine(vectors)
         lowest = vectors[:, :rank]

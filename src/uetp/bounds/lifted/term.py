@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from uetp._core.base import Flag
 from uetp.bounds.blas import serial_blas
 from uetp.bounds.edges import Term
+from uetp.bounds.lifted.blocks import folded
 from uetp.bounds.lifted.plan import MOST_NUMBERS
 from uetp.problem import Problem
 from uetp.problem.arrays import Totals
@@ -35,12 +36,6 @@ class Dual(NamedTuple):
     """[exam][other exam][place]: what the exam takes over there from the pair."""
 
 
-def folded(matrix: NDArray[Any], planes: int) -> NDArray[Any]:
-    """A matrix over the periods as [plane][place][place]. The second plane has the other period mirrored."""
-    places = -(-len(matrix) // planes)
-    return np.stack([matrix[:places, :places], matrix[:places, ::-1][:, :places]][:planes])
-
-
 def exact_term(
     problem: Problem,
     dual: Dual,
@@ -51,14 +46,13 @@ def exact_term(
     helpers: Executor,
     flag: Flag,
 ) -> Term | None:
-    """None if the dual has run wild, or the run was stopped. `inside` are the edges that have these `ends`."""
-    if not all(np.isfinite(each).all() for each in dual):
-        return None
+    """None if a number is too large to store, or the run was stopped. `inside` are the edges that have these `ends`."""
     if dual.factor.shape[0] == 2 and problem.periods % 2:
         dual.factor[1, :, -1] = 0  # The middle period is its own mirror image.
     unit, step = _grain(problem, dual, scale)
     factor = np.rint(dual.factor.astype(np.float64) * math.sqrt(scale / unit))
     weights = np.floor(dual.weights * (scale / unit / step)).astype(np.int64)
+    weights[ends] = np.minimum(weights[ends], capacities[inside] // (step * unit))
     shifts = np.rint(dual.shifts.transpose(1, 0, 2) * (scale / unit / step)).astype(np.int64)
     shifts[np.tril_indices(len(shifts))] = 0
     own = (dual.own.astype(object) * scale // unit).astype(np.int64)
@@ -66,7 +60,7 @@ def exact_term(
         value = _least(problem, Dual(dual.exams, own, weights * step, factor, shifts * step), helpers, flag)
     left = capacities.copy()
     left[inside] -= weights[ends] * step * unit
-    if flag.is_set() or left.min() < 0 or max(abs(factor).max(), abs(shifts).max()) >= 2**31:
+    if flag.is_set() or max(abs(factor).max(), abs(shifts).max()) >= 2**31:
         return None
     pairs = np.triu_indices(len(shifts), 1)
     numbers = {"weights": weights[pairs], "shifts": shifts[pairs], "factor": factor.astype(np.int32)}
