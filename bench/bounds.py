@@ -1,31 +1,38 @@
-"""Run `uetp bound` on the benchmark instances, and compare it with the published and the prototype bounds.
+"""Run `uetp bound` on the benchmark instances, verify each certificate, and compare with the published bounds.
 
 Other options, such as --time-limit, go to `uetp bound`.
 """
 
 from argparse import ArgumentParser
+from pathlib import Path
 from statistics import mean
+from tempfile import TemporaryDirectory
 
 from common import by_family, chosen_instances, instance_path, measure, print_header, print_row
+
+
+def verified_bound(path, options):
+    """The bound, and the cells that say what it took."""
+    with TemporaryDirectory() as folder:
+        certificate = Path(folder) / "certificate.json"
+        arguments = path, "--json", "--certificate", certificate
+        result, seconds, peak = measure("-m", "uetp", "bound", *arguments, *options)
+        check, checking, _ = measure("-m", "uetp", "verify", *arguments)
+        assert check["valid"], check
+        assert check["lower_bound"] == result["lower_bound"], check
+        size = certificate.stat().st_size / 1e6
+    return result["lower_bound"], (f"{seconds:.1f}", f"{peak:.0f}", f"{size:.1f}", f"{checking:.1f}")
 
 
 def main():
     rows, _, options = chosen_instances(ArgumentParser(description=__doc__))
     shares = {}
-    print_header("instance", "bound", "student bound", "clique prototype", "of best known", "seconds", "MB")
+    costs = "seconds", "MB", "certificate, MB", "seconds to verify"
+    print_header("instance", "bound", "student bound", "of best known", *costs)
     for name, row in rows.items():
-        result, seconds, peak = measure("-m", "uetp", "bound", instance_path(name), "--json", *options)
-        bound = result["lower_bound"]
+        bound, took = verified_bound(instance_path(name), options)
         shares[name] = bound / int(row["best_known"])
-        print_row(
-            name,
-            bound,
-            row["student_bound"],
-            row["clique_bound"],
-            f"{shares[name]:.1%}",
-            f"{seconds:.1f}",
-            f"{peak:.0f}",
-        )
+        print_row(name, bound, row["student_bound"], f"{shares[name]:.1%}", *took)
     print()
     for group, names in by_family(shares):
         print(f"{group} ({len(names)} instances): mean bound {mean(map(shares.get, names)):.1%} of the best known")
