@@ -49,8 +49,10 @@ class Bounder:
 
     def _plan(self, seconds: float) -> Plan | None:
         """A lifted term starts afresh, so it needs clearly more time than it last had."""
+        if seconds <= 2 * self.lifted_seconds:
+            return None
         plan = affordable(self.cliques.standing.problem, seconds, self.threads)
-        return plan if seconds > 2 * self.lifted_seconds and self._pays(plan) else None
+        return plan if self._pays(plan) else None
 
     def _pack(self, budget: Budget) -> None:
         if not self.cliques.stalled:

@@ -57,7 +57,7 @@ def exact_term(
     shifts[np.tril_indices(len(shifts))] = 0
     own = (dual.own.astype(object) * scale // unit).astype(np.int64)
     with serial_blas():
-        value = _least(problem, Dual(dual.exams, own, weights * step, factor, shifts * step), helpers, flag)
+        value = _least(problem, Dual(dual.exams, own, weights * step, factor, shifts * step), ends, helpers, flag)
     left = capacities.copy()
     left[inside] -= weights[ends] * step * unit
     if flag.is_set() or max(abs(factor).max(), abs(shifts).max()) >= 2**31:
@@ -83,13 +83,14 @@ def _grain(problem: Problem, dual: Dual, scale: int) -> tuple[int, int]:
     return unit, math.ceil(max(error / problem.penalty.max() ** 0.5, finest, 1e-30) * scale / unit)
 
 
-def _least(problem: Problem, dual: Dual, helpers: Executor, flag: Flag) -> int:
+def _least(problem: Problem, dual: Dual, ends: tuple[Totals, Totals], helpers: Executor, flag: Flag) -> int:
     """Here all is in integers, and `shifts` is [exam][later exam][the later one's place].
 
     Each exam takes its best place, where it pays for each pair with a later exam at that exam's best place.
     """
     planes, count, places, _ = dual.factor.shape
-    rows, clashing = dual.factor.reshape(planes, count * places, -1), _adjacency(problem, dual.exams)
+    rows, clashing = dual.factor.reshape(planes, count * places, -1), np.zeros((count, count), np.bool_)
+    clashing[ends] = True
     penalty, same = (folded(each, planes) for each in (problem.penalty, np.eye(problem.periods, dtype=np.bool_)))
     barred, tall = ~problem.allowed[dual.exams, :places], max(1, STRIP_ROWS // places)
     squares = np.einsum("feps,feps->ep", dual.factor, dual.factor).astype(np.int64)
@@ -114,10 +115,6 @@ def _least(problem: Problem, dual: Dual, helpers: Executor, flag: Flag) -> int:
         return total
 
     return sum(helpers.map(strip, range(0, count, tall)))
-
-
-def _adjacency(problem: Problem, exams: Totals) -> NDArray[np.bool_]:
-    return np.array([np.isin(exams, problem.graph[exam]) for exam in exams.tolist()])
 
 
 def _packed(numbers: NDArray[Any]) -> str:
