@@ -102,3 +102,20 @@ def test_stages_that_mostly_wait_still_take_their_steps(monkeypatch):
     monkeypatch.setattr("uetp.search.annealing.Annealer", lambda *_: Waiting())
     anneal(started(random_instance(0, 200, 500, 20).problem), budget, 2, np.random.default_rng(0))
     assert sum(taken) > 150_000
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_stage_after_a_long_wait_does_not_favour_dear_timetables(monkeypatch):
+    budget, seen = Budget(Clock(math.inf), 1), []
+    budget.start, budget.end, budget.clock.now = 0, 1, lambda: 0.005 * len(seen) + 0.5 * bool(seen)
+
+    class Waiting:
+        busy = 0.005
+
+        def run(self, timetables, costs, *_):
+            seen.append(costs.tolist())
+            costs[:] = [10**6, 0]
+
+    monkeypatch.setattr("uetp.search.annealing.Annealer", lambda *_: Waiting())
+    anneal(started(random_instance(0, 200, 500, 20).problem), budget, 2, np.random.default_rng(0))
+    assert all(0 in costs for costs in seen[1:])

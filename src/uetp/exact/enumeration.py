@@ -12,7 +12,7 @@ import numpy as np
 from uetp._core.base import Limit
 from uetp._core.enumeration import Enumerator
 from uetp.exact.split import Split
-from uetp.problem.arrays import Indices, Mask, Reals, Totals
+from uetp.problem.arrays import Indices, Mask, Reals, Totals, indices, spread
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.standing import Batch, Standing, Work
 
@@ -137,11 +137,10 @@ class Tree:
         return finished
 
 
-def _sample(weights: Reals, promise: Reals, size: int, rng: np.random.Generator) -> tuple[Totals, Reals]:
+def _sample(weights: Reals, promise: Reals, size: int, rng: np.random.Generator) -> tuple[Indices, Reals]:
     """At most `size` places, drawn in proportion to weight times promise, and what each then stands for."""
     if len(weights) <= size:
-        return np.arange(len(weights)), weights
-    totals = np.cumsum(weights * promise)
-    drawn = totals[:-1].searchsorted((np.arange(size) + rng.random()) * (totals[-1] / size))
-    kept, times = np.unique(drawn, return_counts=True)
-    return kept, times * (totals[-1] / size) / promise[kept]
+        return indices(range(len(weights))), weights
+    shares = weights * promise
+    kept, times = np.unique(spread(shares, size, rng), return_counts=True)
+    return kept, times * (shares.sum() / size) / promise[kept]

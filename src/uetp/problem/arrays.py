@@ -23,6 +23,12 @@ def offsets(lengths: ArrayLike) -> Totals:
     return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
 
 
+def spread(shares: Reals, count: int, rng: np.random.Generator) -> Indices:
+    """`count` indices, each as near as can be in proportion to its share."""
+    totals = np.cumsum(shares)
+    return indices(np.searchsorted(totals[:-1], (np.arange(count) + rng.random()) * (totals[-1] / count)))
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """Row i is `items[start[i]:start[i + 1]]`."""

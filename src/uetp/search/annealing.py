@@ -13,7 +13,7 @@ import numpy as np
 from uetp._core.annealing import Annealer
 from uetp._core.construction import Builder
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices, Reals, Totals, indices
+from uetp.problem.arrays import Indices, Reals, Totals, indices, spread
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.standing import Standing
 from uetp.problem.student_bound import student_bound
@@ -134,13 +134,13 @@ def cool(
         # The last stages are the coldest, however few there are.
         done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds - waited) / total
         temperature = last * (1 + (HOT_BIAS - 1) * (1 - done)) ** (1 / bias)
-        if coldness is not None:
-            survivors = _spread(np.exp((costs.min() - costs) * (1 / temperature - coldness)), len(costs), rng)
+        if coldness is not None and 1 / temperature > coldness:  # It warms again after a long wait.
+            survivors = spread(np.exp((costs.min() - costs) * (1 / temperature - coldness)), len(costs), rng)
             timetables[:], costs[:] = timetables[survivors], costs[survivors]
         coldness, before = 1 / temperature, budget.spent
         steps = math.ceil(pace * min(stage_seconds, left) / turns)
         seeds = rng.integers(2**64, size=len(costs), dtype=np.uint64)
-        draws = _spread(_liveliness(stiffness / temperature), 8 * problem.exams, rng)
+        draws = spread(_liveliness(stiffness / temperature), 8 * problem.exams, rng)
         best = annealer.run(
             timetables, costs, seeds, draws, temperature, steps, standing.bound, standing.cost, budget.limit()
         )
@@ -195,9 +195,3 @@ def _liveliness(stiffness: Reals) -> Reals:
     """
     ripeness = stiffness / FREEZING_STIFFNESS
     return ripeness**1.5 / (1 + ripeness**2)
-
-
-def _spread(shares: Reals, count: int, rng: np.random.Generator) -> Indices:
-    """`count` indices, each as near as can be in proportion to its share."""
-    totals = np.cumsum(shares)
-    return indices(np.searchsorted(totals[:-1], (np.arange(count) + rng.random()) * (totals[-1] / count)))
