@@ -114,7 +114,7 @@ def test_the_stage_after_a_long_wait_does_not_favour_dear_timetables(monkeypatch
 
         def run(self, timetables, costs, *_):
             seen.append(costs.tolist())
-            costs[:] = [10**6, 0]
+            costs[:] = 10**6 * np.arange(len(costs))
 
     monkeypatch.setattr("uetp.search.annealing.Annealer", lambda *_: Waiting())
     anneal(started(random_instance(0, 200, 500, 20).problem), budget, 2, np.random.default_rng(0))
