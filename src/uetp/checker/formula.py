@@ -95,13 +95,18 @@ class Formula:
             for exam in exams:
                 students[exam].append(exams)
         kind_of = [(tuple(own), tuple(allowed)) for own, allowed in zip(students, part.allowed.tolist(), strict=True)]
-        held, literals_of = defaultdict(list), {}
+        held, literals_of, halves = defaultdict(list), {}, {}
         for (sitters, allowed), size in Counter(kind_of).items():
             literals = literals_of[sitters, allowed] = [self.fresh() if allowed[period] else NO for period in periods]
             if sitters:
-                self.exactly(size, literals)
+                counts = self.exactly(size, literals)
+                halves[size % 2, sum(map(part.students.__getitem__, sitters))] = counts[(part.periods - 1) // 2][
+                    -(-size // 2)
+                ]
             for exams in sitters:
                 held[exams].append(literals)
+        if part.mirrored and halves:  # A timetable or its mirror image has half of a kind in the first half.
+            self.clause(halves[max(halves)])
         self.held = [literals_of[kind] for kind in kind_of]
         busy = {exams: [self.fresh() for _ in periods] for exams in held}
         for exams, period in product(held, periods):

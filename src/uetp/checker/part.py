@@ -67,6 +67,11 @@ class Part:
             neighbours[second].add(first)
         return neighbours
 
+    @cached_property
+    def mirrored(self) -> bool:
+        """Whether each timetable, run backwards, is allowed and costs the same."""
+        return bool((self.penalty == self.penalty[::-1, ::-1]).all() and (self.allowed == self.allowed[:, ::-1]).all())
+
     def window(self, widest: int) -> int:
         """As many periods as a penalty spans, if `widest` is enough."""
         return max(1, min(widest, int(np.abs(np.subtract(*np.nonzero(self.penalty))).max(initial=0))))

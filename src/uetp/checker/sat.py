@@ -1,7 +1,7 @@
 """Check that no timetable is below a cutoff, with the checker's own formula and CaDiCaL. The solver uses Kissat.
 
-Any timetable below the cutoff satisfies the formula, so an unsatisfiable one shows that there is none. The
-solver's formula rests on the same reasoning, so that is first tried on timetables whose cost is summed directly.
+Any timetable below the cutoff, or an equal mirror image, satisfies the formula. So an unsatisfiable one shows that
+there is none. The solver's formula rests on the same reasoning, so that is first tried on timetables of known cost.
 """
 
 import io
@@ -75,7 +75,7 @@ def _peak_memory() -> int:
 
 
 def _audit(formula: Formula, start: list[int], solver: Any, peak: int) -> None:
-    """Each timetable must extend to a satisfying assignment exactly if it costs less than the cutoff.
+    """Each timetable, or its equal image, must extend to a satisfying assignment exactly if it costs less than the cutoff.
 
     None does under a cutoff that holds, so the formula is written for one that good timetables are below.
     """
@@ -86,8 +86,9 @@ def _audit(formula: Formula, start: list[int], solver: Any, peak: int) -> None:
     cutoff = min(min(costs) + AUDIT_MARGIN, formula.highest)
     formula.write(cutoff, solver.add_clause)
     for periods, cost in zip(timetables, costs, strict=True):
-        placed = [held[period] for held, period in zip(formula.held, periods, strict=False)]
-        agrees = _is_satisfiable(solver, placed, watch, peak) == (cost < cutoff)
+        images = [periods, [part.periods - 1 - period for period in periods]][: 1 + part.mirrored]
+        placed = ([held[period] for held, period in zip(formula.held, image, strict=False)] for image in images)
+        agrees = any(_is_satisfiable(solver, each, watch, peak) for each in placed) == (cost < cutoff)
         require(agrees, f"a bug in uetp: the checker's formula misprices a timetable that costs {cost}")
 
 

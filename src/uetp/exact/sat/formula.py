@@ -42,11 +42,16 @@ class Formula:
         if self.room < 0:
             self.clauses.add(FALSE)
             return
-        kind_of = np.zeros(problem.exams, np.int64)
+        kind_of, counts = np.zeros(problem.exams, np.int64), []
         for kind, exams in enumerate(self.kinds):
             kind_of[exams] = kind
             self.held[kind, ~problem.allowed[exams[0]]] = FALSE
-            self.clauses.count(self.held[kind], len(exams))
+            counts.append(self.clauses.count(self.held[kind], len(exams)))
+        if problem.mirror_symmetric:
+            # Of a timetable and its mirror image, one has at least half of a kind in the first half of the periods.
+            # With an odd number of exams, that rules the other out.
+            exams = max(self.kinds, key=lambda exams: (len(exams) % 2, problem.exam_sizes[exams[0]]))
+            self.clauses.add(counts[kind_of[exams[0]]][(problem.periods + 1) // 2, (len(exams) + 1) // 2])
         busy = [self._busy(self.held[np.unique(kind_of[exams])]) for exams in problem.students]
         paying = np.flatnonzero(problem.weights).tolist()
         self._add_up({student: self._excess(student, busy[student]) for student in paying})
