@@ -194,6 +194,38 @@ AVX2 int look_ahead_avx2(const Outlook *outlooks, const int32_t *before, const u
     }
     return count;
 }
+
+KERNEL int32_t least_lane(__m256i lanes) {
+    __m128i half = _mm_min_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1));
+    half = _mm_min_epi32(half, _mm_shuffle_epi32(half, 0x4E));
+    return _mm_cvtsi128_si32(_mm_min_epi32(half, _mm_shuffle_epi32(half, 0xB1)));
+}
+
+/* Add two rows, whose width is a multiple of 8, and return the least sum. */
+AVX2 int32_t add_rows_avx2(const int32_t *one, const int32_t *other, int32_t *total, int width) {
+    __m256i least = _mm256_set1_epi32(INT32_MAX);
+    for (int p = 0; p < width; p += 8) {
+        __m256i sum = _mm256_add_epi32(LOAD(one + p), LOAD(other + p));
+        STORE(total + p, sum);
+        least = _mm256_min_epi32(least, sum);
+    }
+    return least_lane(least);
+}
+
+/* For each row: count the `rests` that are within `spare` of its `least`, and find the least of their `costs`. */
+AVX2 void narrow_rows_avx2(const int32_t *rests, const int32_t *costs, const int32_t *least, int rows, int width,
+                           int32_t spare, int32_t *counts, int32_t *cheapest) {
+    for (int row = 0; row < rows; row++, rests += width, costs += width) {
+        __m256i most = _mm256_set1_epi32(least[row] + spare), lowest = _mm256_set1_epi32(INT32_MAX);
+        int count = width;
+        for (int p = 0; p < width; p += 8) {
+            __m256i over = _mm256_cmpgt_epi32(LOAD(rests + p), most);
+            count -= __builtin_popcount(_mm256_movemask_ps(_mm256_castsi256_ps(over)));
+            lowest = _mm256_min_epi32(lowest, _mm256_or_si256(LOAD(costs + p), _mm256_srli_epi32(over, 1)));
+        }
+        counts[row] = count, cheapest[row] = least_lane(lowest);
+    }
+}
 #else
 #define avx2_available() 0
 #define choose_period_avx2(...) -1
@@ -202,5 +234,7 @@ AVX2 int look_ahead_avx2(const Outlook *outlooks, const int32_t *before, const u
 #define cheapest_free_own_avx2(...) -1
 #define shift_cost_avx2(...) 0
 #define look_ahead_avx2(...) 0
+#define add_rows_avx2(...) 0
+#define narrow_rows_avx2(...) ((void)0)
 #endif
 #endif

@@ -28,3 +28,6 @@ cdef extern from "vector.h" nogil:
     int look_ahead_avx2(const Outlook* outlooks, const i32* before, const u8* kinds, i32* states, const i32* weights,
                         const i16* stakes, int students, int width, const i32* wanted, i32 too_much, i32* rises,
                         i32* children)
+    i32 add_rows_avx2(const i32* one, const i32* other, i32* total, int width)
+    void narrow_rows_avx2(const i32* rests, const i32* costs, const i32* least, int rows, int width, i32 spare,
+                          i32* counts, i32* cheapest)

@@ -6,13 +6,27 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-_ONE_AT_A_TIME = threading.Lock()  # The limit is the whole process's.
+
+class _Limit:
+    """It is the whole process's, so the first thread to come sets it, and the last to leave lifts it."""
+
+    lock, users = threading.Lock(), 0
+    original: Any = None
 
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    with _ONE_AT_A_TIME, _blas().limit(limits=1):
+    with _Limit.lock:
+        if not _Limit.users:
+            _Limit.original = _blas().limit(limits=1)
+        _Limit.users += 1
+    try:
         yield
+    finally:
+        with _Limit.lock:
+            _Limit.users -= 1
+            if not _Limit.users:
+                _Limit.original.restore_original_limits()
 
 
 @cache

@@ -36,7 +36,7 @@ class Plan:
         self.cutoff, self.penalty = cutoff, np.ascontiguousarray(part.penalty)
         self.weights, self.allowed, self.heft = weights[np.ix_(order, order)], part.allowed[order], heft[order]
         self.starts = np.cumsum([0, *map(len, pieces)], dtype=np.int64)
-        self.mirror = (self.penalty == self.penalty[::-1, ::-1]).all() and (self.allowed == self.allowed[:, ::-1]).all()
+        self.mirror = part.mirrored
         self.twins = list(range(part.exams))
         """For each exam, the first that it clashes with and could swap periods with unnoticed; or itself."""
         self.twin_before = np.full(part.exams, NONE, np.int64)

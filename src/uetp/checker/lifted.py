@@ -7,7 +7,7 @@ themselves less that square, and this is a sum over exams and pairs, each of whi
 import base64
 import zlib
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,30 @@ BARRED = 2**61  # More than any sum that is let through.
 EXAMS_AT_ONCE = 4
 
 
-def lifted_value(part: Part, term: Record, room: Edges, scale: int, watch: Watch) -> int:
+class Term(NamedTuple):
+    """In integers that count `unit` over the scale. The pairs are in the order of `combinations`."""
+
+    exams: list[int]
+    unit: int
+    step: int
+    weights: Any
+    """[pair], in steps."""
+    shifts: Any
+    """[pair][period of the later exam], in steps."""
+    vectors: Any
+    """[exam][period][column]"""
+    squares: Any
+
+
+def lifted_value(part: Part, fields: Record, room: Edges, scale: int, watch: Watch) -> int:
     """Take the term's weights out of `room`, and return what they and the exams' own costs come to at least."""
+    term = read_term(part, fields, room)
+    own = [[min(cost * scale // term.unit, BARRED // 2) for cost in part.dearer(exam)] for exam in term.exams]
+    return term.unit * _least(part, term, np.array(own, np.int64) - term.squares, watch)
+
+
+def read_term(part: Part, term: Record, room: Edges) -> Term:
+    """Its weights are taken out of `room`."""
     exams, mirrored = distinct(term["exams"], "the lifted term", part.exams), term["mirrored"]
     require(exams and exams == sorted(exams), "the lifted exams are not in order")
     require(isinstance(mirrored, bool), "`mirrored` is neither true nor false")
@@ -49,13 +71,13 @@ def lifted_value(part: Part, term: Record, room: Edges, scale: int, watch: Watch
         require(weight * step * unit <= room.get(pair, 0), "the lifted term loads an edge past its weight")
         if pair in room:
             room[pair] -= weight * step * unit
-    own = np.array([[min(cost * scale // unit, BARRED // 2) for cost in part.dearer(exam)] for exam in exams], np.int64)
-    return unit * _least(part, exams, own - squares.astype(np.int64), vectors, (weights, shifts, step), watch)
+    return Term(exams, unit, step, weights, shifts, vectors, squares.astype(np.int64))
 
 
-def _least(part: Part, exams: list[int], own: Any, vectors: Any, linear: tuple[Any, Any, int], watch: Watch) -> int:
+def _least(part: Part, term: Term, own: Any, watch: Watch) -> int:
     """A pair's shift is what its later exam takes over. The earlier one pays the rest, at the later's best period."""
-    (count, periods, _), (weights, shifts, step), allowed = vectors.shape, linear, part.allowed[exams]
+    exams, _, step, weights, shifts, vectors, _ = term
+    (count, periods, _), allowed = vectors.shape, part.allowed[exams]
     total, first_pair, every, rows = 0, 0, np.arange(periods), vectors.reshape(count * periods, -1)
     for i, exam in enumerate(exams):
         watch.look()

@@ -75,7 +75,7 @@ def _peak_memory() -> int:
 
 
 def _audit(formula: Formula, start: list[int], solver: Any, peak: int) -> None:
-    """Each timetable, or its equal image, must extend to a satisfying assignment exactly if it costs less than the cutoff.
+    """Each timetable, or its equal image, must extend to a satisfying assignment exactly if it is below the cutoff.
 
     None does under a cutoff that holds, so the formula is written for one that good timetables are below.
     """

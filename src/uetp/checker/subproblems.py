@@ -6,6 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 from uetp._core.recheck import Watch
+from uetp.checker.branching import read_branching
 from uetp.checker.conditions import own_costs
 from uetp.checker.effort import Search
 from uetp.checker.enumeration import read_enumeration
@@ -18,7 +19,7 @@ from uetp.checker.sat import check_sat
 from uetp.common.errors import quoted
 
 PACKINGS = ("clique_packing", "student_groups", "lifted")
-CUTOFFS = ("enumeration", "sat")
+CUTOFFS = ("enumeration", "sat", "branching")
 USUAL_WINDOW = 5
 MOST_CELLS = 70_000_000  # In the sweep for least(k), which no time limit cuts short.
 
@@ -75,6 +76,8 @@ class Subproblem:
             return search
         if self.kind == "enumeration":
             return read_enumeration(self.part, self.argument, self.cutoff, watch)
+        if self.kind == "branching":
+            return read_branching(self.part, self.argument, self.cutoff, watch)
         return partial(check_sat, self.part, self.cutoff, watch) if self.kind == "sat" else None
 
     def _needs(self, bound: int) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 from uetp.model.instance import Instance
 
 FORMAT = "uetp-certificate"
-VERSION = 3
+VERSION = 4
+VERSION_OF_ARGUMENTS = {"lifted": 3, "branching": 4}
 VERSION_OF_OFFICES = 2
 VERSION_OF_BOUNDS = 1
 """A certificate has the lowest version that can hold it, so that older checkers read what they can."""

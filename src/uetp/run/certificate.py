@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from uetp.model.costs import cost_parts
-from uetp.model.fingerprint import FORMAT, VERSION, VERSION_OF_BOUNDS, VERSION_OF_OFFICES, fingerprint
+from uetp.model.fingerprint import FORMAT, VERSION_OF_ARGUMENTS, VERSION_OF_BOUNDS, VERSION_OF_OFFICES, fingerprint
 from uetp.model.instance import Instance, Label
 from uetp.model.requirements import least_own_cost
 from uetp.model.timetable import Placement, Rooms, as_schedule, labelled_rooms
@@ -49,7 +49,7 @@ def certificate_text(
             }
     version = VERSION_OF_OFFICES if added or cost != in_pieces else VERSION_OF_BOUNDS
     fields = {
-        **_header(instance, VERSION if any(each.argument == "lifted" for each in standings) else version),
+        **_header(instance, max([version, *(VERSION_OF_ARGUMENTS.get(each.argument, 0) for each in standings)])),
         "cost": cost,
         "lower_bound": bound,
         "timetable": None if timetable is None else {str(exam): int(timetable[exam]) for exam in instance.exams},

@@ -17,6 +17,7 @@ from uetp.search.annealing import anneal, search_afresh
 
 if TYPE_CHECKING:
     from uetp.bounds.bounder import Bounder
+    from uetp.bounds.lifted.branching import Brancher
 
 QUICK_STEPS_PER_EXAM = 4000  # Enough to find the optimum of most small subproblems.
 QUICK_SHARE = 0.03
@@ -35,6 +36,8 @@ MOST_PLAN_SHARE = 0.2  # Of the time left, for all subproblems.
 PROOF_SHARE = 0.7  # Of the time left, for a tree that looks as if it fits.
 SMALL_PIECE_FAVOUR = 3  # A proof may take this many times a subproblem's share of the exams.
 ESTIMATE_ERROR = 4
+TERMS = 3  # Branching is tried once the round, and the tree, take as long as this many of its terms.
+LEAST_TERM_SECONDS = 0.5
 
 
 class Portfolio:
@@ -54,6 +57,7 @@ class Portfolio:
         """Whether the first timetables are the user's, and so worth keeping close to."""
         self.planners: dict[Standing, planner.Planner] = {}
         self.bounders: dict[Standing, Bounder] = {}
+        self.branchers: dict[Standing, Brancher] = {}
 
     def run(self, method: str, budget: Budget) -> None:
         for number, seconds in enumerate(self.rounds(budget)):
@@ -163,10 +167,27 @@ class Portfolio:
             affordable = budget.left * PROOF_SHARE if math.isfinite(budget.left) else 100 * (1 + round_seconds)
             affordable *= min(1, SMALL_PIECE_FAVOUR * standing.problem.exams / exams)
             speed = max(1, self.cluster.slots() / self.threads) if self.cluster else 1
-            if tree and tree.seconds < affordable * speed:
+            seconds = tree.seconds / speed if tree else math.inf
+            brancher = self.brancher(standing, budget.part(affordable), min(share, min(round_seconds, seconds) / TERMS))
+            if brancher and brancher.seconds < min(affordable, seconds):
+                brancher.run(budget.part(affordable))
+            elif tree and seconds < affordable and not standing.closed:
                 self.enumerate(
                     tree, standing, budget.part(min(affordable, ESTIMATE_ERROR * tree.seconds + PLAN_SECONDS))
                 )
+
+    def brancher(self, standing: Standing, budget: Budget, seconds: float) -> "Brancher | None":
+        """None unless its first lifted term fits in `seconds`. Its work cannot be counted in steps."""
+        if standing not in self.branchers:
+            if budget.clock.counted or seconds < LEAST_TERM_SECONDS or standing.timetable is None:
+                return None
+            from uetp.bounds.lifted import branching
+
+            if branching.term_seconds(standing.problem) >= seconds:
+                return None
+            self.branchers[standing] = branching.Brancher(standing, self.threads, self.rng)
+        self.branchers[standing].plan(budget)
+        return self.branchers[standing]
 
     def enumerate_all(self, budget: Budget) -> None:
         """Give all the time to the trees, unless a subproblem is too large to have one."""

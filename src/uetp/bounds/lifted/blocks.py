@@ -11,6 +11,7 @@ from uetp.problem.arrays import Totals
 
 LANES = 8
 BARRED = -1e20
+RISING = 3  # The kind of a pair whose earlier exam must have the earlier period. It needs a single plane.
 LEVEL, WEIGHT, ANCHOR, PULLING, PAID, MASS = range(6)  # The fields of a pair.
 
 
@@ -22,10 +23,11 @@ class Blocks:
         same = folded(np.eye(problem.periods, dtype=np.bool_), plan.planes)
         elsewhere = np.ones_like(same)
         elsewhere[0] = ~same[0]
-        bars = np.stack([np.zeros_like(same), same, elsewhere]).reshape(3, -1)
+        backwards = folded(np.tri(problem.periods, dtype=np.bool_), plan.planes)
+        bars = np.stack([np.zeros_like(same), same, elsewhere, backwards]).reshape(4, -1)
         padding = 0, -same.size % LANES
         self.bars = np.pad(bars, ((0, 0), padding), constant_values=True) * np.float32(BARRED)
-        """For two exams without an edge, two with one, and an exam with itself."""
+        """For two exams without an edge, two with one, an exam with itself, and two that are `RISING`."""
         self.kinds = 2 * np.eye(count, dtype=np.int8)
         self.kinds[ends] = 1
         self.place_bars = ~problem.allowed[exams, :places] * np.float32(BARRED)

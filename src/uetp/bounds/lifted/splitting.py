@@ -7,8 +7,9 @@ A block's mean penalty and the cliques' price for its edge are drawn together, a
 term takes. The step grows over the run: a small one finds the distributions, and a large one the bound that they allow.
 """
 
-from concurrent.futures import Executor
-from functools import partial
+from concurrent.futures import Executor, ThreadPoolExecutor
+from fractions import Fraction
+from functools import cache, partial
 
 import numpy as np
 
@@ -19,9 +20,10 @@ from uetp.bounds.edges import Edges, Term
 from uetp.bounds.lifted.blocks import ANCHOR, MASS, PAID, PULLING, Blocks
 from uetp.bounds.lifted.plan import Plan
 from uetp.bounds.lifted.subspace import Singles, Subspace
-from uetp.bounds.lifted.term import Dual, exact_term
+from uetp.bounds.lifted.term import Dual, Rounded, least_value, rounded
 from uetp.problem import Problem
 from uetp.problem.arrays import Reals, Totals
+from uetp.problem.budget import Budget
 
 FIRST_STEP = 2.0  # Over the mean weighted degree times the worst penalty.
 GROWTH = 250.0  # Of the step, over the run.
@@ -29,6 +31,7 @@ LATENESS = 2.2  # The power of the time with which its logarithm grows.
 RELAXATION = 1.85
 SIZE_POWER = 0.42  # An exam's size is this power of its weighted degree.
 PULL = 0.1, 30.0  # First and last, against the squared penalties of a block. An early pull starves the term.
+NO_PULL = 1e-9, 1e-9
 DEAREST = 4  # Own costs are cut to this many times the most that an exam pays its neighbours, for precision.
 STRIP_ROWS = 160
 WILD = 1e9  # No product of a sound run comes near this.
@@ -40,11 +43,14 @@ class Lifted:
         problem: Problem,
         edges: Edges,
         plan: Plan,
-        prices: Reals,
+        prices: Reals | None,
         threads: int,
         rng: np.random.Generator,
     ) -> None:
+        """`prices` are the cliques'. Without any, the term keeps all the weight."""
         self.problem, self.plan, self.threads = problem, plan, threads
+        self.pulls = NO_PULL if prices is None else PULL
+        prices = np.zeros(len(edges)) if prices is None else prices
         self.exams, self.inside, self.ends = edges.among_heaviest(problem, plan.exams)
         self.blocks, self.worst = Blocks(problem, plan, self.exams, self.ends), float(problem.penalty.max())
         degrees = problem.weighted_degrees[self.exams] + 1.0
@@ -72,16 +78,17 @@ class Lifted:
         self.prices, self.weights = prices, np.zeros(len(self.inside))
         self.target = prices.copy()
         self.advance(0)
-        self.target[self.inside] += (
-            edges.weights[self.inside] / self.pull[self.inside]
-        )  # It starts with all the weight.
+        # The term starts with all the weight.
+        self.target[self.inside] += edges.weights[self.inside] / self.pull[self.inside]
 
     def advance(self, done: float) -> None:
         """Set the step for this much of the run."""
         growth = self.first_step * GROWTH ** (done**LATENESS) / self.step
         self.step, self.growth = self.step * growth, self.growth * growth
         self.blocks.own_bars[:] = self.blocks.place_bars - self.step * self.own / self.sizes[:, None] ** 2
-        self.pulling = PULL[0] * (PULL[1] / PULL[0]) ** done / float(self.blocks.penalty @ self.blocks.penalty)
+        self.pulling = (
+            self.pulls[0] * (self.pulls[1] / self.pulls[0]) ** done / float(self.blocks.penalty @ self.blocks.penalty)
+        )
         weights = self.pull[self.inside] * (self.target - self.prices)[self.inside]
         self.pull[self.inside] = 2 * self.pulling * self.masses**2 / (self.step * self.worst**2)
         self.target[self.inside] = self.prices[self.inside] + weights / self.pull[self.inside]
@@ -105,6 +112,15 @@ class Lifted:
             self._shift()
         self.growth = 1.0
         self.target[self.inside] += RELAXATION * (pairs[(*self.ends, PAID)] * self.worst / self.masses - own)
+        return True
+
+    def solve(self, rounds: int, budget: Budget) -> bool:
+        """A whole run without cliques. False if it was stopped or has run wild."""
+        with ThreadPoolExecutor(self.threads) as helpers:
+            for number in range(rounds):
+                self.advance(number / rounds)
+                if not budget.left or not self.update(self.prices, helpers, budget.clock.flag):
+                    return False
         return True
 
     def _sweep(self, flag: Flag, thread: int) -> list[Singles]:
@@ -138,12 +154,30 @@ class Lifted:
         means = self._apart(self.blocks.sums) / np.float32(self.plan.places)
         self.blocks.shifts[:] = means - self._apart(means.mean(axis=2))[..., None] / 2
 
-    def term(self, capacities: Totals, scale: int, helpers: Executor, flag: Flag) -> Term | None:
-        plan, unit = self.plan, self.growth / self.step
+    def marginals(self) -> Reals:
+        """[exam][place]: how the programme spreads each exam."""
+        plan, exams = self.plan, np.arange(self.plan.exams)
+        state = np.concatenate([strip[0].diagonal() for strip in self.strips]) + (self.factors[0] ** 2).sum(axis=1)
+        shares = state.reshape(plan.exams, -1) - 2 * self.blocks.shifts[exams, exams]
+        shares = (shares.clip(0) + 1e-9) * (self.blocks.place_bars == 0)
+        return np.asarray(shares / shares.sum(axis=1, keepdims=True), np.float64)
+
+    def rounded(self, capacities: Totals, scale: int, loss: float = 0) -> Rounded | None:
+        plan, allowed = self.plan, self.blocks.place_bars == 0  # Zeros in the other places take no room.
         factor = np.stack(self.factors).reshape(plan.planes, plan.exams, plan.places, -1)
-        factor *= (self.sizes * unit**0.5).astype(np.float32)[:, None, None]
+        factor *= (allowed * self.sizes[:, None] / self.step**0.5).astype(np.float32)[..., None]
         weights = np.zeros((plan.exams, plan.exams))
         weights[self.ends] = np.minimum(self.weights, capacities[self.inside] / scale)
-        shifts = self.blocks.shifts * (-2 * unit * self.blocks.pairs[..., MASS, None])
+        shifts = self.blocks.shifts * (-2 / self.step * self.blocks.pairs[..., MASS, None]) * allowed[:, None]
         dual = Dual(self.exams, self.own, weights, factor, shifts)
-        return exact_term(self.problem, dual, self.inside, self.ends, capacities, scale, helpers, flag)
+        return rounded(self.problem, dual, self.ends, capacities[self.inside], scale, loss)
+
+    def term(self, capacities: Totals, scale: int, helpers: Executor, flag: Flag) -> Term | None:
+        """None if it cannot be stored, or the run was stopped."""
+        if (term := self.rounded(capacities, scale)) is None:
+            return None
+        with serial_blas():
+            value = least_value(self.problem, term.dual, self.ends, helpers, flag)
+        left = capacities.copy()
+        left[self.inside] -= term.dual.weights[self.ends] * term.unit
+        return None if flag.is_set() else Term(Fraction(value * term.unit), left, cache(term.fields))

@@ -4,16 +4,12 @@ import base64
 import math
 import zlib
 from concurrent.futures import Executor
-from fractions import Fraction
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from uetp._core.base import Flag
-from uetp.bounds.blas import serial_blas
-from uetp.bounds.edges import Term
 from uetp.bounds.lifted.blocks import folded
 from uetp.bounds.lifted.plan import MOST_NUMBERS
 from uetp.problem import Problem
@@ -36,44 +32,45 @@ class Dual(NamedTuple):
     """[exam][other exam][place]: what the exam takes over there from the pair."""
 
 
-def exact_term(
-    problem: Problem,
-    dual: Dual,
-    inside: Totals,
-    ends: tuple[Totals, Totals],
-    capacities: Totals,
-    scale: int,
-    helpers: Executor,
-    flag: Flag,
-) -> Term | None:
-    """None if a number is too large to store, or the run was stopped. `inside` are the edges that have these `ends`."""
+class Rounded(NamedTuple):
+    dual: Dual
+    """In integers. `shifts` is [exam][later exam][the later one's place]; it and `weights` are multiples of `step`."""
+    unit: int
+    """What one of these integers counts, over the scale."""
+    step: int
+
+    def fields(self) -> dict[str, Any]:
+        dual, (planes, _, _, rank) = self.dual, self.dual.factor.shape
+        pairs = np.triu_indices(len(dual.exams), 1)
+        numbers = {"weights": dual.weights[pairs] // self.step, "shifts": dual.shifts[pairs] // self.step}
+        header = {"exams": dual.exams.tolist(), "mirrored": planes == 2, "rank": rank}
+        packed = {name: _packed(each) for name, each in (numbers | {"factor": dual.factor}).items()}
+        return header | {"unit": self.unit, "step": self.step} | packed
+
+
+def rounded(
+    problem: Problem, dual: Dual, ends: tuple[Totals, Totals], capacities: Totals, scale: int, loss: float = 0
+) -> Rounded | None:
+    """None if a number is too large to store. `capacities` go with `ends`; rounding may cost about `loss`."""
     if dual.factor.shape[0] == 2 and problem.periods % 2:
         dual.factor[1, :, -1] = 0  # The middle period is its own mirror image.
-    unit, step = _grain(problem, dual, scale)
+    unit, step = _grain(problem, dual, scale, loss)
     factor = np.rint(dual.factor.astype(np.float64) * math.sqrt(scale / unit))
     weights = np.floor(dual.weights * (scale / unit / step)).astype(np.int64)
-    weights[ends] = np.minimum(weights[ends], capacities[inside] // (step * unit))
+    weights[ends] = np.minimum(weights[ends], capacities // (step * unit))
     shifts = np.rint(dual.shifts.transpose(1, 0, 2) * (scale / unit / step)).astype(np.int64)
     shifts[np.tril_indices(len(shifts))] = 0
     own = (dual.own.astype(object) * scale // unit).astype(np.int64)
-    with serial_blas():
-        value = _least(problem, Dual(dual.exams, own, weights * step, factor, shifts * step), ends, helpers, flag)
-    left = capacities.copy()
-    left[inside] -= weights[ends] * step * unit
-    if flag.is_set() or max(abs(factor).max(), abs(shifts).max()) >= 2**31:
+    if max(abs(factor).max(), abs(shifts).max()) >= 2**31:
         return None
-    pairs = np.triu_indices(len(shifts), 1)
-    numbers = {"weights": weights[pairs], "shifts": shifts[pairs], "factor": factor.astype(np.int32)}
-    planes, _, _, rank = factor.shape
-    header = {"exams": dual.exams.tolist(), "mirrored": planes == 2, "rank": rank, "unit": unit, "step": step}
-    return Term(Fraction(value * unit), left, cache(lambda: header | {k: _packed(v) for k, v in numbers.items()}))
+    return Rounded(Dual(dual.exams, own, weights * step, factor, shifts * step), unit, step)
 
 
-def _grain(problem: Problem, dual: Dual, scale: int) -> tuple[int, int]:
+def _grain(problem: Problem, dual: Dual, scale: int, loss: float) -> tuple[int, int]:
     """What a product of the factor counts, over `scale`; and what a weight or a shift counts, in those."""
     squares = np.einsum("feps,feps->ep", dual.factor, dual.factor, dtype=np.float64).max(axis=1)
     share = max(ROUNDING[0], ROUNDING[1] * dual.factor.size / MOST_NUMBERS)
-    error = share * problem.weighted_degrees[dual.exams].sum() * problem.penalty.mean() / len(squares) ** 2
+    error = max(loss, share * problem.weighted_degrees[dual.exams].sum() * problem.penalty.mean()) / len(squares) ** 2
     linear = abs(dual.weights).sum() * problem.penalty.max() + 2 * abs(dual.shifts).max(axis=2).sum(dtype=np.float64)
     linear += float(dual.own.max())
     # Products of the factor must be exact in floating point, and all sums in 64 bits.
@@ -83,11 +80,8 @@ def _grain(problem: Problem, dual: Dual, scale: int) -> tuple[int, int]:
     return unit, math.ceil(max(error / problem.penalty.max() ** 0.5, finest, 1e-30) * scale / unit)
 
 
-def _least(problem: Problem, dual: Dual, ends: tuple[Totals, Totals], helpers: Executor, flag: Flag) -> int:
-    """Here all is in integers, and `shifts` is [exam][later exam][the later one's place].
-
-    Each exam takes its best place, where it pays for each pair with a later exam at that exam's best place.
-    """
+def least_value(problem: Problem, dual: Dual, ends: tuple[Totals, Totals], helpers: Executor, flag: Flag) -> int:
+    """Of a rounded dual. Each exam takes its best place, where it pays for each later exam at that one's best."""
     planes, count, places, _ = dual.factor.shape
     rows, clashing = dual.factor.reshape(planes, count * places, -1), np.zeros((count, count), np.bool_)
     clashing[ends] = True

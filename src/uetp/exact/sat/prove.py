@@ -1,7 +1,7 @@
 """Ask Kissat for a timetable below one cutoff after another, from the bound upwards.
 
 Each "no" raises the bound. The first "yes" is the optimum, which is often easier to find under a tight
-cutoff than a worse timetable is under a loose one. A step up takes two to six times as long as the last.
+cutoff than a worse timetable is under a loose one. A step up takes up to several times as long as the last.
 """
 
 import os

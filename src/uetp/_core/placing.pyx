@@ -1,0 +1,167 @@
+"""Place exams one by one, under two bounds: what a lifted term leaves over, and the cost itself.
+
+Both are sums of tables that are never negative. Placing an exam adds its rows to those of the exams that wait, and
+each of those pays at least the least of its row. The exam with the fewest periods left for its weight goes next.
+"""
+
+import numpy as np
+
+cimport cython
+
+from uetp._core.base cimport Arena, Limit, Meter, i32, i64, random_below, spend, u64
+from uetp._core.vector cimport add_rows_avx2, avx2_available, narrow_rows_avx2
+
+cdef enum:
+    LANES = 8
+    SHUT = 1 << 23  # More than any slack. One for each exam still fits in 32 bits.
+
+MOST_SLACK, MOST_COST = SHUT - 1, 2 ** 30
+
+
+cdef struct Level:  # The exams that wait at one depth, heaviest first.
+    i32* exams
+    i32* rests  # [exam's slot][period]
+    i32* costs
+    i32* least  # [slot], of `rests`.
+
+
+@cython.final
+cdef class Placer:
+    """`own` is [exam][period], and `pairs` and `costs` are [exam][period][other exam][its period].
+
+    The first two may add up to `slack` at most, and an entry above it bars its cell. Exams come heaviest first.
+    """
+
+    cdef Arena arena
+    cdef Meter meter
+    cdef Level* levels
+    cdef const i32* pairs
+    cdef const i32* costs
+    cdef const double* weights
+    cdef i32* periods
+    cdef i32* counts
+    cdef i32* cheapest
+    cdef int exams, rows, width, slack, most
+    cdef bint vector
+    cdef u64 seed
+    cdef double sampled
+
+    def __init__(self, own, pairs, costs, weights, int slack, int most, bint vector=True):
+        """`most` is the highest cost that is wanted."""
+        cdef Arena arena = Arena()
+        padding = [(0, -own.shape[1] % LANES)]
+        self.arena, self.exams, self.width = arena, len(own), own.shape[1] + padding[0][1]
+        self.rows, self.slack, self.most, self.vector = own.shape[1], slack, most, vector and avx2_available()
+        self.pairs = <i32*>arena.borrow(np.pad(pairs.clip(max=SHUT), [(0, 0)] * 3 + padding), np.int32)
+        self.costs = <i32*>arena.borrow(np.pad(costs, [(0, 0)] * 3 + padding), np.int32)
+        self.weights = <double*>arena.borrow(weights, np.float64)
+        self.periods, self.counts = <i32*>arena.zeros(self.exams, 4), <i32*>arena.zeros(self.exams, 4)
+        self.cheapest = <i32*>arena.zeros(self.exams, 4)
+        self.levels = <Level*>arena.zeros(self.exams + 1, sizeof(Level))
+        own = np.pad(own.clip(max=SHUT), [(0, 0)] + padding, constant_values=SHUT)
+        for depth in range(self.exams + 1):
+            self.levels[depth] = Level(<i32*>arena.borrow(np.arange(self.exams), np.int32),
+                                       <i32*>arena.borrow(own.copy(), np.int32), <i32*>arena.zeros(own.size, 4),
+                                       <i32*>arena.borrow(own.min(axis=1), np.int32))
+
+    def search(self, i64 steps, Limit limit):
+        """A list with one timetable, or with none if there is none. None if the steps or the time ran out."""
+        cdef bint found
+        self.meter = Meter(limit.alarm, 0, steps, 0, False)
+        with nogil:
+            found = self.descend(0, self.slack, self.most, 0)
+        if found:
+            return [np.array([self.periods[exam] for exam in range(self.exams)], np.int32)]
+        return None if self.meter.halted else []
+
+    def estimate(self, int probes, u64 seed, Limit limit):
+        """The steps of a whole search, from random descents (Knuth 1975)."""
+        self.meter, self.seed, self.sampled = Meter(limit.alarm, 0, limit.steps, 0, False), seed, 0
+        with nogil:
+            for _ in range(probes):
+                self.descend(0, self.slack, self.most, 1)
+        return self.sampled / probes
+
+    cdef bint descend(self, int depth, i64 slack, i64 money, double stands_for) noexcept nogil:
+        """`slack` and `money` are what the placed exams leave. A probe `stands_for` many nodes; a search has 0."""
+        cdef Level* level = self.levels + depth
+        cdef int waiting = self.exams - depth, slot, best = 0, period, skip = -1
+        cdef i64 spare = slack, spare_money = money
+        if not waiting:
+            return True
+        for slot in range(waiting):
+            spare -= level.least[slot]
+        if spare < 0:
+            return False
+        self.narrow(level, waiting, spare)
+        for slot in range(waiting):
+            spare_money -= self.cheapest[slot]
+            if (self.counts[slot] * self.weights[level.exams[best]]
+                    < self.counts[best] * self.weights[level.exams[slot]]):
+                best = slot
+        if spare_money < 0:
+            return False
+        if stands_for:
+            stands_for *= self.counts[best]
+            skip = random_below(&self.seed, self.counts[best])
+        spare += level.least[best]
+        spare_money += self.cheapest[best]
+        cdef const i32* rests = level.rests + best * self.width
+        cdef const i32* costs = level.costs + best * self.width
+        for period in range(self.width):
+            if rests[period] > spare:
+                continue
+            skip -= 1
+            if costs[period] > spare_money or (stands_for and skip != -1):
+                continue
+            if not spend(&self.meter, 1):
+                return False
+            self.sampled += stands_for
+            if self.place(level, waiting, best, period, spare - rests[period]):
+                if self.descend(depth + 1, slack - rests[period], money - costs[period], stands_for):
+                    return True
+        return False
+
+    cdef void narrow(self, const Level* level, int waiting, i32 spare) noexcept nogil:
+        """Count each exam's periods that the spare slack allows, and find the least that it costs in those."""
+        cdef int slot, cell
+        if self.vector:
+            narrow_rows_avx2(level.rests, level.costs, level.least, waiting, self.width, spare, self.counts,
+                             self.cheapest)
+            return
+        for slot in range(waiting):
+            self.counts[slot], self.cheapest[slot] = 0, 1 << 30
+            for cell in range(slot * self.width, (slot + 1) * self.width):
+                if level.rests[cell] <= level.least[slot] + spare:
+                    self.counts[slot] += 1
+                    self.cheapest[slot] = min(self.cheapest[slot], level.costs[cell])
+
+    cdef bint place(self, Level* level, int waiting, int chosen, int period, i64 spare) noexcept nogil:
+        """Fill the next level, unless the others' rows rise by more than is spare."""
+        cdef Level* after = level + 1
+        cdef int slot, source, width = self.width
+        cdef i64 row = (<i64>level.exams[chosen] * self.rows + period) * self.exams
+        self.periods[level.exams[chosen]] = period
+        for slot in range(waiting - 1):
+            source = slot + (slot >= chosen)
+            after.exams[slot] = level.exams[source]
+            after.least[slot] = self.add(level.rests + source * width, self.pairs + (row + after.exams[slot]) * width,
+                                         after.rests + slot * width)
+            spare -= after.least[slot] - level.least[source]
+            if spare < 0:
+                return False
+        for slot in range(waiting - 1):
+            self.add(level.costs + (slot + (slot >= chosen)) * width, self.costs + (row + after.exams[slot]) * width,
+                     after.costs + slot * width)
+        return True
+
+    cdef inline i32 add(self, const i32* one, const i32* other, i32* total) noexcept nogil:
+        """Add two rows, and return the least sum."""
+        cdef i32 least = 1 << 30
+        cdef int period
+        if self.vector:
+            return add_rows_avx2(one, other, total, self.width)
+        for period in range(self.width):
+            total[period] = one[period] + other[period]
+            least = min(least, total[period])
+        return least

@@ -1,0 +1,7 @@
+from typing import Any
+
+from uetp._core.recheck import Watch
+
+BARRED: int
+
+def can_place(own: Any, pairs: Any, slack: int, costs: Any, most: int, watch: Watch) -> bool: ...

@@ -1,0 +1,166 @@
+"""Prove a small, dense subproblem by cases: each has its own lifted term, and a search of what that leaves.
+
+A case whose search looks too long is split on whether a heavy exam comes before some period. That cuts through the
+programme's mixture of timetables, so both halves have better terms.
+"""
+
+import math
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from uetp._core.placing import MOST_COST
+from uetp.bounds.blas import serial_blas
+from uetp.bounds.edges import Edges, amount_scale
+from uetp.bounds.lifted.blocks import RISING
+from uetp.bounds.lifted.plan import shaped
+from uetp.bounds.lifted.remainders import Remainders
+from uetp.bounds.lifted.splitting import Lifted
+from uetp.problem import Problem
+from uetp.problem.arrays import Indices, Mask, Reals
+from uetp.problem.budget import Budget
+from uetp.problem.interchangeable import adjacent_twins
+from uetp.problem.standing import Standing
+
+MOST_EXAMS = 40
+MOST_ROWS = 1300  # Exams times periods. A thread's tables take about 70 bytes for each two.
+MOST_CASES = 4000  # Half of them have a term, of about 100 kB.
+ROUNDS = 200
+RICHNESS = 0.5  # A higher rank gives a better bound, but hardly a shorter search.
+LOSS = 0.002  # The share of the cost that rounding a term may lose.
+PROBES = 20_000
+SEARCH_A_TERM = 6  # A case is searched if that takes no longer than this many terms. Fewer would add many cases.
+PATIENCE = 4  # And it is split after all if it takes this many times longer still.
+STEPS_A_SECOND = 6e6
+HALF_SHARE = 0.42  # Of a case's steps, that each of its halves takes.
+WIDEST_SPREAD = 0.25  # Of the periods. An exam that is spread further is no better to split on.
+
+
+@dataclass
+class Case:
+    allowed: Mask
+    steps: float = math.inf
+    """Of its search, by its parent's estimate."""
+    fields: dict[str, Any] = field(default_factory=dict)
+    halves: list["Case"] = field(default_factory=list)
+
+    def listed(self) -> list[dict[str, Any]]:
+        return [self.fields, *(each for half in self.halves for each in half.listed())]
+
+
+def term_seconds(problem: Problem) -> float:
+    """What one case takes before its search; infinite where the method does not apply."""
+    fits = problem.exams <= MOST_EXAMS and problem.allowed.size <= MOST_ROWS and problem.may_cost
+    if not fits or int(problem.edge_weights.sum()) * int(problem.penalty.max()) >= MOST_COST:
+        return math.inf
+    return ROUNDS * shaped(_within(problem, problem.allowed), problem.exams, RICHNESS).seconds_a_round(1)
+
+
+class Brancher:
+    """It goes on where it stopped when it gets more time. The standing needs a timetable."""
+
+    def __init__(self, standing: Standing, threads: int, rng: np.random.Generator) -> None:
+        self.standing, self.threads, self.rng = standing, threads, rng
+        problem = standing.problem
+        self.edges, self.scale, self.twins = Edges(problem), amount_scale(problem), adjacent_twins(problem)
+        self.rising = np.zeros((problem.exams, problem.exams), np.bool_)
+        for twins in self.twins:
+            self.rising[np.ix_(twins, twins)] = np.triu(np.ones((len(twins),) * 2), 1)
+        allowed, self.mirror = problem.allowed.copy(), None
+        if problem.mirror_symmetric:
+            self.mirror = int(problem.weighted_degrees.argmax())  # The first of its twins.
+            allowed[self.mirror, (problem.periods + 1) // 2 :] = False
+        self.root = Case(self._ordered(allowed))
+        self.open, self.cases = [self.root], 1
+        self.term_seconds = term_seconds(problem)
+        self.most_steps = SEARCH_A_TERM * self.term_seconds * STEPS_A_SECOND
+
+    @property
+    def seconds(self) -> float:
+        """For the open cases, each halved until its search is short enough."""
+        cases = sum(2 ** math.log(max(1, case.steps / self.most_steps), 1 / HALF_SHARE) for case in self.open)
+        seconds = cases * (2 + SEARCH_A_TERM) * self.term_seconds / self.threads
+        return seconds if self.cases + 2 * (cases - len(self.open)) <= MOST_CASES else math.inf
+
+    def plan(self, budget: Budget) -> None:
+        """Take up the first case, which tells how long the rest will be."""
+        if self.cases == 1:
+            self.run(budget, 1)
+
+    def run(self, budget: Budget, most: float = math.inf) -> None:
+        running: dict[Future[Indices | None], Case] = {}
+        with ThreadPoolExecutor(self.threads) as pool, serial_blas():
+            while True:
+                while self.open and len(running) < self.threads and budget.left and self.cases <= min(most, MOST_CASES):
+                    case = self.open.pop()
+                    running[pool.submit(self._take_up, case, budget, self.rng.spawn(1)[0])] = case
+                if not running:
+                    break
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    case = running.pop(future)
+                    if (timetable := future.result()) is not None:
+                        self.standing.offer(timetable)
+                    self.open += case.halves if case.fields else [case]
+                    self.cases += len(case.halves)
+        if not self.open:
+            fields = {"scale": self.scale, "twins": self.twins, "mirror": self.mirror, "cases": self.root.listed()}
+            self.standing.raise_bound(self.standing.cost, "branching", (fields | {"cutoff": self.standing.cost}).copy)
+
+    def _take_up(self, case: Case, budget: Budget, rng: np.random.Generator) -> Indices | None:
+        """Close or split the case, if time allows. Return a cheaper timetable if one turns up."""
+        problem, cutoff, best = _within(self.standing.problem, case.allowed), self.standing.cost, None
+        if not case.allowed.any(axis=1).all():
+            case.fields = {"term": None}
+            return None
+        lifted = Lifted(problem, self.edges, shaped(problem, problem.exams, RICHNESS), None, 1, rng)
+        lifted.blocks.kinds[self.rising] = RISING
+        sound = lifted.solve(ROUNDS, budget)
+        if not budget.left:
+            return None
+        term = lifted.rounded(self.edges.weights * self.scale, self.scale, LOSS * cutoff) if sound else None
+        remainders = Remainders(problem, term, self.scale, self.rising)
+        placer = remainders.placer(cutoff)
+        steps = placer.estimate(PROBES, int(rng.integers(2**63)), budget.limit())
+        most = max(self.most_steps, problem.exams)  # So a case with one timetable is never split.
+        while steps <= most and (found := placer.search(int(PATIENCE * most) + 1, budget.limit())) is not None:
+            if not found:
+                case.fields = {"term": term and term.fields()}
+                return best
+            best = remainders.timetable(found[0])
+            placer = remainders.placer(problem.score(best)[0])
+        if budget.left:
+            marginals = lifted.marginals() if sound else case.allowed / case.allowed.sum(axis=1, keepdims=True)
+            self._split(case, marginals, max(steps, most))
+        return best
+
+    def _split(self, case: Case, marginals: Reals, steps: float) -> None:
+        problem, period = self.standing.problem, np.arange(self.standing.problem.periods)
+        means = marginals @ period
+        spreads = np.sqrt((marginals * (period - means[:, None]) ** 2).sum(axis=1)).clip(
+            max=WIDEST_SPREAD * len(period)
+        )
+        exam = int(np.where(case.allowed.sum(axis=1) > 1, problem.weighted_degrees * spreads, -1).argmax())
+        own = np.flatnonzero(case.allowed[exam])
+        cut = int(np.clip(int(means[exam]) + 1, own[0] + 1, own[-1]))
+        for side in (period < cut, period >= cut):
+            allowed = case.allowed.copy()
+            allowed[exam] &= side
+            case.halves.append(Case(self._ordered(allowed), steps * HALF_SHARE))
+        case.fields = {"exam": exam, "before": cut}
+
+    def _ordered(self, allowed: Mask) -> Mask:
+        """Without the periods that leave no room for the exam's twins, which have rising periods."""
+        for twins in self.twins:
+            for order, periods in ((twins, allowed), (twins[::-1], allowed[:, ::-1])):
+                for first, second in pairwise(order):
+                    periods[second, : periods[first].argmax() + 1] = False
+        return allowed
+
+
+def _within(problem: Problem, allowed: Mask) -> Problem:
+    within = Problem(problem.students, problem.weights, problem.penalty, allowed)
+    within.mirror_symmetric = False  # A case's term has one plane.
+    return within
