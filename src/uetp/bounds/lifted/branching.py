@@ -16,7 +16,7 @@ from uetp._core.placing import MOST_COST
 from uetp.bounds.blas import serial_blas
 from uetp.bounds.edges import Edges, amount_scale
 from uetp.bounds.lifted.blocks import RISING
-from uetp.bounds.lifted.plan import shaped
+from uetp.bounds.lifted.plan import Plan, shaped
 from uetp.bounds.lifted.remainders import Remainders
 from uetp.bounds.lifted.splitting import Lifted
 from uetp.problem import Problem
@@ -27,7 +27,7 @@ from uetp.problem.standing import Standing
 
 MOST_EXAMS = 40
 MOST_ROWS = 1300  # Exams times periods. A thread's tables take about 70 bytes for each two.
-MOST_CASES = 4000  # Half of them have a term, of about 100 kB.
+MOST_NUMBERS = 60_000_000  # In all terms, at under two bytes each. A certificate much larger could not be read.
 ROUNDS = 200
 RICHNESS = 0.5  # A higher rank gives a better bound, but hardly a shorter search.
 LOSS = 0.002  # The share of the cost that rounding a term may lose.
@@ -56,7 +56,7 @@ def term_seconds(problem: Problem) -> float:
     fits = problem.exams <= MOST_EXAMS and problem.allowed.size <= MOST_ROWS and problem.may_cost
     if not fits or int(problem.edge_weights.sum()) * int(problem.penalty.max()) >= MOST_COST:
         return math.inf
-    return ROUNDS * shaped(_within(problem, problem.allowed), problem.exams, RICHNESS).seconds_a_round(1)
+    return ROUNDS * _shape(problem).seconds_a_round(1)
 
 
 class Brancher:
@@ -75,15 +75,17 @@ class Brancher:
             allowed[self.mirror, (problem.periods + 1) // 2 :] = False
         self.root = Case(self._ordered(allowed))
         self.open, self.cases = [self.root], 1
-        self.term_seconds = term_seconds(problem)
-        self.most_steps = SEARCH_A_TERM * self.term_seconds * STEPS_A_SECOND
+        self.shape = _shape(problem)
+        self.most_steps = SEARCH_A_TERM * term_seconds(problem) * STEPS_A_SECOND
+        self.most_cases = 2 * MOST_NUMBERS / self.shape.numbers
+        """Half of them are splits, which keep no term."""
 
     @property
     def seconds(self) -> float:
         """For the open cases, each halved until its search is short enough."""
         cases = sum(2 ** math.log(max(1, case.steps / self.most_steps), 1 / HALF_SHARE) for case in self.open)
-        seconds = cases * (2 + SEARCH_A_TERM) * self.term_seconds / self.threads
-        return seconds if self.cases + 2 * (cases - len(self.open)) <= MOST_CASES else math.inf
+        each = 2 * term_seconds(self.standing.problem) + self.most_steps / STEPS_A_SECOND
+        return cases * each / self.threads if self.cases <= self.most_cases else math.inf
 
     def plan(self, budget: Budget) -> None:
         """Take up the first case, which tells how long the rest will be."""
@@ -92,9 +94,10 @@ class Brancher:
 
     def run(self, budget: Budget, most: float = math.inf) -> None:
         running: dict[Future[Indices | None], Case] = {}
+        most = min(most, self.most_cases)
         with ThreadPoolExecutor(self.threads) as pool, serial_blas():
             while True:
-                while self.open and len(running) < self.threads and budget.left and self.cases <= min(most, MOST_CASES):
+                while self.open and len(running) < self.threads and budget.left and self.cases <= most:
                     case = self.open.pop()
                     running[pool.submit(self._take_up, case, budget, self.rng.spawn(1)[0])] = case
                 if not running:
@@ -115,7 +118,7 @@ class Brancher:
         if not case.allowed.any(axis=1).all():
             case.fields = {"term": None}
             return None
-        lifted = Lifted(problem, self.edges, shaped(problem, problem.exams, RICHNESS), None, 1, rng)
+        lifted = Lifted(problem, self.edges, self.shape, None, 1, rng)
         lifted.blocks.kinds[self.rising] = RISING
         sound = lifted.solve(ROUNDS, budget)
         if not budget.left:
@@ -149,6 +152,8 @@ class Brancher:
             allowed = case.allowed.copy()
             allowed[exam] &= side
             case.halves.append(Case(self._ordered(allowed), steps * HALF_SHARE))
+        if case is self.root:  # Longer searches make fewer cases. Aim at half as many as may be.
+            self.most_steps = max(self.most_steps, steps * HALF_SHARE ** math.log2(self.most_cases / 4))
         case.fields = {"exam": exam, "before": cut}
 
     def _ordered(self, allowed: Mask) -> Mask:
@@ -158,6 +163,10 @@ class Brancher:
                 for first, second in pairwise(order):
                     periods[second, : periods[first].argmax() + 1] = False
         return allowed
+
+
+def _shape(problem: Problem) -> Plan:
+    return shaped(_within(problem, problem.allowed), problem.exams, RICHNESS)
 
 
 def _within(problem: Problem, allowed: Mask) -> Problem:

@@ -36,9 +36,13 @@ class Plan(NamedTuple):
         return LEAST_ROUNDS + MOST_ROUNDS_AN_EXAM * self.exams
 
     @property
+    def numbers(self) -> float:
+        """In the certificate."""
+        return self.rows * (self.planes * self.rank + self.exams / 2)
+
+    @property
     def fits(self) -> bool:
-        numbers = self.rows * (self.planes * self.rank + self.exams / 2)
-        return self.exams <= MOST_EXAMS and numbers <= MOST_NUMBERS
+        return self.exams <= MOST_EXAMS and self.numbers <= MOST_NUMBERS
 
     def seconds_a_round(self, threads: int) -> float:
         rows, vectors = self.rows, self.rank + SPARE_RANK
