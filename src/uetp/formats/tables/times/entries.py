@@ -1,0 +1,222 @@
+"""The periods that one sheet of a calendar lists: in a row for each period or each day, or in a grid."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime, time, timedelta
+
+from uetp.common.errors import MOST_COST, MOST_PERIODS, MOST_STUDENTS, quoted
+from uetp.formats.tables.headings import NO, YES, is_total
+from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, filled, listed
+from uetp.formats.tables.times.columns import ASIDE, CalendarColumns
+from uetp.formats.tables.times.dates import NO_YEAR, Clock, Readings, on_weekday
+from uetp.formats.tables.times.durations import Durations
+from uetp.formats.tables.times.moments import Moment, Span, loosely, moment
+from uetp.formats.tables.times.words import CANCELLED, PARTS
+from uetp.formats.text import amount
+from uetp.model.calendar import Period
+
+EXPECTED = "expected a row for each period, with a date and a start time, such as 2027-01-11, 09:00"
+
+
+@dataclass
+class Entry:
+    """A period whose date and times may still be read in two ways."""
+
+    sheet: Sheet
+    line: int
+    day: str
+    readings: Readings
+    when: str
+    span: Span
+    minutes: int | None
+    rest: Period
+
+
+class Table:
+    def __init__(self, columns: CalendarColumns, faults: Faults) -> None:
+        self.columns, self.sheet, self.faults = columns, columns.sheet, faults
+        self.assumed: dict[str, time] = {}
+        self.labels: dict[str, None] = {}
+        self.skipped: list[int] = []
+        self.ambiguous = False
+        line = columns.body[0][0] if columns.body else self.sheet.rows[0][0]
+        if columns.date is None or not (columns.starts or columns.grid):
+            raise self.sheet.error(line, EXPECTED)
+        if columns.doubtful or len(columns.ends) > max(1, len(columns.starts)):
+            raise self.sheet.error(line, "there are several times in a row: head the columns 'date', 'start' and 'end'")
+        days = {
+            tuple(str((loosely(cell) or Moment()).readings) for cell in columns.cells[each]) for each in columns.dates
+        }
+        if len(days) > 1:
+            titles = listed(list(map(columns.title, columns.dates)))
+            raise self.sheet.error(line, f"{titles} could each give the day: head one of them 'date'")
+        self.date = columns.date
+        if columns.duration is not None:
+            self.durations = Durations(
+                columns.header[columns.duration], (cells[columns.duration] for _, cells in columns.body)
+            )
+
+    def remarks(self) -> list[str]:
+        columns = self.columns
+        roles = {
+            "dates": [self.date],
+            "starts": columns.starts + columns.grid,
+            "ends": columns.ends,
+            "durations": [] if columns.ends else [columns.duration],
+            "names": [columns.name],
+            "seats": [columns.seats],
+            "penalties": [columns.penalty],
+        }
+        titles = {role: [columns.title(each) for each in found if each is not None] for role, found in roles.items()}  # type: ignore[attr-defined]
+        aside = {
+            "assumed": [f"{start:%H:%M} for {quoted(word)}" for word, start in self.assumed.items()],
+            "taken as mere names:": list(map(quoted, self.labels)),
+            "columns not used:": list(map(columns.title, sorted(columns.unused))),
+            "taken as remarks:": list(map(self.sheet.place, self.skipped)),
+        }
+        used = ", ".join(f"{role} from {' and '.join(found[:5])}" for role, found in titles.items() if found)
+        return [used, *(f"{what} {listed(texts)}" for what, texts in aside.items() if texts)]
+
+    def entries(self) -> Iterator[Entry]:
+        """An empty date repeats the one above, as under a merged cell."""
+        body, day, readings = self.columns.body, "", None
+        seen = set()
+        for place, (line, cells) in enumerate(body):
+            if (key := (day, *cells)) in seen and self.sheet.items is None:
+                continue
+            seen.add(key)
+            lone = next(filter(None, cells)) if filled(cells) == 1 and self.sheet.items is None else ""
+            if self._is_remark(cells, lone, place):
+                self.skipped.append(line)
+                continue
+            above = bool(lone) and (said := loosely(lone)) is not None and bool(said.readings) and not said.timed
+            cell, known = lone if above else cells[self.date], False
+            with self.faults.about(self.sheet, line, cell):
+                if cell and (
+                    moment(cell).readings
+                    or not (self.date in self.columns.starts or moment(cell).timed or self._under_a_date())
+                ):
+                    day, readings = cell, {}
+                    readings = self._readings(cell, cells)
+                elif readings is None or self.sheet.items is not None:
+                    raise Unreadable("is not a date: write it as 2027-01-11")
+                known = True
+            following = body[place + 1][1] if place + 1 < len(body) else []
+            heads = above and following and not any((loosely(each) or Moment()).readings for each in following)
+            if known and readings and not heads:
+                yield from self._periods(line, cells, day, readings)
+            if len(seen) > 20 * MOST_PERIODS and self.faults.found:
+                return
+
+    def _under_a_date(self) -> bool:
+        """Whether the column of dates holds other things, because each date stands above its periods."""
+        return self.date == self.columns.name
+
+    def _is_remark(self, cells: list[str], lone: str, place: int) -> bool:
+        if not lone:
+            return is_total(next(filter(None, cells))) and self.sheet.items is None
+        said = loosely(lone)
+        if said is None or said.readings or said.timed:
+            return place == len(self.columns.body) - 1 and place > 0 and ASIDE.occurs(lone)
+        return bool(cells[0] or cells[self.date]) or cells.index(lone) not in self.columns.starts
+
+    def _readings(self, cell: str, cells: list[str]) -> Readings:
+        readings = moment(cell).readings
+        if not readings:
+            raise Unreadable("is not a date: write it as 2027-01-11")
+        if any(day.year == NO_YEAR for day in readings.values()):
+            self.ambiguous = self.ambiguous or len(set(readings.values())) > 1
+            raise Unreadable(f"has no year{', and is ambiguous' * self.ambiguous}: write it as 2027-04-03")
+        self._keep_label(moment(cell))
+        weekday = None if self.columns.weekday is None else loosely(cells[self.columns.weekday])
+        return on_weekday(readings, weekday.weekdays if weekday else ())
+
+    def _keep_label(self, said: Moment) -> None:
+        if said.label:
+            self.labels[said.label] = None
+
+    def _periods(self, line: int, cells: list[str], day: str, readings: Readings) -> list[Entry]:
+        columns, found = self.columns, []
+        with self.faults.about(self.sheet, line):
+            if not self._is_open(cells):
+                return []
+            for column in columns.grid:
+                if self._is_marked(cells[column]):
+                    found += [(columns.header[column], span) for span in self._spans(columns.header[column], False)]
+            for place, column in enumerate(columns.starts):
+                if len(columns.starts) > 1 and (cells[column].casefold() in NO or CANCELLED.covers(cells[column])):
+                    continue
+                spans = self._spans(cells[column], column != self.date, columns.header[column])
+                found += [(cells[column], span) for span in self._ended(spans, cells, place)]
+            if not found and not columns.grid and len(columns.starts) == 1:
+                raise Unreadable("this period has no start time: add one, or remove the row")
+            rest = Period(
+                datetime.min,
+                None,
+                self._name(cells, len(found)),
+                self._amount(cells, columns.seats, "seats", MOST_STUDENTS),
+                self._amount(cells, columns.penalty, "a penalty", MOST_COST) or 0,
+            )
+            minutes = self._minutes(cells)
+            return [Entry(self.sheet, line, day, readings, when, span, minutes, rest) for when, span in found]
+        return []
+
+    def _is_open(self, cells: list[str]) -> bool:
+        for column in self.columns.unused:
+            if CANCELLED.covers(cells[column]) and cells[column].casefold() not in NO:
+                raise Unreadable("may mean that there is no such period: remove the row, or the word", cells[column])
+        return self.columns.open is None or self._is_marked(cells[self.columns.open])
+
+    @staticmethod
+    def _is_marked(cell: str) -> bool:
+        if cell.casefold() not in YES and cell.casefold() not in NO and not CANCELLED.covers(cell):
+            raise Unreadable("is neither yes nor no: put x where there is a period, and leave the rest empty", cell)
+        return cell.casefold() in YES
+
+    def _spans(self, cell: str, timed: bool, heading: str = "") -> list[Span]:
+        try:
+            said = moment(cell, timed)
+        except Unreadable as fault:
+            raise Unreadable(fault.args[0], cell) from None
+        if cell and not said.timed and (timed or not said.readings):
+            raise Unreadable("has no time of day: write it as 09:00", cell)
+        self._keep_label(said)
+        if said.spans:
+            late = any((loosely(heading) or Moment()).parts)
+            return [(replace(start, half="p") if late and start.is_early else start, end) for start, end in said.spans]
+        self.assumed |= {("morning", "afternoon", "evening")[part]: PARTS[part][1] for part in said.parts}
+        return [(Clock(PARTS[part][1].hour, 0), None) for part in said.parts]
+
+    def _ended(self, spans: list[Span], cells: list[str], place: int) -> list[Span]:
+        cell = cells[self.columns.ends[place]] if place < len(self.columns.ends) else ""
+        if not cell or not spans:
+            return spans
+        ends = self._spans(cell, True)
+        if len(ends) != len(spans) or not moment(cell, True).spans:
+            raise Unreadable("must have one end time for each start", cell)
+        if moment(cell, True).readings and self.sheet.items is not None:
+            start, end = (
+                (
+                    datetime.combine(moment(each).readings["day"], span[0][0].time)
+                    for each, span in ((cells[self.date], spans), (cell, ends))
+                )
+                if len(set(moment(cells[self.date]).readings.values())) == 1 and "day" in moment(cell).readings
+                else (None, None)
+            )
+            if start and end and not timedelta() < end - start <= timedelta(1):
+                raise Unreadable("must be after the start, by a day at most", cell)
+        return [(start, end) for (start, _), (end, _) in zip(spans, ends, strict=True)]
+
+    def _name(self, cells: list[str], periods: int) -> str | None:
+        return (cells[self.columns.name] or None) if self.columns.name is not None and periods == 1 else None
+
+    @staticmethod
+    def _amount(cells: list[str], column: int | None, what: str, most: int) -> int | None:
+        return amount(cells[column], what, most) if column is not None and cells[column] else None
+
+    def _minutes(self, cells: list[str]) -> int | None:
+        cell = "" if self.columns.duration is None or self.columns.ends else cells[self.columns.duration]
+        try:
+            return self.durations.minutes(cell) if cell else None
+        except Unreadable as fault:
+            raise Unreadable(fault.args[0], cell) from None
