@@ -3,7 +3,6 @@
 Exams that must sit together become one exam of the problem, and the largest comes first.
 """
 
-from collections import deque
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -23,6 +22,7 @@ from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices, offsets
 from uetp.problem.problem import merged_students
 from uetp.problem.terms import Limits, Rooms, Terms
+from uetp.reduce.narrowing import bar_unmatched, bar_unseatable
 from uetp.reduce.together import united
 
 
@@ -126,8 +126,8 @@ def whole(instance: Instance, kept: Indices | None = None, narrow: bool = True) 
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     if narrow:
         allowed &= np.less_equal.outer(sizes, seats)
-        _bar_unseatable(allowed, rooms)
-        _bar_unmatched(allowed, pairs, barred)
+        bar_unseatable(allowed, rooms)
+        bar_unmatched(allowed, pairs, barred)
     typical = max(1, int(sizes.mean())) if len(sizes) and (rooms or seats.min() < UNLIMITED) else 1
     terms = Terms(
         _by_unit(own, unit),
@@ -240,30 +240,3 @@ def _rooms(instance: Instance, unit: Indices, narrow: bool) -> tuple[Indices, Ro
         most=most,
         mixed_cost=office.competition.mixed_durations if office.competition else 0,
     )
-
-
-def _bar_unseatable(allowed: Mask, rooms: Rooms | None) -> None:
-    """A party needs enough seats in the largest of its rooms that are open."""
-    if rooms is not None:
-        largest = (np.sort(rooms.seats[:, choices], axis=1)[:, -rooms.most :] for choices in rooms.choices)
-        seats = np.array([each.sum(axis=1) - (not each.size) for each in largest])
-        exams = np.repeat(rooms.exam, np.diff(rooms.first_party))
-        np.logical_and.at(allowed, exams, rooms.sizes[:, None] <= seats[rooms.choice])
-
-
-def _bar_unmatched(allowed: Mask, pairs: Indices, barred: Mask) -> None:
-    """A period is no use to an exam if it leaves the other of a pair none. Stops when an exam has none left."""
-    arcs: dict[int, list[tuple[int, Mask]]] = {}
-    free = ~barred
-    for exam, other, table in pairs.tolist():
-        arcs.setdefault(other, []).append((exam, free[table]))
-        arcs.setdefault(exam, []).append((other, free[table].T))
-    waiting = deque(arcs if allowed.any(axis=1).all() else ())
-    while waiting:
-        other = waiting.popleft()
-        for exam, matches in arcs[other]:
-            if (allowed[exam] > (matched := matches @ allowed[other])).any():
-                allowed[exam] &= matched
-                if not allowed[exam].any():
-                    return
-                waiting.append(exam)
