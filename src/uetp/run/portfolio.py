@@ -36,7 +36,7 @@ MOST_PLAN_SHARE = 0.2  # Of the time left, for all subproblems.
 PROOF_SHARE = 0.7  # Of the time left, for a tree that looks as if it fits.
 SMALL_PIECE_FAVOUR = 3  # A proof may take this many times a subproblem's share of the exams.
 ESTIMATE_ERROR = 4
-TERMS = 3  # Branching is tried once the round, and the tree, take as long as this many of its terms.
+TERMS = 3  # Branching is tried once the time at hand, and the tree, are as long as this many of its terms.
 LEAST_TERM_SECONDS = 0.5
 
 
@@ -168,7 +168,7 @@ class Portfolio:
             affordable *= min(1, SMALL_PIECE_FAVOUR * standing.problem.exams / exams)
             speed = max(1, self.cluster.slots() / self.threads) if self.cluster else 1
             seconds = tree.seconds / speed if tree else math.inf
-            brancher = self.brancher(standing, budget.part(affordable), min(share, min(round_seconds, seconds) / TERMS))
+            brancher = self.brancher(standing, budget.part(affordable), min(affordable, round_seconds, seconds) / TERMS)
             if brancher and brancher.seconds < min(affordable, seconds):
                 brancher.run(budget.part(affordable))
             elif tree and seconds < affordable and not standing.closed:
