@@ -114,7 +114,8 @@ class Brancher:
 
     def _take_up(self, case: Case, budget: Budget, rng: np.random.Generator) -> Indices | None:
         """Close or split the case, if time allows. Return a cheaper timetable if one turns up."""
-        problem, cutoff, best = _within(self.standing.problem, case.allowed), self.standing.cost, None
+        whole, cutoff, best = self.standing.problem, self.standing.cost, None
+        problem = Problem(whole.students, whole.weights, whole.penalty, case.allowed)
         if not case.allowed.any(axis=1).all():
             case.fields = {"term": None}
             return None
@@ -166,10 +167,4 @@ class Brancher:
 
 
 def _shape(problem: Problem) -> Plan:
-    return shaped(_within(problem, problem.allowed), problem.exams, RICHNESS)
-
-
-def _within(problem: Problem, allowed: Mask) -> Problem:
-    within = Problem(problem.students, problem.weights, problem.penalty, allowed)
-    within.mirror_symmetric = False  # A case's term has one plane.
-    return within
+    return shaped(problem, problem.exams, RICHNESS, fold=False)  # A case has no mirror image.

@@ -51,8 +51,8 @@ class Plan(NamedTuple):
         return LEAST_ROUND_SECONDS + self.planes * (strips / threads + subspace / min(threads, self.planes))
 
 
-def shaped(problem: Problem, exams: int, richness: float = 1) -> Plan:
-    planes = 2 if problem.mirror_symmetric else 1
+def shaped(problem: Problem, exams: int, richness: float = 1, fold: bool = True) -> Plan:
+    planes = 2 if fold and problem.mirror_symmetric else 1
     places = -(-problem.periods // planes)
     rank = int(richness * RANK_A_ROOT * (exams * places) ** 0.5)
     return Plan(exams, planes, places, min(rank, exams * (places - 1) + 1))
