@@ -31,6 +31,13 @@ static inline int avx2_available(void) {
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
 }
 
+/* The least of the lanes, in each of them. */
+KERNEL __m256i least_lane(__m256i lanes) {
+    lanes = _mm256_min_epi32(lanes, _mm256_permute2x128_si256(lanes, lanes, 1));
+    lanes = _mm256_min_epi32(lanes, _mm256_shuffle_epi32(lanes, 0x4E));
+    return _mm256_min_epi32(lanes, _mm256_shuffle_epi32(lanes, 0xB1));
+}
+
 /* One load of 16 loads serves two diagonals of the penalty matrix, for even and for odd periods. */
 KERNEL void price_block(const Pricing *pricing, int band, const int16_t *row, int block, __m256i *costs) {
     const int16_t *factor = pricing->factor + block * (band + 1) * 2 * BLOCK;
@@ -99,10 +106,7 @@ KERNEL int cheapest_free_kernel(int blocks, int band, const Pricing *pricing, co
         __m256i shut = _mm256_srli_epi32(_mm256_cmpeq_epi32(free, zero), 1);
         least = _mm256_min_epi32(least, _mm256_or_si256(((__m256i *)costs)[i], shut));
     }
-    least = _mm256_min_epi32(least, _mm256_permute2x128_si256(least, least, 1));
-    least = _mm256_min_epi32(least, _mm256_shuffle_epi32(least, 0x4E));
-    least = _mm256_min_epi32(least, _mm256_shuffle_epi32(least, 0xB1));
-    return draw_period(blocks, (__m256i *)costs, choices, least, random);
+    return draw_period(blocks, (__m256i *)costs, choices, least_lane(least), random);
 }
 
 /* With the usual band and up to 64 periods, the kernels' loops have fixed lengths and unroll. */
@@ -195,12 +199,6 @@ AVX2 int look_ahead_avx2(const Outlook *outlooks, const int32_t *before, const u
     return count;
 }
 
-KERNEL int32_t least_lane(__m256i lanes) {
-    __m128i half = _mm_min_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1));
-    half = _mm_min_epi32(half, _mm_shuffle_epi32(half, 0x4E));
-    return _mm_cvtsi128_si32(_mm_min_epi32(half, _mm_shuffle_epi32(half, 0xB1)));
-}
-
 /* Add two rows, whose width is a multiple of 8, and return the least sum. */
 AVX2 int32_t add_rows_avx2(const int32_t *one, const int32_t *other, int32_t *total, int width) {
     __m256i least = _mm256_set1_epi32(INT32_MAX);
@@ -209,7 +207,7 @@ AVX2 int32_t add_rows_avx2(const int32_t *one, const int32_t *other, int32_t *to
         STORE(total + p, sum);
         least = _mm256_min_epi32(least, sum);
     }
-    return least_lane(least);
+    return _mm_cvtsi128_si32(_mm256_castsi256_si128(least_lane(least)));
 }
 
 /* For each row: count the `rests` that are within `spare` of its `least`, and find the least of their `costs`. */
@@ -223,7 +221,8 @@ AVX2 void narrow_rows_avx2(const int32_t *rests, const int32_t *costs, const int
             count -= __builtin_popcount(_mm256_movemask_ps(_mm256_castsi256_ps(over)));
             lowest = _mm256_min_epi32(lowest, _mm256_or_si256(LOAD(costs + p), _mm256_srli_epi32(over, 1)));
         }
-        counts[row] = count, cheapest[row] = least_lane(lowest);
+        counts[row] = count;
+        cheapest[row] = _mm_cvtsi128_si32(_mm256_castsi256_si128(least_lane(lowest)));
     }
 }
 #else
