@@ -8,23 +8,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 from test_lifted import forged
-from tiny import random_instance, solvable, started
+from tiny import claim, random_instance, solvable, started
 
 import uetp
 from uetp._core.placing import Placer
 from uetp.bounds.lifted import branching
 from uetp.bounds.lifted.remainders import Remainders
-from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
 from uetp.problem.budget import Budget, Clock
 
 SAMPLE = Path(__file__).parent / "samples" / "certificate-v4-branching.json"
 
 
 def claims(instance, argument, cutoff):
-    argument = {**argument, "kind": "branching", "cutoff": cutoff}
-    part = {"exams": [[str(exam)] for exam in instance.exams], "argument": argument, "lower_bound": cutoff}
-    header = {"format": FORMAT, "version": VERSION, "fingerprint": fingerprint(instance), "periods": instance.periods}
-    return json.loads(json.dumps(header | {"lower_bound": cutoff, "subproblems": [part]}))
+    return json.loads(json.dumps(claim(instance, cutoff, {**argument, "kind": "branching", "cutoff": cutoff})))
 
 
 def small(seed):

@@ -10,11 +10,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from tiny import seeds, solvable
+from tiny import claim, seeds, solvable
 
 import uetp
 from uetp.common.errors import MOST_COST
-from uetp.model.fingerprint import FORMAT, fingerprint
 from uetp.model.furnishing import furnished
 from uetp.model.office import Office
 from uetp.model.rules import Rule
@@ -23,9 +22,7 @@ SAMPLES = Path(__file__).parent / "samples"
 
 
 def judged(instance, sets, bound, argument):
-    part = {"exams": [[str(exam) for exam in own] for own in sets], "lower_bound": bound, "argument": argument}
-    header = {"format": FORMAT, "version": 1, "fingerprint": fingerprint(instance), "periods": instance.periods}
-    return uetp.verify(instance, header | {"lower_bound": bound, "subproblems": [part]}, threads=1)
+    return uetp.verify(instance, claim(instance, bound, argument, sets, version=1), threads=1)
 
 
 def claims(case, bound, argument):

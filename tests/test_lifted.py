@@ -12,13 +12,12 @@ import numpy as np
 import pytest
 from small_offices import small_office
 from test_packing import rechecked
-from tiny import counted, random_instance, solvable
+from tiny import claim, counted, random_instance, solvable
 
 import uetp
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.lifted.plan import shaped
 from uetp.model.calendar import Period
-from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
 from uetp.model.furnishing import furnished
 from uetp.model.office import Office
 from uetp.problem.standing import Standing
@@ -128,11 +127,7 @@ def test_no_forged_term_passes_the_optimum():
     reasons = Counter()
     for seed in range(600):
         case, rng = solvable(seed), random.Random(seed)
-        header = {"format": FORMAT, "version": VERSION, "fingerprint": fingerprint(case.instance)}
-        part = {"exams": [[str(exam)] for exam in range(case.exams)], "argument": forged(case, rng)}
-        claim = {"lower_bound": case.optimum + 1}
-        document = header | claim | {"periods": case.periods, "subproblems": [part | claim]}
-        verdict = uetp.verify(case.instance, document, threads=1)
+        verdict = uetp.verify(case.instance, claim(case.instance, case.optimum + 1, forged(case, rng)), threads=1)
         assert not verdict.valid, seed
         reasons.update(word for word in ("argument gives", "too large", "past its weight") if word in verdict.reason)
     assert len(reasons) == 3

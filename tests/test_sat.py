@@ -9,14 +9,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from tiny import random_instance, seeds, solvable, started, usual_penalty
+from tiny import claim, random_instance, seeds, solvable, started, usual_penalty
 
 import uetp
 from uetp.exact.sat import prove
 from uetp.exact.sat.formula import Students
 from uetp.exact.sat.kissat import cheaper_timetables
 from uetp.exact.sat.rises import least_by_pace, student_rises
-from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.student_bound import least_penalties, narrow_width, window_prices
 
@@ -29,9 +28,7 @@ def narrow(seed):
 
 
 def claims(case, cutoff):
-    part = {"exams": [[str(exam)] for exam in range(case.exams)], "argument": {"kind": "sat", "cutoff": cutoff}}
-    header = {"format": FORMAT, "version": VERSION, "fingerprint": fingerprint(case.instance), "periods": case.periods}
-    return header | {"lower_bound": cutoff, "subproblems": [part | {"lower_bound": cutoff}]}
+    return claim(case.instance, cutoff, {"kind": "sat", "cutoff": cutoff})
 
 
 @pytest.mark.slow

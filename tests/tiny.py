@@ -13,6 +13,7 @@ import uetp
 from uetp._core.colouring import Colourer
 from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter
+from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
 from uetp.model.instance import assemble
 from uetp.problem.arrays import Rows
 from uetp.problem.budget import Budget, Clock
@@ -127,6 +128,14 @@ def solvable(seed):
     while not tiny(seed).optimum:
         seed += 1
     return tiny(seed)
+
+
+def claim(instance, bound, argument, sets=None, version=VERSION):
+    """A certificate of one subproblem. By default that has every exam, each in a set of its own."""
+    sets = [[exam] for exam in instance.exams] if sets is None else sets
+    part = {"exams": [[str(exam) for exam in own] for own in sets], "lower_bound": bound, "argument": argument}
+    header = {"format": FORMAT, "version": version, "fingerprint": fingerprint(instance), "periods": instance.periods}
+    return header | {"lower_bound": bound, "subproblems": [part]}
 
 
 def counted(seconds=100):
