@@ -8,11 +8,15 @@ from tiny import counted, random_instance, started
 import uetp
 from uetp._core.annealing import Annealer
 from uetp.problem.budget import Budget, Clock
+from uetp.problem.standing import Standing
 from uetp.search.annealing import anneal
+from uetp.search.schedule import temperatures
 
 
-def walk(problem, vector=True, threads=1):
-    standing = started(problem)
+def walk(problem, vector=True, threads=1, start=None):
+    standing = started(problem) if start is None else Standing(problem)
+    if start is not None:
+        standing.offer(start)
     timetables, costs = np.tile(standing.timetable, (3, 1)), np.full(3, standing.cost)
     seeds, draws = np.arange(3, dtype=np.uint64), np.arange(problem.exams, dtype=np.int32)
     annealer = Annealer(problem, threads, vector)
@@ -42,6 +46,23 @@ def test_weightless_and_very_heavy_edges(weights):
     nx.set_edge_attributes(graph, {edge: weights[sum(edge) % len(weights)] for edge in graph.edges}, "weight")
     problem = uetp.Instance.from_graph(graph, 12).problem
     assert walk(problem) == walk(problem, vector=False)
+
+
+def test_more_rivals_in_one_period_than_a_byte_counts():
+    graph = nx.complete_bipartite_graph(4, 1500)
+    nx.set_edge_attributes(graph, 1, "weight")
+    problem = uetp.Instance.from_graph(graph, 4).problem
+    timetable = np.array([0, 0, 1, 1] + [2, 3] * 750, np.int32)
+    assert walk(problem, start=timetable) == walk(problem, vector=False, start=timetable)
+
+
+def test_cooling_lingers_where_heavy_exams_settle_and_a_warm_run_starts_below_that():
+    standing = started(random_instance(0, 60, 3000, 60).problem)
+    cold, warm = (temperatures(standing.problem, standing.cost, near) for near in (False, True))
+    assert (np.diff(cold) <= 0).all()
+    assert ((cold[0] / 24 < cold) & (cold < cold[0] / 3)).mean() > 2 / 3
+    assert warm[0] < cold[0] / 24
+    assert warm[-1] == cold[-1]
 
 
 def test_a_graph_too_large_for_bit_sets():
@@ -97,7 +118,7 @@ def test_stages_that_mostly_wait_still_take_their_steps(monkeypatch):
     class Waiting:
         def run(self, *arguments):
             taken.append(arguments[5])
-            self.busy = taken[-1] / 1e6
+            self.busy, self.means = taken[-1] / 1e6, arguments[1]
 
     monkeypatch.setattr("uetp.search.annealing.Annealer", lambda *_: Waiting())
     anneal(started(random_instance(0, 200, 500, 20).problem), budget, 2, np.random.default_rng(0))
@@ -114,7 +135,7 @@ def test_the_stage_after_a_long_wait_does_not_favour_dear_timetables(monkeypatch
 
         def run(self, timetables, costs, *_):
             seen.append(costs.tolist())
-            costs[:] = 10**6 * np.arange(len(costs))
+            costs[:] = self.means = 10**6 * np.arange(len(costs))
 
     monkeypatch.setattr("uetp.search.annealing.Annealer", lambda *_: Waiting())
     anneal(started(random_instance(0, 200, 500, 20).problem), budget, 2, np.random.default_rng(0))

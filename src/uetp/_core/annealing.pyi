@@ -3,11 +3,12 @@ from numpy.typing import NDArray
 
 from uetp._core.base import Limit
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices, Totals
+from uetp.problem.arrays import Indices, Reals, Totals
 
 class Annealer:
     narrow: bool
     busy: float
+    means: Reals
     def __init__(self, problem: Problem, threads: int, vector: bool = True) -> None: ...
     def run(
         self,

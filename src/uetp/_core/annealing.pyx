@@ -3,7 +3,7 @@
 A step draws an exam and an acceptance threshold, prices the exam in all periods at once, and draws
 one of the periods that pass the threshold. If that period is free the exam moves. If not, its
 rivals there must leave: each to its cheapest free period (a kick), or by a Kempe chain. No step
-is wasted on a period that the exam itself could not afford.
+is wasted on a period that the exam itself could not afford, and few on one with many rivals.
 
 A problem's terms add a ledger, which has the last word on each move. Its faults have a price, which rises while
 the walk has any and falls while it has none. A problem without terms is compiled without all that.
@@ -16,7 +16,7 @@ from libc.math cimport ceil
 from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport (
-    Alarm, Arena, Graph, Limit, clock_seconds, i16, i32, i64, random_bits, rings, u32, u64,
+    Alarm, Arena, Graph, Limit, clock_seconds, i16, i32, i64, lowest_bit, random_bits, rings, u8, u32, u64,
 )
 from uetp._core.ledger cimport Books, Ledger, Plain, place, reinstate, relief, reset, terms_t
 from uetp._core.loads cimport (
@@ -35,13 +35,13 @@ cdef enum:
     MOST_EXAMS_IN_SETS = 4096  # Adjacency as bits takes exams squared; past this, lists are scanned.
     NARROW_TOTAL = 1 << 30  # A price plus a threshold, each below this, fits in 32 bits.
     # The mix of moves, in 1024ths. Kicks gain most, but with no chains at all the walk gets stuck.
-    KICKS = 700
-    UNBOUNDED_CHAINS = 30
+    KICKS = 800
+    UNBOUNDED_CHAINS = 16
     IDLE_RESEATS = 256  # One step in eight may change rooms; this often, if the exam's rooms cost nothing.
-    LONGEST_CHAIN = 12  # Longer ones are costly to grow and seldom pass.
-    MOST_KICKED = 8
+    LONGEST_CHAIN = 16  # Longer ones are costly to grow and seldom pass.
+    MOST_KICKED = 12
     ORDER_TRIES = 4  # For each period, whenever whole periods are moved.
-    ORDER_WORK = 20  # Table cells that this may touch for each step in between: about a tenth of the time.
+    ORDER_WORK = 25  # Table cells that this may touch for each step in between: about a seventh of the time.
 
 
 cdef struct Stage:
@@ -62,6 +62,7 @@ cdef struct Walker:
     i32* best
     i64 best_cost
     double busy
+    double mean  # Of the cost over the last walk.
 
 
 cdef inline bint swap_chain(Walk* walk, load_t* loads, terms_t* terms, int exam, int target, i64 change,
@@ -122,7 +123,7 @@ cdef inline bint kick(Walk* walk, load_t* loads, terms_t* terms, int exam, int t
         rival = walk.moving[i]
         row = loads + rival * layout.stride
         if count > 1:
-            weight = <load_t>edge_weight(&layout.graph, exam, rival)
+            weight = <load_t>edge_weight(layout, exam, rival)
         row[source] -= weight
         row[target] += weight
         refuge = cheapest_free(walk, loads, terms, rival)
@@ -149,6 +150,13 @@ cdef inline bint kick(Walk* walk, load_t* loads, terms_t* terms, int exam, int t
         return True
 
 
+cdef inline u8 most_rivals(int dice) noexcept nogil:
+    """How many neighbours a step's period may hold. Each one more makes a move about four times rarer."""
+    if dice < KICKS:
+        return 1 + (dice & 1) + lowest_bit(dice >> 1 | 512)
+    return 1 + lowest_bit(dice) // 2 if dice < 1024 - UNBOUNDED_CHAINS else 255
+
+
 cdef inline bint step(Walk* walk, load_t* loads, terms_t* terms, const Stage* stage) noexcept nogil:
     cdef u64 bits = random_bits(&walk.random)
     cdef int exam = stage.draws[((bits & 0xFFFFFF) * stage.draw_count) >> 24]
@@ -159,7 +167,8 @@ cdef inline bint step(Walk* walk, load_t* loads, terms_t* terms, const Stage* st
         slack = relief(terms, exam)
         if terms.hall.rooms > 1 and (bits >> 45) & 7 == 0 and (slack or dice < IDLE_RESEATS):
             return reseat(walk, loads, terms, exam, threshold)
-    cdef int target = choose_period(walk, loads, terms, exam, threshold + slack, <u32>(bits >> 48) << 16)
+    cdef int target = choose_period(walk, loads, terms, exam, most_rivals(dice), threshold + slack,
+                                    <u32>(bits >> 48) << 16)
     if target < 0:
         return False
     cdef i64 change = priced(walk, loads, target) - priced(walk, loads, walk.period[exam])
@@ -182,12 +191,14 @@ cdef void fill_tables(Walk* walk, load_t* loads) noexcept nogil:
     cdef int exam
     cdef i64 i
     memset(loads, 0, sizeof(load_t) * graph.exams * layout.stride)
+    memset(walk.crowds, 0, <size_t>graph.exams * layout.stride)
     memset(walk.members, 0, sizeof(u64) * graph.periods * layout.words)
     for exam in range(graph.exams):
         if layout.words:
             walk.members[walk.period[exam] * layout.words + (exam >> 6)] |= 1ULL << (exam & 63)
         for i in range(graph.start[exam], graph.start[exam + 1]):
             loads[layout.links[i].row + walk.period[exam]] += <load_t>graph.weight[i]
+            walk.crowds[layout.links[i].row + walk.period[exam]] += 1
 
 
 cdef void fill_ledger(Walk* walk, Ledger* ledger) noexcept nogil:
@@ -214,12 +225,20 @@ cdef inline void set_rate(Ledger* ledger, double rate) noexcept nogil:
     ledger.tally.price = <i64>ceil(ledger.rate)
 
 
-cdef inline i64 outcome(const Walk* walk, terms_t* terms) noexcept nogil:
-    """The cost of the timetable as it stands; more than any cost, if it has a fault that is not allowed."""
+cdef inline i64 burdened(const Walk* walk, terms_t* terms) noexcept nogil:
+    """The cost of the timetable as it stands, with the price of any faults."""
     if terms_t is Ledger:
-        return 1LL << 62 if terms.tally.faults and not terms.lenient else walk.cost + burden(&terms.tally)
+        return walk.cost + burden(&terms.tally)
     else:
         return walk.cost
+
+
+cdef inline i64 outcome(const Walk* walk, terms_t* terms) noexcept nogil:
+    """The same, but more than any cost if it has a fault that is not allowed."""
+    if terms_t is Ledger:
+        if terms.tally.faults and not terms.lenient:
+            return 1LL << 62
+    return burdened(walk, terms)
 
 
 cdef inline void keep_if_best(Walker* walker, terms_t* terms) noexcept nogil:
@@ -251,14 +270,15 @@ cdef void anneal(Walker* walker, load_t* loads, terms_t* terms, const Stage* sta
     cdef Walk* walk = &walker.walk
     cdef Graph* graph = &walk.layout.graph
     cdef int band = walk.layout.pricing.band, tries = ORDER_TRIES * graph.periods
-    cdef i64 steps, next_copy = 0, work = graph.start[graph.exams] + <i64>tries * graph.periods * (band + 2)
+    cdef i64 steps, taken = 0, next_copy = 0
+    cdef i64 work = graph.start[graph.exams] + <i64>tries * graph.periods * (band + 2)
     if terms_t is Ledger:
         work += 2 * <i64>graph.exams * graph.periods + terms.limits.students * terms.limits.windows
         set_rate(terms, terms.rate or stage.temperature)
         fill_ledger(walk, terms)
     cdef i64 pause = work // ORDER_WORK + 64, next_reorder = random_bits(&walk.random) % <u64>pause
     fill_tables(walk, loads)
-    cdef double started = clock_seconds()
+    cdef double started = clock_seconds(), total = 0
     for steps in range(stage.steps):
         if outcome(walk, terms) <= stage.floor or (steps % STEPS_BETWEEN_ALARMS == 0 and rings(&stage.alarm)):
             break
@@ -269,10 +289,13 @@ cdef void anneal(Walker* walker, load_t* loads, terms_t* terms, const Stage* sta
             if steps % STEPS_BETWEEN_RATES == 0:  # It settles where a third of the walk has faults.
                 set_rate(terms, terms.rate * (1.01 if terms.tally.faults else 0.995))
         step(walk, loads, terms, stage)
+        total += burdened(walk, terms)
+        taken += 1
         # A large timetable improves at most steps of a descent: copying each would outweigh the search.
         if outcome(walk, terms) < walker.best_cost and steps >= next_copy:
             keep_if_best(walker, terms)
             next_copy = steps + walker.width // 16
+    walker.mean = total / taken if taken else burdened(walk, terms)
     walker.busy += clock_seconds() - started
     keep_if_best(walker, terms)
 
@@ -287,6 +310,7 @@ cdef class Annealer:
     cdef i64 largest_price
     cdef object quantiles
     cdef readonly bint narrow
+    cdef readonly object means  # Each walk's mean cost in the last run.
     cdef readonly double busy  # The most seconds that a thread spent on steps in the last run, without the set-up.
 
     def __init__(self, problem, int threads, bint vector=True):
@@ -315,7 +339,11 @@ cdef class Annealer:
         layout.words = (exams + 63) // 64 if exams <= MOST_EXAMS_IN_SETS else 0
         layout.period_words = (periods + 63) // 64
         layout.weightless_edges = not problem.edge_weights.all()
-        layout.adjacent = <u64*>self.arena.borrow(bit_rows(problem.adjacency()) if layout.words else [], np.uint64)
+        if layout.words:
+            adjacency = problem.adjacency()
+            counts = np.add.reduceat(adjacency, np.arange(0, exams, 64), axis=1, dtype=np.int32).ravel()
+            layout.adjacent = <u64*>self.arena.borrow(bit_rows(adjacency), np.uint64)
+            layout.first_link = <i32*>self.arena.borrow(np.cumsum(counts) - counts, np.int32)
         layout.allowed = <u64*>self.arena.borrow(bit_rows(problem.allowed), np.uint64)
         links = np.column_stack([problem.graph.items * layout.stride, problem.edge_weights.astype(np.int32)])
         layout.links = <Link*>self.arena.borrow(links, np.int32)
@@ -336,6 +364,7 @@ cdef class Annealer:
         cdef Py_ssize_t margin = (layout.pricing.band // 32 + 2) * 32  # Vectors read past both ends of a row.
         walker.walk.layout = layout
         walker.walk.loads = <char*>self.arena.zeros(exams * layout.stride + 2 * margin, cell) + margin * cell
+        walker.walk.crowds = <u8*>self.arena.zeros(exams * layout.stride + 64, sizeof(u8))
         walker.walk.costs = self.arena.zeros(layout.pricing.blocks * BLOCK, sizeof(i64))
         walker.walk.members = <u64*>self.arena.zeros(layout.graph.periods * layout.words, sizeof(u64))
         walker.walk.period = <i32*>self.arena.zeros(width, sizeof(i32))
@@ -360,6 +389,8 @@ cdef class Annealer:
         """
         cdef Stage stage
         cdef int thread, i
+        self.means = np.zeros(len(costs))
+        cdef double[::1] means = self.means
         highest = 2 ** 59 if self.books else self.largest_price
         cdef const i64[::1] thresholds = np.minimum(temperature * self.quantiles, highest).astype(np.int64)
         memcpy(stage.threshold, &thresholds[0], sizeof(stage.threshold))
@@ -371,6 +402,7 @@ cdef class Annealer:
             i = thread
             while i < timetables.shape[0]:
                 costs[i] = self.walk_from(self.walkers[thread], &timetables[i, 0], costs[i], seeds[i], &stage)
+                means[i] = self.walkers[thread].mean
                 i = i + self.threads
         best, self.busy = None, 0
         for thread in range(self.threads):

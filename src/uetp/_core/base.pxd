@@ -13,6 +13,7 @@ cdef extern from "portable.h" nogil:
     const int HAS_OPENMP
     double clock_seconds()
     int lowest_bit(u64 bits)
+    int count_bits(u64 bits)
     i64 shared_read(i64* cell)
     i64 shared_add(i64* cell, i64 amount)
     void shared_lower(i64* cell, i64 value)

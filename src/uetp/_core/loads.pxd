@@ -1,15 +1,15 @@
 # A clash-free timetable under search, and the questions that moves ask of it.
 #
-# Its one table is the load: for each exam and period, the weight of the exam's neighbours there. A
-# move updates two cells for each neighbour, and a row times the penalty matrix prices the exam in
+# Its main table is the load: for each exam and period, the weight of the exam's neighbours there. A
+# move updates two loads for each neighbour, and a row times the penalty matrix prices the exam in
 # every period. Loads are 16-bit with AVX2 where they are known to fit, and 64-bit otherwise; both
 # forms make the same choices.
 
-from uetp._core.base cimport Graph, i16, i32, i64, lowest_bit, random_bits, u8, u32, u64
+from uetp._core.base cimport Graph, count_bits, i16, i32, i64, lowest_bit, random_bits, u8, u32, u64
 from uetp._core.ledger cimport Ledger, terms_t
 from uetp._core.vector cimport (
     BLOCK, Pricing, cheapest_free_avx2, cheapest_free_own_avx2, choose_period_avx2, choose_period_own_avx2,
-    shift_cost_avx2,
+    few_rivals_avx2, shift_cost_avx2,
 )
 
 ctypedef fused load_t:
@@ -30,6 +30,7 @@ cdef struct Layout:
     int period_words
     bint weightless_edges  # If so, a load of zero does not show that a period is free.
     const u64* adjacent  # [exam][word]
+    const i32* first_link  # [exam][word]: that of the first neighbour in this word or a later one.
     const u64* allowed  # [exam][period word]
     const i16* penalty  # [period][blocks * BLOCK]
     const i32* own  # [exam][blocks * BLOCK], under terms.
@@ -44,6 +45,7 @@ cdef struct Walk:
     i32* period
     u64* members  # [period][word]
     void* loads
+    u8* crowds  # The number of neighbours behind each load. It only guides the draw, so it may wrap round.
     void* costs  # What the exam priced last would pay in each period.
     i32* moving  # Scratch lists, one entry an exam.
     i32* targets
@@ -74,35 +76,39 @@ cdef inline void price_plainly(Walk* walk, const i64* row, terms_t* terms, int e
                 costs[p] += row[q] * penalty[q * periods + p]
 
 
-cdef inline int draw_plainly(Walk* walk, int exam, const i64* shut, i64 most, u32 random) noexcept nogil:
-    """A random other period that is allowed, not `shut`, and costs at most `most`; or -1."""
+cdef inline int draw_plainly(Walk* walk, int exam, const i64* shut, u8 rivals, i64 most,
+                             u32 random) noexcept nogil:
+    """A random other period that is allowed, not `shut`, has at most `rivals`, and costs at most `most`; or -1."""
     cdef int periods = walk.layout.graph.periods, p, count = 0
     cdef i32 found[1024]
     for p in range(periods):
         if (<i64*>walk.costs)[p] <= most and p != walk.period[exam] and (shut == NULL or shut[p] == 0):
             found[count] = p
-            count += walk.layout.graph.allowed[exam * periods + p]
+            count += walk.layout.graph.allowed[exam * periods + p] & (walk.crowds[exam * periods + p] <= rivals)
     return found[(<u64>random * count) >> 32] if count else -1
 
 
-cdef inline int choose_period(Walk* walk, load_t* loads, terms_t* terms, int exam, i64 threshold,
+cdef inline int choose_period(Walk* walk, load_t* loads, terms_t* terms, int exam, u8 rivals, i64 threshold,
                               u32 random) noexcept nogil:
-    """Price `exam`; draw a period, free or not, where it would pay at most `threshold` more; or -1."""
+    """Price `exam`; draw a period with at most `rivals`, where it would pay at most `threshold` more; or -1."""
     cdef Layout* layout = &walk.layout
+    cdef u64 periods[16]
+    if load_t is i16:
+        few_rivals_avx2(layout.period_words, walk.crowds + exam * layout.stride, rivals,
+                        layout.allowed + exam * layout.period_words, periods)
     if load_t is i16 and terms_t is Ledger:
         return choose_period_own_avx2(
             &layout.pricing, loads + exam * layout.stride, layout.own + exam * layout.pricing.blocks * BLOCK,
-            layout.allowed + exam * layout.period_words, walk.period[exam],
-            <i32>min(threshold, layout.largest_price), random, <i32*>walk.costs,
+            periods, walk.period[exam], <i32>min(threshold, layout.largest_price), random, <i32*>walk.costs,
         )
     elif load_t is i16:
         return choose_period_avx2(
-            &layout.pricing, loads + exam * layout.stride, layout.allowed + exam * layout.period_words,
-            walk.period[exam], <i32>threshold, random, <i32*>walk.costs,
+            &layout.pricing, loads + exam * layout.stride, periods, walk.period[exam], <i32>threshold,
+            random, <i32*>walk.costs,
         )
     else:
         price_plainly(walk, loads + exam * layout.stride, terms, exam)
-        return draw_plainly(walk, exam, NULL, priced(walk, loads, walk.period[exam]) + threshold, random)
+        return draw_plainly(walk, exam, NULL, rivals, priced(walk, loads, walk.period[exam]) + threshold, random)
 
 
 cdef inline int cheapest_free(Walk* walk, load_t* loads, terms_t* terms, int exam) noexcept nogil:
@@ -128,7 +134,7 @@ cdef inline int cheapest_free(Walk* walk, load_t* loads, terms_t* terms, int exa
             if row[p] == 0 and p != walk.period[exam] and layout.graph.allowed[exam * layout.graph.periods + p]:
                 if least < 0 or priced(walk, loads, p) < least:
                     least = priced(walk, loads, p)
-        return draw_plainly(walk, exam, row, least, random)
+        return draw_plainly(walk, exam, row, 255, least, random)
 
 
 cdef inline int next_cheapest(Walk* walk, load_t* loads, int exam, int tried) noexcept nogil:
@@ -192,7 +198,11 @@ cdef inline int find_rivals(Walk* walk, int exam, int period, i32* rivals) noexc
     return count
 
 
-cdef inline i64 edge_weight(const Graph* graph, int exam, int other) noexcept nogil:
+cdef inline i64 edge_weight(const Layout* layout, int exam, int other) noexcept nogil:
+    cdef const Graph* graph = &layout.graph
+    cdef i64 word = exam * layout.words + (other >> 6)
+    if layout.words:
+        return graph.weight[layout.first_link[word] + count_bits(layout.adjacent[word] & ((1ULL << (other & 63)) - 1))]
     cdef i64 low = graph.start[exam], count = graph.start[exam + 1] - low, half
     while count > 1:
         half = count >> 1
@@ -207,6 +217,8 @@ cdef inline void move(Walk* walk, load_t* loads, int exam, int target) noexcept 
     cdef int source = walk.period[exam]
     cdef load_t* lost = loads + source
     cdef load_t* gained = loads + target
+    cdef u8* left = walk.crowds + source
+    cdef u8* joined = walk.crowds + target
     cdef const Link* links = layout.links
     cdef i64 i, row
     cdef load_t weight
@@ -222,3 +234,5 @@ cdef inline void move(Walk* walk, load_t* loads, int exam, int target) noexcept 
             weight = layout.graph.weight[i]
         lost[row] -= weight
         gained[row] += weight
+        left[row] -= 1
+        joined[row] += 1

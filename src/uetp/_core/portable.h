@@ -1,4 +1,4 @@
-/* What differs between compilers and systems: the clock, bit scans, shared counters and OpenMP. */
+/* What differs between compilers and systems: the clock, bit scans and counts, shared counters and OpenMP. */
 #ifndef UETP_PORTABLE_H
 #define UETP_PORTABLE_H
 #include <stdint.h>
@@ -46,6 +46,13 @@ static inline int shared_swap(int64_t *cell, int64_t old, int64_t value) {
     return __atomic_compare_exchange_n(cell, &old, value, 0, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
 }
 #endif
+
+/* Without the instruction, which the oldest processors lack. */
+static inline int count_bits(uint64_t bits) {
+    bits -= bits >> 1 & 0x5555555555555555ULL;
+    bits = (bits & 0x3333333333333333ULL) + (bits >> 2 & 0x3333333333333333ULL);
+    return (int)(((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56);
+}
 
 /* Lower a value that several threads share, never raising it. */
 static inline void shared_lower(int64_t *cell, int64_t value) {

@@ -77,7 +77,7 @@ cdef inline bint rehouse(Walk* walk, load_t* loads, Ledger* ledger, int leaver, 
     The budget is for the burden and for what the period adds, which is then taken off it.
     """
     cdef int source = walk.period[comer], target = walk.period[leaver], refuge
-    cdef load_t weight = <load_t>edge_weight(&walk.layout.graph, comer, leaver) if is_rival else 0
+    cdef load_t weight = <load_t>edge_weight(&walk.layout, comer, leaver) if is_rival else 0
     cdef load_t* row = loads + leaver * walk.layout.stride
     cdef bint placed = False
     cdef i64 change

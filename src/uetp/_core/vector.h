@@ -151,6 +151,16 @@ AVX2 int cheapest_free_own_avx2(const Pricing *pricing, const int16_t *row, cons
     BY_BLOCKS(cheapest_free_kernel, row, own, allowed, period, random, costs)
 }
 
+/* The `allowed` periods whose count in `row` is at most `most`. It reads whole words of 64 counts. */
+AVX2 void few_rivals_avx2(int words, const uint8_t *row, uint8_t most, const uint64_t *allowed, uint64_t *periods) {
+    const __m256i limit = _mm256_set1_epi8((char)most);
+    for (int word = 0; word < words; word++, row += 64) {
+        uint32_t low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(LOAD(row), limit), limit));
+        uint32_t high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(LOAD(row + 32), limit), limit));
+        periods[word] = allowed[word] & (low | (uint64_t)high << 32);
+    }
+}
+
 /* The sum over all periods of row * (gained - lost). */
 AVX2 int32_t shift_cost_avx2(int blocks, const int16_t *row, const int16_t *gained, const int16_t *lost) {
     __m256i sum = _mm256_setzero_si256();
@@ -231,6 +241,7 @@ AVX2 void narrow_rows_avx2(const int32_t *rests, const int32_t *costs, const int
 #define cheapest_free_avx2(...) -1
 #define choose_period_own_avx2(...) -1
 #define cheapest_free_own_avx2(...) -1
+#define few_rivals_avx2(...) ((void)0)
 #define shift_cost_avx2(...) 0
 #define look_ahead_avx2(...) 0
 #define add_rows_avx2(...) 0

@@ -24,6 +24,7 @@ cdef extern from "vector.h" nogil:
                                int period, i32 threshold, u32 random, i32* costs)
     int cheapest_free_own_avx2(const Pricing* pricing, const i16* row, const i32* own, const u64* allowed,
                                int period, u32 random, i32* costs)
+    void few_rivals_avx2(int words, const u8* row, u8 most, const u64* allowed, u64* periods)
     i32 shift_cost_avx2(int blocks, const i16* row, const i16* gained, const i16* lost)
     int look_ahead_avx2(const Outlook* outlooks, const i32* before, const u8* kinds, i32* states, const i32* weights,
                         const i16* stakes, int students, int width, const i32* wanted, i32 too_much, i32* rises,

@@ -1,11 +1,10 @@
 """Population annealing (Hukushima and Iba 2003). The problem's weights and the budget set everything.
 
-A population of timetables cools in stages. After each stage the cheaper ones multiply and the dearer
-ones die out, which is also how the threads share what they find.
+A population of timetables cools in stages. After each stage those that were cheaper on average multiply and
+the dearer ones die out, which is also how the threads share what they find.
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,35 +15,27 @@ from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Reals, Totals, indices, spread
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.standing import Standing
-from uetp.problem.student_bound import student_bound
-from uetp.problem.terms import Terms
+from uetp.search import schedule
 from uetp.search.first import first_timetables
 
 STAGES = 200
 STAGE_SECONDS = (0.0005, 0.5)  # Shorter, and Python shows in the profile; longer, and progress lags.
-HEAT = 0.4  # The first temperature, in units of what a heavy exam pays in a random timetable.
-MOST_HEAT = 10  # And in units of the avoidable cost for each exam, which is far lower if periods are plenty.
-LEAST_RANGE = 20
-LAST_TEMPERATURE = 0.2  # In units of the least penalty on the lightest edge.
-HOT_BIAS = 6  # Halving the temperature takes this much longer at the start, where more cost is decided.
+SELECTION = 2  # Times Boltzmann's. Mean costs have little noise, so a small lead can be trusted.
 STEPS_A_PAIR = 100  # A member of the population needs this many steps for each exam squared,
 STEPS_AN_EDGE = 1500  # or this many for each edge. In a sparse problem more members gain more than longer walks.
 LEAST_STEPS = 3000
 MOST_MEMBERS_A_THREAD = 64
-FREEZING_STIFFNESS = 14
-LOOSENESS = 4  # With terms and calendars, heavy exams go on moving at lower temperatures.
 FRESH_SHARE = 0.01
 FEW_EXAMS = 10  # So few are better restarted at random than led over barriers of any height.
 WARM_SHARE = 0.3
-WARM_START = 0.7  # How far into the schedule a run starts that should stay near its timetable.
 
 
 @dataclass
 class Population:
     timetables: Indices
     costs: Totals
-    heat: tuple[float, float]
-    """The first and the last temperature of its schedule."""
+    temperatures: Reals
+    """Its schedule, at even steps of time."""
 
 
 def anneal(standing: Standing, budget: Budget, threads: int, rng: np.random.Generator, warm: bool = False) -> None:
@@ -52,14 +43,14 @@ def anneal(standing: Standing, budget: Budget, threads: int, rng: np.random.Gene
 
     With `warm`, a part of the budget goes to a run that is too cool to forget that timetable.
     """
-    for share, skipped in ((WARM_SHARE, WARM_START), (1.0, 0.0)) if warm else ((1.0, 0.0),):
+    for share, near in ((WARM_SHARE, True), (1.0, False)) if warm else ((1.0, False),):
         if standing.timetable is not None and not standing.closed:
             part = budget.part(budget.left * share)
-            population = populate(standing, part.left, threads)
+            population = populate(standing, part.left, threads, near)
             scattered = standing.problem.exams <= FEW_EXAMS or not standing.problem.allowed.all()
-            if scattered and not skipped and not standing.problem.terms:
+            if scattered and not near and not standing.problem.terms:
                 _diversify(standing.problem, population, part.part(part.left * FRESH_SHARE), rng)
-            cool(standing, population, (skipped, 1.0), part, threads, rng)
+            cool(standing, population, (0.0, 1.0), part, threads, rng)
 
 
 def search_afresh(standing: Standing, budget: Budget, threads: int, rng: np.random.Generator) -> None:
@@ -69,7 +60,7 @@ def search_afresh(standing: Standing, budget: Budget, threads: int, rng: np.rand
 
 def mend(standing: Standing, start: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> None:
     """Anneal from a timetable that has no clash, but may have faults under the terms, and stay near it."""
-    cool(standing, populate(standing, 0, threads, start), (WARM_START, 1.0), budget, threads, rng)
+    cool(standing, populate(standing, 0, threads, True, start), (0.0, 1.0), budget, threads, rng)
 
 
 def seated(problem: Problem, start: Indices, budget: Budget) -> Indices:
@@ -79,14 +70,14 @@ def seated(problem: Problem, start: Indices, budget: Budget) -> Indices:
     return indices(timetables[0])
 
 
-def populate(standing: Standing, seconds: float, threads: int, start: Indices | None = None) -> Population:
+def populate(standing: Standing, seconds: float, threads: int, warm: bool, start: Indices | None = None) -> Population:
     """As many copies of the standing's timetable as can each be annealed well in the time."""
     start, cost = (standing.timetable, standing.cost) if start is None else (start, standing.problem.score(start)[0])
     assert start is not None
     affordable = seconds * STEPS_PER_SECOND / _steps_a_member(standing.problem)
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
-    heat = _temperatures(standing.problem, cost)
-    return Population(np.tile(start, (members, 1)), np.full(members, cost), heat)
+    temperatures = schedule.temperatures(standing.problem, cost, warm)
+    return Population(np.tile(start, (members, 1)), np.full(members, cost), temperatures)
 
 
 def _steps_a_member(problem: Problem) -> int:
@@ -117,30 +108,24 @@ def cool(
     rng: np.random.Generator,
 ) -> None:
     """Take the population through a part of its schedule, which runs from 0 to 1."""
-    problem, timetables, costs, (first, last) = (
-        standing.problem,
-        population.timetables,
-        population.costs,
-        population.heat,
-    )
+    problem, timetables, costs = standing.problem, population.timetables, population.costs
     annealer, total, turns = Annealer(problem, threads), budget.left, math.ceil(len(costs) / threads)
-    bias = math.log(HOT_BIAS) / math.log(first / last)
-    stiffness = (problem.weighted_degrees + 1) * problem.penalty.mean()
-    if problem.terms:
-        stiffness = (stiffness + _stakes(problem, problem.terms) + last) / LOOSENESS
+    times = np.linspace(0, 1, len(population.temperatures))
+    stiffnesses = schedule.stiffness(problem, population.temperatures[-1])
     stage_seconds = min(max(total / (STAGES * (span[1] - span[0])), STAGE_SECONDS[0]), STAGE_SECONDS[1])
     pace, waited, coldness = STEPS_PER_SECOND / 4, 0.0, None
     while (left := budget.left) and not standing.closed:
         # The last stages are the coldest, however few there are.
         done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds - waited) / total
-        temperature = last * (1 + (HOT_BIAS - 1) * (1 - done)) ** (1 / bias)
+        temperature = float(np.interp(done, times, population.temperatures))
         if coldness is not None and 1 / temperature > coldness:  # It warms again after a long wait.
-            survivors = spread(np.exp((costs.min() - costs) * (1 / temperature - coldness)), len(costs), rng)
+            behind = annealer.means - annealer.means.min()
+            survivors = spread(np.exp(SELECTION * behind * (coldness - 1 / temperature)), len(costs), rng)
             timetables[:], costs[:] = timetables[survivors], costs[survivors]
         coldness, before = 1 / temperature, budget.spent
         steps = math.ceil(pace * min(stage_seconds, left) / turns)
         seeds = rng.integers(2**64, size=len(costs), dtype=np.uint64)
-        draws = spread(_liveliness(stiffness / temperature), 8 * problem.exams, rng)
+        draws = spread(schedule.liveliness(stiffnesses, temperature), 8 * problem.exams, rng)
         best = annealer.run(
             timetables, costs, seeds, draws, temperature, steps, standing.bound, standing.cost, budget.limit()
         )
@@ -151,47 +136,3 @@ def cool(
         pace = min(2 * pace, steps * turns / max(busy, 1e-9))
         if best:
             standing.offer(best[1])
-
-
-def _temperatures(problem: Problem, cost: int) -> tuple[float, float]:
-    if problem.terms:
-        return _temperatures_under(problem, problem.terms, cost)
-    degrees = problem.weighted_degrees.astype(np.float64)
-    first = HEAT * float(degrees @ degrees / degrees.sum() * problem.penalty.mean())
-    first = min(first, MOST_HEAT * (cost - student_bound(problem)) / problem.exams)
-    lightest = problem.edge_weights[problem.edge_weights > 0].min() * problem.penalty[problem.penalty > 0].min()
-    last = LAST_TEMPERATURE * float(lightest)
-    return max(first, LEAST_RANGE * last), last
-
-
-def _temperatures_under(problem: Problem, terms: Terms, cost: int) -> tuple[float, float]:
-    stakes = problem.weighted_degrees * problem.penalty.mean() + _stakes(problem, terms) + 1e-9
-    first = min(HEAT * float(stakes @ stakes / stakes.sum()), MOST_HEAT * cost / problem.exams)
-    steps: list[Iterable[int]] = [np.diff(np.unique(terms.own)), terms.faults if terms.lenient else ()]
-    if problem.may_cost:
-        steps.append(problem.edge_weights[problem.edge_weights > 0].min() * np.unique(problem.penalty))
-    if terms.rooms:
-        steps += [terms.rooms.penalty, (terms.rooms.split_cost, terms.rooms.mixed_cost)]
-    last = LAST_TEMPERATURE * min((float(step) for each in steps for step in each if step > 0), default=1)
-    return max(first, LEAST_RANGE * last), last
-
-
-def _stakes(problem: Problem, terms: Terms) -> Reals:
-    """What each exam stands to pay under the terms in a random timetable, beyond what it must."""
-    own = np.ma.masked_array(terms.own, ~problem.allowed)
-    stakes: Reals = np.asarray(own.mean(axis=1) - own.min(axis=1), np.float64)
-    if rooms := terms.rooms:
-        np.add.at(stakes, rooms.exam, rooms.penalty.mean() + rooms.split_cost + rooms.mixed_cost)
-    if terms.lenient:
-        stakes += min(terms.faults) * np.sqrt(1 + terms.sizes)
-    return stakes
-
-
-def _liveliness(stiffness: Reals) -> Reals:
-    """How often each exam deserves a step: most often those that are just freezing.
-
-    `stiffness` is what it pays in a random timetable, over the temperature. Much lighter exams move
-    at random anyway, and much heavier ones not at all.
-    """
-    ripeness = stiffness / FREEZING_STIFFNESS
-    return ripeness**1.5 / (1 + ripeness**2)

@@ -23,7 +23,7 @@ from uetp.problem.budget import Budget
 from uetp.problem.standing import Batch, Standing
 from uetp.run.cluster import units
 from uetp.run.threads import default_threads
-from uetp.search.annealing import WARM_START, populate
+from uetp.search.annealing import populate
 
 POLL_SECONDS = 0.05
 LEAST_SECONDS = 0.2  # Shorter jobs are not worth sending.
@@ -111,14 +111,14 @@ class Cluster:
 
     def anneal(self, standing: Standing, budget: Budget, rng: np.random.Generator, warm: bool) -> None:
         """Cool a population on each slot, a span at a time. After each, the best replaces the worst."""
-        total, skipped = budget.left, WARM_START if warm and budget.left < 10 * SPAN_SECONDS else 0.0
+        total = budget.left
         if total < 5 * LEAST_SECONDS or standing.closed or not (slots := self.slots()):
             return
-        populations = [populate(standing, total, self.threads or 1)] * slots
+        populations = [populate(standing, total, self.threads or 1, warm and total < 10 * SPAN_SECONDS)] * slots
         while (left := budget.left) > 2 * SPAN_OVERHEAD and not standing.closed and self.failures < MOST_FAILURES:
             last = left < 2 * SPAN_SECONDS
             seconds = left - SPAN_OVERHEAD if last else SPAN_SECONDS
-            span = tuple(1 - (1 - skipped) * rest / total for rest in (left, 0 if last else left - seconds))
+            span = tuple(1 - rest / total for rest in (left, 0 if last else left - seconds))
             job = standing.problem, standing.timetable, standing.bound
             running = {
                 self.submit(units.cool_population, *job, population, span, seconds, int(rng.integers(2**63))): slot

@@ -68,7 +68,7 @@ def cool_population(
 ) -> tuple[Population, Indices | None]:
     members = np.resize(np.argsort(population.costs), -(-len(population.costs) // threads) * threads)
     own, standing = (
-        Population(population.timetables[members], population.costs[members], population.heat),
+        Population(population.timetables[members], population.costs[members], population.temperatures),
         Standing(problem),
     )
     standing.offer(best)
