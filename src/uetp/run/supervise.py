@@ -19,14 +19,16 @@ def supervise(work: Callable[[], None], flag: Flag, should_stop: Callable[[], bo
     with ThreadPoolExecutor(1, "uetp") as pool:
         try:
             future = pool.submit(work)
-            while not future.done():
-                try:
-                    if wait([future], REPORT_SECONDS).not_done and not reason and should_stop():
-                        reason = "callback"
+            while True:
+                try:  # Around the whole loop: Ctrl-C can arrive at any line.
+                    while not future.done():
+                        if reason:
+                            flag.set()
+                        if wait([future], REPORT_SECONDS).not_done and not reason and should_stop():
+                            reason = "callback"
+                    break
                 except KeyboardInterrupt:
                     reason = "interrupted"
-                if reason:
-                    flag.set()
         finally:
             flag.set()
     future.result()
