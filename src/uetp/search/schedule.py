@@ -18,6 +18,8 @@ LAST_TEMPERATURE = 0.2  # In units of the least penalty on the lightest edge.
 # of the second. Hotter, nothing lasts; colder, little is left to decide. Terms spread that range out.
 FOCUS = (8.5, 2.1)
 FOCUS_UNDER_TERMS = (14, 4)
+FAR_CAP = 3  # Where MOST_HEAT lowers the first temperature by more than this factor, heavy exams settle early,
+CAP_RELIEF = 0.65  # and the focus rises by this power of the excess.
 UNFOCUSED = 0.04  # The time for a temperature far from the focus, against one at it.
 POINTS = 400
 FREEZING_STIFFNESS = 14
@@ -26,11 +28,13 @@ LOOSENESS = 4  # With terms and calendars, heavy exams go on moving at lower tem
 
 def temperatures(problem: Problem, cost: int, warm: bool) -> Reals:
     """From the first to the last, at even steps of time. A `warm` walk is too cool to forget its timetable."""
-    first, last = _range_under(problem, problem.terms, cost) if problem.terms else _range(problem, cost)
-    first = max(first, LEAST_RANGE * last)
+    heat, last = _range_under(problem, problem.terms) if problem.terms else _range(problem)
+    avoidable = cost if problem.terms else cost - student_bound(problem)
+    first = max(min(heat, MOST_HEAT * avoidable / problem.exams), LEAST_RANGE * last)
     below, factor = FOCUS_UNDER_TERMS if problem.terms else FOCUS
+    focus = first / below * max(1, heat / first / FAR_CAP) ** CAP_RELIEF
     grid = np.geomspace(math.sqrt(first * last) if warm else first, last, POINTS)
-    elapsed = np.cumsum(UNFOCUSED + np.exp(-0.5 * (np.log(grid * below / first) / math.log(factor)) ** 2))
+    elapsed = np.cumsum(UNFOCUSED + np.exp(-0.5 * (np.log(grid / focus) / math.log(factor)) ** 2))
     return np.asarray(np.interp(np.linspace(0, elapsed[-1], POINTS), elapsed, grid))
 
 
@@ -49,17 +53,16 @@ def liveliness(stiffnesses: Reals, temperature: float) -> Reals:
     return ripeness**1.8 / (1 + ripeness**2.3)
 
 
-def _range(problem: Problem, cost: int) -> tuple[float, float]:
+def _range(problem: Problem) -> tuple[float, float]:
     degrees = problem.weighted_degrees.astype(np.float64)
     first = HEAT * float(degrees @ degrees / degrees.sum() * problem.penalty.mean())
-    first = min(first, MOST_HEAT * (cost - student_bound(problem)) / problem.exams)
     lightest = problem.edge_weights[problem.edge_weights > 0].min() * problem.penalty[problem.penalty > 0].min()
     return first, LAST_TEMPERATURE * float(lightest)
 
 
-def _range_under(problem: Problem, terms: Terms, cost: int) -> tuple[float, float]:
+def _range_under(problem: Problem, terms: Terms) -> tuple[float, float]:
     stakes = problem.weighted_degrees * problem.penalty.mean() + _stakes(problem, terms) + 1e-9
-    first = min(HEAT * float(stakes @ stakes / stakes.sum()), MOST_HEAT * cost / problem.exams)
+    first = HEAT * float(stakes @ stakes / stakes.sum())
     steps: list[Iterable[int]] = [np.diff(np.unique(terms.own)), terms.faults if terms.lenient else ()]
     if problem.may_cost:
         steps.append(problem.edge_weights[problem.edge_weights > 0].min() * np.unique(problem.penalty))
