@@ -23,6 +23,7 @@ STAGE_SECONDS = (0.0005, 0.5)  # Shorter, and Python shows in the profile; longe
 SELECTION = 2  # Times Boltzmann's. Mean costs have little noise, so a small lead can be trusted.
 STEPS_A_PAIR = 100  # A member of the population needs this many steps for each exam squared,
 STEPS_AN_EDGE = 1500  # or this many for each edge. In a sparse problem more members gain more than longer walks.
+MANY_PERIODS = 48  # With more, steps are slower and have more to choose from, so walks must be longer.
 LEAST_STEPS = 3000
 MOST_MEMBERS_A_THREAD = 64
 FRESH_SHARE = 0.01
@@ -80,10 +81,10 @@ def populate(standing: Standing, seconds: float, threads: int, warm: bool, start
     return Population(np.tile(start, (members, 1)), np.full(members, cost), temperatures)
 
 
-def _steps_a_member(problem: Problem) -> int:
-    steps = STEPS_A_PAIR * problem.exams**2
+def _steps_a_member(problem: Problem) -> float:
+    steps, edges = float(STEPS_A_PAIR * problem.exams**2), len(problem.edge_weights) // 2
     if not (problem.terms and problem.terms.rooms):  # Rooms tie exams that share no edge.
-        steps = min(steps, STEPS_AN_EDGE * len(problem.edge_weights) // 2)
+        steps = min(steps, STEPS_AN_EDGE * edges * max(1, problem.periods / MANY_PERIODS) ** 2)
     return max(LEAST_STEPS, steps)
 
 

@@ -12,14 +12,16 @@ from uetp.problem.terms import Terms
 
 HEAT = 0.4  # The first temperature, in units of what a heavy exam pays in a random timetable.
 MOST_HEAT = 10  # And in units of the avoidable cost for each exam, which is far lower if periods are plenty.
+DEEPEST_CUT = 14  # MOST_HEAT lowers it by at most this factor, or heavy exams would stay where they started.
 LEAST_RANGE = 20
 LAST_TEMPERATURE = 0.2  # In units of the least penalty on the lightest edge.
 # Time pays where the heavy exams settle: at the first temperature over the first number, give or take a factor
 # of the second. Hotter, nothing lasts; colder, little is left to decide. Terms spread that range out.
 FOCUS = (8.5, 2.1)
 FOCUS_UNDER_TERMS = (14, 4)
-FAR_CAP = 3  # Where MOST_HEAT lowers the first temperature by more than this factor, heavy exams settle early,
-CAP_RELIEF = 0.65  # and the focus rises by this power of the excess.
+# Where MOST_HEAT cuts the first temperature far, heavy exams settle sooner. So the cut lowers the focus by at most
+# the first factor, as long as the focus stays below the first temperature by the second.
+FOCUS_WHEN_CUT = (3, 4)
 UNFOCUSED = 0.04  # The time for a temperature far from the focus, against one at it.
 POINTS = 400
 FREEZING_STIFFNESS = 14
@@ -29,10 +31,13 @@ LOOSENESS = 4  # With terms and calendars, heavy exams go on moving at lower tem
 def temperatures(problem: Problem, cost: int, warm: bool) -> Reals:
     """From the first to the last, at even steps of time. A `warm` walk is too cool to forget its timetable."""
     heat, last = _range_under(problem, problem.terms) if problem.terms else _range(problem)
-    avoidable = cost if problem.terms else cost - student_bound(problem)
-    first = max(min(heat, MOST_HEAT * avoidable / problem.exams), LEAST_RANGE * last)
+    if problem.terms:
+        cut = MOST_HEAT * cost / problem.exams
+    else:
+        cut = max(MOST_HEAT * (cost - student_bound(problem)) / problem.exams, heat / DEEPEST_CUT)
+    first = max(min(heat, cut), LEAST_RANGE * last)
     below, factor = FOCUS_UNDER_TERMS if problem.terms else FOCUS
-    focus = first / below * max(1, heat / first / FAR_CAP) ** CAP_RELIEF
+    focus = max(first / below, min(heat / below / FOCUS_WHEN_CUT[0], first / FOCUS_WHEN_CUT[1]))
     grid = np.geomspace(math.sqrt(first * last) if warm else first, last, POINTS)
     elapsed = np.cumsum(UNFOCUSED + np.exp(-0.5 * (np.log(grid / focus) / math.log(factor)) ** 2))
     return np.asarray(np.interp(np.linspace(0, elapsed[-1], POINTS), elapsed, grid))
