@@ -62,7 +62,7 @@ class Columns:
         header, positions = self.layout.header, self.layout.sheet.positions
         others = [column for column in self.used if column not in (key, listed) and column < len(positions)]
         named = exam_score(header[listed]) or student_score(header[listed]) > 1
-        found = [listed, *(column for column in others if named and words(header[column]) == words(header[listed]))]
+        found = {listed, *(column for column in others if named and words(header[column]) == words(header[listed]))}
         # Where a student may have several rows, only unheaded columns that draw on the same values are one list.
         # Past a header of three or more, a cell more likely comes from a separator that has shifted its row.
         open_ended = sum(map(bool, header)) < 3
@@ -81,7 +81,7 @@ class Columns:
             if (2 * shared > len(own) and (unnamed or not self._are_small(own))) or (
                 unnamed and self.is_key(key) and looks.admit(own, shared > 0 or self._is_ragged(column))
             ):
-                found.append(column)
+                found.add(column)
                 known |= own
                 looks.learn(own)
         return sorted(found)
