@@ -1,10 +1,5 @@
 """Simulated annealing over clash-free timetables, a population of them on OpenMP threads.
 
-A step draws an exam and an acceptance threshold, prices the exam in all periods at once, and draws
-one of the periods that pass the threshold. If that period is free the exam moves. If not, its
-rivals there must leave: each to its cheapest free period (a kick), or by a Kempe chain. No step
-is wasted on a period that the exam itself could not afford, and few on one with many rivals.
-
 A problem's terms add a ledger, which has the last word on each move. Its faults have a price, which rises while
 the walk has any and falls while it has none. A problem without terms is compiled without all that.
 """
@@ -15,43 +10,21 @@ from cython.parallel cimport prange
 from libc.math cimport ceil
 from libc.string cimport memcpy, memset
 
-from uetp._core.base cimport (
-    Alarm, Arena, Graph, Limit, clock_seconds, i16, i32, i64, lowest_bit, random_bits, rings, u8, u32, u64,
-)
-from uetp._core.ledger cimport Books, Ledger, Plain, place, reinstate, relief, reset, terms_t
-from uetp._core.loads cimport (
-    Layout, Link, Walk, cheapest_free, choose_period, edge_weight, find_rivals, load_t, move, priced,
-    shift_cost,
-)
+from uetp._core.base cimport Arena, Graph, Limit, clock_seconds, i16, i32, i64, random_bits, rings, u8, u64
+from uetp._core.ledger cimport Books, Ledger, Plain, place, reinstate, reset, terms_t
+from uetp._core.loads cimport Layout, Link, Walk, load_t
+from uetp._core.moves cimport MOST_KICKED, THRESHOLDS, Stage, step
 from uetp._core.periods cimport Ordering, reorder
 from uetp._core.rooms cimport burden
-from uetp._core.settling cimport reseat, settle_chain, settle_kick
 from uetp._core.vector cimport BLOCK, avx2_available
 
 cdef enum:
-    THRESHOLDS = 2048  # Quantiles of the exponential distribution.
     STEPS_BETWEEN_ALARMS = 2048
     STEPS_BETWEEN_RATES = 256
     MOST_EXAMS_IN_SETS = 4096  # Adjacency as bits takes exams squared; past this, lists are scanned.
     NARROW_TOTAL = 1 << 30  # A price plus a threshold, each below this, fits in 32 bits.
-    # The mix of moves, in 1024ths. Kicks gain most, but with no chains at all the walk gets stuck.
-    KICKS = 800
-    UNBOUNDED_CHAINS = 16
-    IDLE_RESEATS = 256  # One step in eight may change rooms; this often, if the exam's rooms cost nothing.
-    LONGEST_CHAIN = 16  # Longer ones are costly to grow and seldom pass.
-    MOST_KICKED = 12
     ORDER_TRIES = 4  # For each period, whenever whole periods are moved.
     ORDER_WORK = 25  # Table cells that this may touch for each step in between: about a seventh of the time.
-
-
-cdef struct Stage:
-    i64 threshold[THRESHOLDS]
-    const i32* draws  # Exams, each as often as it should be drawn.
-    u64 draw_count
-    double temperature
-    i64 steps
-    i64 floor  # A lower bound: a timetable that costs this ends the walk.
-    Alarm alarm
 
 
 cdef struct Walker:
@@ -63,126 +36,6 @@ cdef struct Walker:
     i64 best_cost
     double busy
     double mean  # Of the cost over the last walk.
-
-
-cdef inline bint swap_chain(Walk* walk, load_t* loads, terms_t* terms, int exam, int target, i64 change,
-                            i64 threshold, int longest) noexcept nogil:
-    """Try the Kempe chain of `exam` and `target`, which `change` is the first exam's part of."""
-    cdef Layout* layout = &walk.layout
-    cdef int source = walk.period[exam], length = 1, i = 0, j, here, there
-    cdef i64 between = layout.graph.penalty[source * layout.graph.periods + target]
-    cdef i32* chain = walk.moving
-    cdef i64 slack = 0
-    walk.stamp += 1
-    walk.seen[exam] = walk.stamp
-    chain[0] = exam
-    while i < length:
-        exam = chain[i]
-        here = walk.period[exam]
-        there = source + target - here
-        if i:
-            if not layout.graph.allowed[exam * layout.graph.periods + there]:
-                return False
-            change += shift_cost(walk, loads, exam, here, there)
-            if terms_t is Ledger:
-                change += terms.own[exam * terms.periods + there] - terms.own[exam * terms.periods + here]
-        # The rivals move too, so what the exam pays for them stays as it is.
-        change += between * loads[exam * layout.stride + there]
-        for j in range(find_rivals(walk, exam, there, walk.targets)):
-            chain[length] = walk.targets[j]
-            length += walk.seen[walk.targets[j]] != walk.stamp
-            walk.seen[walk.targets[j]] = walk.stamp
-        if length > longest:
-            return False
-        i += 1
-    if terms_t is Ledger:
-        for i in range(length if change > threshold else 0):
-            slack += relief(terms, chain[i])
-    if change > threshold + slack:
-        return False
-    if terms_t is Ledger:
-        return settle_chain(walk, loads, terms, length, source + target, change, threshold)
-    else:
-        for i in range(length):
-            move(walk, loads, chain[i], source + target - walk.period[chain[i]])
-        walk.cost += change
-        return True
-
-
-cdef inline bint kick(Walk* walk, load_t* loads, terms_t* terms, int exam, int target, i64 change, i64 threshold,
-                      i64 slack) noexcept nogil:
-    """Try `exam` in `target`. Its rivals there share no student, so each finds a new period alone."""
-    cdef Layout* layout = &walk.layout
-    cdef int source = walk.period[exam], count = find_rivals(walk, exam, target, walk.moving)
-    cdef int i, rival, refuge
-    cdef load_t weight = loads[exam * layout.stride + target]
-    cdef load_t* row
-    if count > MOST_KICKED:
-        return False
-    for i in range(count):
-        rival = walk.moving[i]
-        row = loads + rival * layout.stride
-        if count > 1:
-            weight = <load_t>edge_weight(layout, exam, rival)
-        row[source] -= weight
-        row[target] += weight
-        refuge = cheapest_free(walk, loads, terms, rival)
-        row[source] += weight
-        row[target] -= weight
-        if refuge < 0:
-            return False
-        if layout.weightless_edges and find_rivals(walk, rival, refuge, walk.targets + count) > (refuge == source):
-            return False
-        change += priced(walk, loads, refuge) - priced(walk, loads, target)
-        if terms_t is Ledger:
-            walk.changes[i] = priced(walk, loads, refuge) - priced(walk, loads, target)
-            slack += relief(terms, rival)
-        if change > threshold + slack:
-            return False
-        walk.targets[i] = refuge
-    if terms_t is Ledger:
-        return settle_kick(walk, loads, terms, exam, target, count, change, threshold)
-    else:
-        move(walk, loads, exam, target)
-        for i in range(count):
-            move(walk, loads, walk.moving[i], walk.targets[i])
-        walk.cost += change
-        return True
-
-
-cdef inline u8 most_rivals(int dice) noexcept nogil:
-    """How many neighbours a step's period may hold. Each one more makes a move about four times rarer."""
-    if dice < KICKS:
-        return 1 + (dice & 1) + lowest_bit(dice >> 1 | 512)
-    return 1 + lowest_bit(dice) // 2 if dice < 1024 - UNBOUNDED_CHAINS else 255
-
-
-cdef inline bint step(Walk* walk, load_t* loads, terms_t* terms, const Stage* stage) noexcept nogil:
-    cdef u64 bits = random_bits(&walk.random)
-    cdef int exam = stage.draws[((bits & 0xFFFFFF) * stage.draw_count) >> 24]
-    cdef i64 threshold = stage.threshold[(bits >> 24) & (THRESHOLDS - 1)]
-    cdef i64 slack = 0  # The most that the exam's leaving takes off the ledger.
-    cdef int dice = (bits >> 35) & 1023
-    if terms_t is Ledger:
-        slack = relief(terms, exam)
-        if terms.hall.rooms > 1 and (bits >> 45) & 7 == 0 and (slack or dice < IDLE_RESEATS):
-            return reseat(walk, loads, terms, exam, threshold)
-    cdef int target = choose_period(walk, loads, terms, exam, most_rivals(dice), threshold + slack,
-                                    <u32>(bits >> 48) << 16)
-    if target < 0:
-        return False
-    cdef i64 change = priced(walk, loads, target) - priced(walk, loads, walk.period[exam])
-    if loads[exam * walk.layout.stride + target] == 0 and not walk.layout.weightless_edges:
-        if terms_t is Ledger:
-            return settle_kick(walk, loads, terms, exam, target, 0, change, threshold)
-        else:
-            move(walk, loads, exam, target)
-            walk.cost += change
-            return True
-    if dice < KICKS or (terms_t is Ledger and loads[exam * walk.layout.stride + target] == 0):
-        return kick(walk, loads, terms, exam, target, change, threshold, slack)
-    return swap_chain(walk, loads, terms, exam, target, change, threshold,
-                      LONGEST_CHAIN if dice < 1024 - UNBOUNDED_CHAINS else walk.layout.graph.exams)
 
 
 cdef void fill_tables(Walk* walk, load_t* loads) noexcept nogil:
@@ -426,7 +279,7 @@ cdef class Annealer:
         else:
             anneal(walker, <i64*>walker.walk.loads, <Plain*>NULL, stage)
         memcpy(timetable, walker.walk.period, size)
-        return walker.walk.cost + (burden(&walker.ledger.tally) if walker.ledger else 0)
+        return burdened(&walker.walk, walker.ledger) if walker.ledger else walker.walk.cost
 
 
 def bit_rows(matrix):

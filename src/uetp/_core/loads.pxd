@@ -12,6 +12,9 @@ from uetp._core.vector cimport (
     few_rivals_avx2, shift_cost_avx2,
 )
 
+cdef enum:
+    ANY_RIVALS = 255  # No count in `crowds` is higher.
+
 ctypedef fused load_t:
     i16
     i64
@@ -134,7 +137,7 @@ cdef inline int cheapest_free(Walk* walk, load_t* loads, terms_t* terms, int exa
             if row[p] == 0 and p != walk.period[exam] and layout.graph.allowed[exam * layout.graph.periods + p]:
                 if least < 0 or priced(walk, loads, p) < least:
                     least = priced(walk, loads, p)
-        return draw_plainly(walk, exam, row, 255, least, random)
+        return draw_plainly(walk, exam, row, ANY_RIVALS, least, random)
 
 
 cdef inline int next_cheapest(Walk* walk, load_t* loads, int exam, int tried) noexcept nogil:
