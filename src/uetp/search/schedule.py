@@ -18,10 +18,9 @@ LAST_TEMPERATURE = 0.2  # In units of the least penalty on the lightest edge.
 # Time pays where the heavy exams settle: at the first temperature over the first number, give or take a factor
 # of the second. Hotter, nothing lasts; colder, little is left to decide. Terms spread that range out.
 FOCUS = (8.5, 2.1)
-FOCUS_UNDER_TERMS = (14, 4)
-# Where MOST_HEAT cuts the first temperature far, heavy exams settle sooner. So the cut lowers the focus by at most
-# the first factor, as long as the focus stays below the first temperature by the second.
-FOCUS_WHEN_CUT = (3, 4)
+FOCUS_UNDER_TERMS = (14.0, 4.0)
+FOCUS_FALL = 3  # Heavy exams settle where they do whatever the cut, so it lowers the focus by at most this factor,
+LEAST_LEAD = 4  # as long as the first temperature is this many times the focus.
 UNFOCUSED = 0.04  # The time for a temperature far from the focus, against one at it.
 POINTS = 400
 FREEZING_STIFFNESS = 14
@@ -30,14 +29,15 @@ LOOSENESS = 4  # With terms and calendars, heavy exams go on moving at lower tem
 
 def temperatures(problem: Problem, cost: int, warm: bool) -> Reals:
     """From the first to the last, at even steps of time. A `warm` walk is too cool to forget its timetable."""
-    heat, last = _range_under(problem, problem.terms) if problem.terms else _range(problem)
     if problem.terms:
-        cut = MOST_HEAT * cost / problem.exams
+        heat, last = _range_under(problem, problem.terms)
+        cut, (below, factor) = MOST_HEAT * cost / problem.exams, FOCUS_UNDER_TERMS
     else:
-        cut = max(MOST_HEAT * (cost - student_bound(problem)) / problem.exams, heat / DEEPEST_CUT)
+        heat, last = _range(problem)
+        avoidable = cost - student_bound(problem)
+        cut, (below, factor) = max(MOST_HEAT * avoidable / problem.exams, heat / DEEPEST_CUT), FOCUS
     first = max(min(heat, cut), LEAST_RANGE * last)
-    below, factor = FOCUS_UNDER_TERMS if problem.terms else FOCUS
-    focus = max(first / below, min(heat / below / FOCUS_WHEN_CUT[0], first / FOCUS_WHEN_CUT[1]))
+    focus = first / min(below, max(below * FOCUS_FALL * first / heat, LEAST_LEAD))
     grid = np.geomspace(math.sqrt(first * last) if warm else first, last, POINTS)
     elapsed = np.cumsum(UNFOCUSED + np.exp(-0.5 * (np.log(grid / focus) / math.log(factor)) ** 2))
     return np.asarray(np.interp(np.linspace(0, elapsed[-1], POINTS), elapsed, grid))
