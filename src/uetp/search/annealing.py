@@ -26,6 +26,10 @@ STEPS_AN_EDGE = 1500  # or this many for each edge. In a sparse problem more mem
 MANY_PERIODS = 48  # With more, steps are slower and have more to choose from, so walks must be longer.
 LEAST_STEPS = 3000
 MOST_MEMBERS_A_THREAD = 64
+# Hot costs say little of how a timetable will end, and selection soon leaves one family. So a large population
+# is split into islands of about this many, which compete only after this share of the schedule.
+ISLAND = 20
+ISLANDS_UNTIL = 0.9
 FRESH_SHARE = 0.01
 FEW_EXAMS = 10  # So few are better restarted at random than led over barriers of any height.
 WARM_SHARE = 0.3
@@ -120,8 +124,8 @@ def cool(
         done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds - waited) / total
         temperature = float(np.interp(done, times, population.temperatures))
         if coldness is not None and 1 / temperature > coldness:  # It warms again after a long wait.
-            behind = annealer.means - annealer.means.min()
-            survivors = spread(np.exp(SELECTION * behind * (coldness - 1 / temperature)), len(costs), rng)
+            islands = max(1, len(costs) // ISLAND) if done < ISLANDS_UNTIL else 1
+            survivors = survivors_of(SELECTION * annealer.means * (coldness - 1 / temperature), islands, rng)
             timetables[:], costs[:] = timetables[survivors], costs[survivors]
         coldness, before = 1 / temperature, budget.spent
         steps = math.ceil(pace * min(stage_seconds, left) / turns)
@@ -137,3 +141,10 @@ def cool(
         pace = min(2 * pace, steps * turns / max(busy, 1e-9))
         if best:
             standing.offer(best[1])
+
+
+def survivors_of(fitness: Reals, islands: int, rng: np.random.Generator) -> Indices:
+    """Who takes each member's place: one of its island, with odds of e to the power of its fitness."""
+    parts = np.array_split(np.arange(len(fitness)), islands)
+    chosen = [part[spread(np.exp(fitness[part] - fitness[part].max()), len(part), rng)] for part in parts]
+    return indices(np.concatenate(chosen))
