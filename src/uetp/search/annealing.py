@@ -26,8 +26,8 @@ STEPS_AN_EDGE = 1500  # or this many for each edge. In a sparse problem more mem
 MANY_PERIODS = 48  # With more, steps are slower and have more to choose from, so walks must be longer.
 LEAST_STEPS = 3000
 MOST_MEMBERS_A_THREAD = 64
-# Hot costs say little of how a timetable will end, and selection soon leaves one family. So a large population
-# is split into islands of about this many, which compete only after this share of the schedule.
+# After a cool start the heaviest exams settle before the costs can show how well, and selection soon leaves one family.
+# So the population is split into islands of about this many, which compete only after this share of the schedule.
 ISLAND = 20
 ISLANDS_UNTIL = 0.9
 FRESH_SHARE = 0.01
@@ -41,6 +41,7 @@ class Population:
     costs: Totals
     temperatures: Reals
     """Its schedule, at even steps of time."""
+    islands: int
 
 
 def anneal(standing: Standing, budget: Budget, threads: int, rng: np.random.Generator, warm: bool = False) -> None:
@@ -82,7 +83,8 @@ def populate(standing: Standing, seconds: float, threads: int, warm: bool, start
     affordable = seconds * STEPS_PER_SECOND / _steps_a_member(standing.problem)
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
     temperatures = schedule.temperatures(standing.problem, cost, warm)
-    return Population(np.tile(start, (members, 1)), np.full(members, cost), temperatures)
+    islands = max(1, members // ISLAND) if schedule.starts_cool(standing.problem, cost) else 1
+    return Population(np.tile(start, (members, 1)), np.full(members, cost), temperatures, islands)
 
 
 def _steps_a_member(problem: Problem) -> float:
@@ -124,7 +126,7 @@ def cool(
         done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds - waited) / total
         temperature = float(np.interp(done, times, population.temperatures))
         if coldness is not None and 1 / temperature > coldness:  # It warms again after a long wait.
-            islands = max(1, len(costs) // ISLAND) if done < ISLANDS_UNTIL else 1
+            islands = population.islands if done < ISLANDS_UNTIL else 1
             survivors = survivors_of(SELECTION * annealer.means * (coldness - 1 / temperature), islands, rng)
             timetables[:], costs[:] = timetables[survivors], costs[survivors]
         coldness, before = 1 / temperature, budget.spent

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -67,10 +67,9 @@ def cool_population(
     seed: int,
 ) -> tuple[Population, Indices | None]:
     members = np.resize(np.argsort(population.costs), -(-len(population.costs) // threads) * threads)
-    own, standing = (
-        Population(population.timetables[members], population.costs[members], population.temperatures),
-        Standing(problem),
-    )
+    members.sort()  # So that islands stay together.
+    own = replace(population, timetables=population.timetables[members], costs=population.costs[members])
+    standing = Standing(problem)
     standing.offer(best)
     standing.bound = bound
     cool(standing, own, span, Budget(Clock(seconds)), threads, np.random.default_rng(seed))
