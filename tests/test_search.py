@@ -9,7 +9,7 @@ import uetp
 from uetp._core.annealing import Annealer
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.standing import Standing
-from uetp.search.annealing import anneal, populate, survivors_of
+from uetp.search.annealing import anneal
 from uetp.search.schedule import temperatures
 
 
@@ -63,21 +63,6 @@ def test_cooling_lingers_where_heavy_exams_settle_and_a_warm_run_starts_below_th
     assert ((cold[0] / 24 < cold) & (cold < cold[0] / 3)).mean() > 2 / 3
     assert warm[0] < cold[0] / 24
     assert warm[-1] == cold[-1]
-
-
-@pytest.mark.parametrize(("periods", "seconds", "islands"), [(200, 60, 6), (200, 0, 1), (7, 60, 1)])
-def test_a_large_population_has_islands_where_periods_are_plenty(periods, seconds, islands):
-    graph = nx.gnp_random_graph(60, 0.2, seed=1)
-    nx.set_edge_attributes(graph, {edge: 1 + 200 * (sum(edge) % 2) for edge in graph.edges}, "weight")
-    standing = started(uetp.Instance.from_graph(graph, periods).problem)
-    anneal(standing, counted(0.02), 1, np.random.default_rng(0))
-    assert populate(standing, seconds, 2, False).islands == islands
-
-
-def test_an_island_keeps_its_own_best_however_far_behind_it_is():
-    fitness, rng = np.array([-900.0, 0, -900, -5000, -5000, -4000]), np.random.default_rng(0)
-    assert survivors_of(fitness, 2, rng).tolist() == [1, 1, 1, 5, 5, 5]
-    assert survivors_of(fitness, 1, rng).tolist() == [1] * 6
 
 
 def test_a_graph_too_large_for_bit_sets():

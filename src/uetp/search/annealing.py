@@ -26,10 +26,6 @@ STEPS_AN_EDGE = 1500  # or this many for each edge. In a sparse problem more mem
 MANY_PERIODS = 48  # With more, steps are slower and have more to choose from, so walks must be longer.
 LEAST_STEPS = 3000
 MOST_MEMBERS_A_THREAD = 64
-# After a cool start the heaviest exams settle before the costs can show how well, and selection soon leaves one family.
-# So the population is split into islands of about this many, which compete only after this share of the schedule.
-ISLAND = 20
-ISLANDS_UNTIL = 0.9
 FRESH_SHARE = 0.01
 FEW_EXAMS = 10  # So few are better restarted at random than led over barriers of any height.
 WARM_SHARE = 0.3
@@ -41,7 +37,6 @@ class Population:
     costs: Totals
     temperatures: Reals
     """Its schedule, at even steps of time."""
-    islands: int
 
 
 def anneal(standing: Standing, budget: Budget, threads: int, rng: np.random.Generator, warm: bool = False) -> None:
@@ -83,8 +78,7 @@ def populate(standing: Standing, seconds: float, threads: int, warm: bool, start
     affordable = seconds * STEPS_PER_SECOND / _steps_a_member(standing.problem)
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
     temperatures = schedule.temperatures(standing.problem, cost, warm)
-    islands = max(1, members // ISLAND) if schedule.starts_cool(standing.problem, cost) else 1
-    return Population(np.tile(start, (members, 1)), np.full(members, cost), temperatures, islands)
+    return Population(np.tile(start, (members, 1)), np.full(members, cost), temperatures)
 
 
 def _steps_a_member(problem: Problem) -> float:
@@ -126,8 +120,8 @@ def cool(
         done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds - waited) / total
         temperature = float(np.interp(done, times, population.temperatures))
         if coldness is not None and 1 / temperature > coldness:  # It warms again after a long wait.
-            islands = population.islands if done < ISLANDS_UNTIL else 1
-            survivors = survivors_of(SELECTION * annealer.means * (coldness - 1 / temperature), islands, rng)
+            behind = annealer.means - annealer.means.min()
+            survivors = spread(np.exp(SELECTION * behind * (coldness - 1 / temperature)), len(costs), rng)
             timetables[:], costs[:] = timetables[survivors], costs[survivors]
         coldness, before = 1 / temperature, budget.spent
         steps = math.ceil(pace * min(stage_seconds, left) / turns)
@@ -143,10 +137,3 @@ def cool(
         pace = min(2 * pace, steps * turns / max(busy, 1e-9))
         if best:
             standing.offer(best[1])
-
-
-def survivors_of(fitness: Reals, islands: int, rng: np.random.Generator) -> Indices:
-    """Who takes each member's place: one of its island, with odds of e to the power of its fitness."""
-    parts = np.array_split(np.arange(len(fitness)), islands)
-    chosen = [part[spread(np.exp(fitness[part] - fitness[part].max()), len(part), rng)] for part in parts]
-    return indices(np.concatenate(chosen))

@@ -29,18 +29,18 @@ LOOSENESS = 4  # With terms and calendars, heavy exams go on moving at lower tem
 
 def temperatures(problem: Problem, cost: int, warm: bool) -> Reals:
     """From the first to the last, at even steps of time. A `warm` walk is too cool to forget its timetable."""
-    heat, first, last = _ends(problem, cost)
-    below, factor = FOCUS_UNDER_TERMS if problem.terms else FOCUS
+    if problem.terms:
+        heat, last = _range_under(problem, problem.terms)
+        cut, (below, factor) = MOST_HEAT * cost / problem.exams, FOCUS_UNDER_TERMS
+    else:
+        heat, last = _range(problem)
+        avoidable = cost - student_bound(problem)
+        cut, (below, factor) = max(MOST_HEAT * avoidable / problem.exams, heat / DEEPEST_CUT), FOCUS
+    first = max(min(heat, cut), LEAST_RANGE * last)
     focus = first / min(below, max(below * FOCUS_FALL * first / heat, LEAST_LEAD))
     grid = np.geomspace(math.sqrt(first * last) if warm else first, last, POINTS)
     elapsed = np.cumsum(UNFOCUSED + np.exp(-0.5 * (np.log(grid / focus) / math.log(factor)) ** 2))
     return np.asarray(np.interp(np.linspace(0, elapsed[-1], POINTS), elapsed, grid))
-
-
-def starts_cool(problem: Problem, cost: int) -> bool:
-    """Whether the cut is so deep that the heaviest exams settle almost at once."""
-    heat, first, _ = _ends(problem, cost)
-    return heat > FOCUS_FALL * first
 
 
 def stiffness(problem: Problem, least: float) -> Reals:
@@ -56,17 +56,6 @@ def liveliness(stiffnesses: Reals, temperature: float) -> Reals:
     """
     ripeness = stiffnesses / (temperature * FREEZING_STIFFNESS)
     return ripeness**1.8 / (1 + ripeness**2.3)
-
-
-def _ends(problem: Problem, cost: int) -> tuple[float, float, float]:
-    """The first temperature before and after MOST_HEAT cuts it, and the last."""
-    if problem.terms:
-        heat, last = _range_under(problem, problem.terms)
-        cut = MOST_HEAT * cost / problem.exams
-    else:
-        heat, last = _range(problem)
-        cut = max(MOST_HEAT * (cost - student_bound(problem)) / problem.exams, heat / DEEPEST_CUT)
-    return heat, max(min(heat, cut), LEAST_RANGE * last), last
 
 
 def _range(problem: Problem) -> tuple[float, float]:

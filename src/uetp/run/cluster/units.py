@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -67,9 +67,10 @@ def cool_population(
     seed: int,
 ) -> tuple[Population, Indices | None]:
     members = np.resize(np.argsort(population.costs), -(-len(population.costs) // threads) * threads)
-    members.sort()  # So that islands stay together.
-    own = replace(population, timetables=population.timetables[members], costs=population.costs[members])
-    standing = Standing(problem)
+    own, standing = (
+        Population(population.timetables[members], population.costs[members], population.temperatures),
+        Standing(problem),
+    )
     standing.offer(best)
     standing.bound = bound
     cool(standing, own, span, Budget(Clock(seconds)), threads, np.random.default_rng(seed))
