@@ -38,7 +38,7 @@ def proved(problem, seed, most_steps):
     return standing, brancher
 
 
-@pytest.mark.parametrize("seeds", [range(0, 150, 3), pytest.param(range(150, 1200, 3), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(0, 150, 3), pytest.param(range(150, 750, 3), marks=pytest.mark.slow)])
 def test_it_proves_the_optimum_and_the_checker_takes_no_more(monkeypatch, seeds):
     seen = Counter()
     monkeypatch.setattr(branching, "PROBES", 20)

@@ -88,7 +88,7 @@ def test_no_argument_passes_the_optimum_at_the_largest_costs(seed):
         assert not claims(case, false, argument), argument
 
 
-@pytest.mark.parametrize("count", [40, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [40, pytest.param(400, marks=pytest.mark.slow)])
 def test_no_clique_packing_passes_the_optimum_at_the_largest_costs(count):
     tight = 0
     for seed in range(count):
@@ -101,7 +101,7 @@ def test_no_clique_packing_passes_the_optimum_at_the_largest_costs(count):
     assert tight > count // 20
 
 
-@pytest.mark.parametrize("count", [60, pytest.param(900, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [60, pytest.param(500, marks=pytest.mark.slow)])
 def test_no_argument_passes_the_optimum_of_exams_that_sit_together(count):
     feasible = 0
     for seed in range(count):

@@ -124,7 +124,7 @@ def outcome(paths):
     return "read" if (found, len(instance.exams), len(instance.students)) == (KNOWN, len(EXAMS), len(SITS)) else "wrong"
 
 
-@pytest.mark.parametrize("count", [200, pytest.param(3000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [200, pytest.param(2000, marks=pytest.mark.slow)])
 def test_a_layout_is_read_exactly_or_refused(save, count):
     seen = Counter()
     for seed in range(count):

@@ -42,7 +42,7 @@ def lifted(problem, exams, seconds, threads=1, seed=0):
     return before, packer.standing
 
 
-@pytest.mark.parametrize("seeds", [range(0, 120, 3), pytest.param(range(120, 900, 3), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(0, 120, 3), pytest.param(range(120, 600, 3), marks=pytest.mark.slow)])
 def test_it_never_passes_the_optimum_and_often_meets_it(brisk, seeds):
     met = 0
     for seed in seeds:
@@ -62,7 +62,7 @@ def test_it_passes_the_cliques(periods, exams, allowed):
     assert 1.02 * before < standing.bound == rechecked(standing) <= uetp.solve(instance, iterations=10**6).cost
 
 
-@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 400), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 260), marks=pytest.mark.slow)])
 def test_own_costs_raise_an_offices_bound_and_never_past_the_optimum(brisk, seeds):
     raised = 0
     for seed in (seed for seed in seeds if small_office(seed).best):

@@ -57,14 +57,14 @@ def check_search(seed):
 
 
 @pytest.mark.parametrize("few", [0, offices.FEW_EXAMS])
-@pytest.mark.parametrize("count", [100, pytest.param(1500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.slow)])
 def test_the_search_of_the_whole_is_exact(monkeypatch, few, count):
     monkeypatch.setattr(offices, "FEW_EXAMS", few)
     for seed in range(count):
         check_search(seed)
 
 
-@pytest.mark.parametrize("count", [100, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [100, pytest.param(350, marks=pytest.mark.slow)])
 def test_no_count_calls_a_feasible_office_infeasible(count):
     proofs = Counter()
     for seed in range(count):

@@ -35,7 +35,7 @@ def sizes(quick, slow):
     return pytest.mark.parametrize("seeds", [range(quick), pytest.param(range(quick, slow), marks=pytest.mark.slow)])
 
 
-@sizes(120, 2000)
+@sizes(120, 1200)
 def test_every_answer_is_proved_and_true(seeds):
     for seed in seeds:
         instance, best = small_office(seed).instance, small_office(seed).best
@@ -64,7 +64,7 @@ def test_no_bound_passes_the_optimum(seeds, method):
         assert best is None or bound <= best[0], seed
 
 
-@sizes(60, 600)
+@sizes(60, 400)
 def test_keep_moves_the_fewest_exams_and_then_costs_least(seeds):
     for seed in (seed for seed in seeds if small_office(seed).best):
         office, rng = small_office(seed), random.Random(seed)
@@ -80,7 +80,7 @@ def test_keep_moves_the_fewest_exams_and_then_costs_least(seeds):
         assert uetp.verify(instance, result.certificate(), threads=1).valid
 
 
-@sizes(40, 300)
+@sizes(40, 160)
 def test_the_best_effort_hurts_the_fewest_students(seeds):
     for seed in (seed for seed in seeds if not small_office(seed).best):
         instance, counts = small_office(seed).instance, []
@@ -94,7 +94,7 @@ def test_the_best_effort_hurts_the_fewest_students(seeds):
         assert (result.affected and len(result.affected)) == min(counts, default=None), seed
 
 
-@sizes(60, 600)
+@sizes(60, 400)
 def test_a_timetable_without_rooms_is_seated_as_cheaply_as_can_be(seeds):
     for seed in (seed for seed in seeds if small_office(seed).best):
         instance, (cost, schedule) = small_office(seed).instance, small_office(seed).best

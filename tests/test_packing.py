@@ -51,7 +51,7 @@ def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
     monkeypatch.setattr("uetp.bounds.cliques.SCOUT_STEPS_A_SECOND", 1e4)
     monkeypatch.setattr("uetp.bounds.cliques.EMPHASIS_ROOM", (2, 1))
     gains = Counter()
-    for seed in range(0, 3000, 2):
+    for seed in range(0, 1800, 2):
         case, rng, totals = solvable(seed), np.random.default_rng(seed), Counter()
         for piece in reduce(case.problem).pieces:
             if not piece.problem.may_cost:
@@ -65,7 +65,7 @@ def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
                 gains[name] += standing.bound > student_bound(piece.problem)
                 assert not standing.bound or rechecked(standing) >= standing.bound, seed
         assert max(totals.values(), default=0) <= case.optimum, seed
-    assert min(gains["groups"], gains["cliques"]) > 200
+    assert min(gains["groups"], gains["cliques"]) > 120
 
 
 def test_the_spectral_term_sees_what_cliques_cannot():

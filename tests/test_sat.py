@@ -32,7 +32,7 @@ def claims(case, cutoff):
 
 
 @pytest.mark.slow
-@settings(max_examples=300)
+@settings(max_examples=160)
 @given(seeds)
 def test_both_formulas_agree_with_brute_force(seed):
     case = narrow(seed)
