@@ -1,5 +1,6 @@
-"""Ctrl-C may arrive at any line of the wait."""
+"""Ctrl-C may arrive at any point of the wait."""
 
+import itertools
 import sys
 import threading
 
@@ -8,26 +9,63 @@ import pytest
 from uetp.run.supervise import supervise
 
 
-@pytest.mark.parametrize("lines", range(1, 7))
-def test_ctrl_c_between_two_reports_still_returns(lines, monkeypatch):
+def interrupted_wait(install, is_chance, chances):
+    """How a wait ends when Ctrl-C comes at the given chance after its first report."""
+    flag, reports, ends, seen = threading.Event(), [], [], itertools.count(1)
+
+    def hook(frame, event, _):
+        if reports and is_chance(frame, event) and next(seen) == chances:
+            raise KeyboardInterrupt
+        return hook
+
+    def caller():
+        install(hook)
+        try:
+            ends.append(supervise(flag.wait, flag, lambda: reports.append(None)))
+        except BaseException as error:
+            ends.append(error)
+
+    thread = threading.Thread(target=caller, daemon=True)
+    thread.start()
+    thread.join(60)
+    return ends[0] if ends else "it hangs"
+
+
+@pytest.fixture(autouse=True)
+def quick_reports(monkeypatch):
     monkeypatch.setattr("uetp.run.supervise.REPORT_SECONDS", 0.001)
-    flag, reports, seen = threading.Event(), [], []
 
-    def trace(frame, event, _):
-        if frame.f_code is not supervise.__code__:
-            return None
-        if event == "line" and reports:
-            seen.append(frame.f_lineno)
-            if len(seen) == lines:
-                raise KeyboardInterrupt
-        return trace
 
-    before = sys.gettrace()
-    sys.settrace(trace)
-    try:
-        reason = supervise(lambda: flag.wait(10), flag, lambda: reports.append(None))
-    except KeyboardInterrupt:
-        reason = "the result is lost"
-    finally:
-        sys.settrace(before)
-    assert reason == "interrupted"
+def test_ctrl_c_at_any_line_of_the_loop_still_returns():
+    def is_own_line(frame, event):
+        return event == "line" and frame.f_code is supervise.__code__
+
+    for lines in range(1, 7):
+        assert interrupted_wait(sys.settrace, is_own_line, lines) == "interrupted"
+
+
+def test_ctrl_c_within_any_call_of_the_loop_leaves_no_lock_held():
+    """Python handles a signal as a function begins, and as a built-in one returns."""
+    for calls in range(1, 60):
+        assert interrupted_wait(sys.setprofile, lambda _, event: event in ("call", "c_return"), calls) == "interrupted"
+
+
+@pytest.mark.parametrize("failure", [MemoryError, KeyboardInterrupt])
+def test_a_failure_of_the_work_reaches_the_caller(failure):
+    def work():
+        raise failure
+
+    with pytest.raises(failure):
+        supervise(work, threading.Event(), lambda: False)
+
+
+def test_a_failure_of_the_report_stops_the_work_first():
+    flag, workers = threading.Event(), []
+
+    def work():
+        workers.append(threading.current_thread())
+        flag.wait()
+
+    with pytest.raises(ZeroDivisionError):
+        supervise(work, flag, lambda: 1 / 0)
+    assert not workers[0].is_alive()
