@@ -46,7 +46,8 @@ sanitize: $(VENV)/.tools
 	UETP_BOUNDS_CHECKS=1 CFLAGS="$(SANITIZERS) -fno-sanitize-recover=all -fno-wrapv" LDFLAGS="$(SANITIZERS)" \
 		$(BIN)/python -m pip install --quiet --no-deps --target $(SANITIZED)/lib $(SANITIZED)/tree
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 PYTHONPATH=$(abspath $(SANITIZED)/lib) $(PYTEST) $(ARGS)
+		ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 PYTHONPATH=$(abspath $(SANITIZED)/lib) \
+		$(PYTEST) -o faulthandler_timeout=0 $(ARGS)
 
 bench: $(VENV)/.built
 	$(BIN)/python bench/instances.py $(ARGS)
