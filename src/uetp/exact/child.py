@@ -9,8 +9,9 @@ import os
 import pickle
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Self
+
+from uetp.common.job import Job
 
 POLL_SECONDS = 0.05
 MOST_CRASHES = 3
@@ -43,17 +44,18 @@ class Child:
         """The child's answer; None if it dies, or is killed because the answer is no longer `wanted`."""
         if self.crashes >= MOST_CRASHES or (process := self._started()) is None:
             return None
-        with ThreadPoolExecutor(1) as pool:
-            exchange = pool.submit(_exchange, process, request)
-            try:
-                while wait([exchange], POLL_SECONDS).not_done and wanted():
-                    pass
-            finally:
-                answered = exchange.done()
-                if not answered:
-                    process.kill()
-        if answered and not exchange.exception():
-            return exchange.result()
+        exchange = Job(lambda: _exchange(process, request))
+        try:
+            exchange.start()
+            while not exchange.ends_within(POLL_SECONDS) and wanted():
+                pass
+        finally:
+            answered = exchange.done
+            if not answered:
+                process.kill()
+            exchange.join()
+        if answered and exchange.error is None:
+            return exchange.value
         self.crashes += answered
         self.close()
         return None

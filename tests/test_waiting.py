@@ -1,4 +1,4 @@
-"""Ctrl-C may arrive at any point of the wait."""
+"""Ctrl-C may arrive at any point of a wait on the caller's thread."""
 
 import itertools
 import sys
@@ -6,12 +6,26 @@ import threading
 
 import pytest
 
+from uetp.exact.child import Child
 from uetp.run.supervise import supervise
 
 
-def interrupted_wait(install, is_chance, chances):
+def solving(report):
+    flag = threading.Event()
+    return supervise(flag.wait, flag, report)
+
+
+def asking(report):
+    with Child([sys.executable, "-c", "import sys; sys.stdin.buffer.read()"]) as child:
+        try:
+            return child.ask("anything", lambda: not report())
+        except KeyboardInterrupt:
+            return "interrupted"
+
+
+def interrupted(wait, install, is_chance, chances):
     """How a wait ends when Ctrl-C comes at the given chance after its first report."""
-    flag, reports, ends, seen = threading.Event(), [], [], itertools.count(1)
+    reports, ends, seen = [], [], itertools.count(1)
 
     def hook(frame, event, _):
         if reports and is_chance(frame, event) and next(seen) == chances:
@@ -21,7 +35,7 @@ def interrupted_wait(install, is_chance, chances):
     def caller():
         install(hook)
         try:
-            ends.append(supervise(flag.wait, flag, lambda: reports.append(None)))
+            ends.append(wait(lambda: reports.append(None)))
         except BaseException as error:
             ends.append(error)
 
@@ -34,6 +48,7 @@ def interrupted_wait(install, is_chance, chances):
 @pytest.fixture(autouse=True)
 def quick_reports(monkeypatch):
     monkeypatch.setattr("uetp.run.supervise.REPORT_SECONDS", 0.001)
+    monkeypatch.setattr("uetp.exact.child.POLL_SECONDS", 0.001)
 
 
 def test_ctrl_c_at_any_line_of_the_loop_still_returns():
@@ -41,13 +56,16 @@ def test_ctrl_c_at_any_line_of_the_loop_still_returns():
         return event == "line" and frame.f_code is supervise.__code__
 
     for lines in range(1, 7):
-        assert interrupted_wait(sys.settrace, is_own_line, lines) == "interrupted"
+        assert interrupted(solving, sys.settrace, is_own_line, lines) == "interrupted"
 
 
-def test_ctrl_c_within_any_call_of_the_loop_leaves_no_lock_held():
-    """Python handles a signal as a function begins, and as a built-in one returns."""
+@pytest.mark.parametrize("wait", [solving, asking])
+def test_ctrl_c_within_any_call_of_the_loop_leaves_no_lock_held(wait):
+    def takes_signals(_, event):  # Python does as a function begins, and as a built-in one returns.
+        return event in ("call", "c_return")
+
     for calls in range(1, 60):
-        assert interrupted_wait(sys.setprofile, lambda _, event: event in ("call", "c_return"), calls) == "interrupted"
+        assert interrupted(wait, sys.setprofile, takes_signals, calls) == "interrupted"
 
 
 @pytest.mark.parametrize("failure", [MemoryError, KeyboardInterrupt])
