@@ -3,6 +3,7 @@
 #ifndef UETP_VECTOR_H
 #define UETP_VECTOR_H
 #include <stdint.h>
+#include <string.h>
 
 #define BLOCK 16 /* periods priced together */
 
@@ -192,7 +193,9 @@ AVX2 int look_ahead_avx2(const Outlook *outlooks, const int32_t *before, const u
             int32_t closed = 0;
             for (int end = s + 20 < students ? s + 20 : students; s < end; s++, stake += 2 * width) {
                 const Outlook *outlook = outlooks + (states[s] = outlooks[before[s]].next[kinds[s]]);
-                __m256i pair = _mm256_broadcastd_epi32(_mm_loadu_si32(&outlook->taken));
+                int32_t both; /* Not _mm_loadu_si32: GCC 10 lacks it, and GCC 11.1 and 11.2 fill the wrong lane. */
+                memcpy(&both, &outlook->taken, sizeof both);
+                __m256i pair = _mm256_set1_epi32(both);
                 closed += weights[s] * outlook->closed;
                 low = _mm256_add_epi32(low, _mm256_madd_epi16(pair, LOAD(stake)));
                 high = _mm256_add_epi32(high, _mm256_madd_epi16(pair, LOAD(stake + 16)));
