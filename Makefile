@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-CORE := $(wildcard $(addprefix src/uetp/_core/*.,pyx pxd h))
+CORE := $(wildcard $(foreach folder,_core _core/*,$(addprefix src/uetp/$(folder)/*.,pyx pxd h)))
 PYTEST := OMP_WAIT_POLICY=passive $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 SANITIZED := build/sanitized
 SANITIZERS := -fsanitize=address,undefined
@@ -56,7 +56,7 @@ dist: $(VENV)/.tools
 	$(BIN)/python -m build
 
 clean:
-	rm -rf $(VENV) build dist src/*.egg-info src/uetp/_core/*.so
+	rm -rf $(VENV) build dist src/*.egg-info src/uetp/_core/*.so src/uetp/_core/*/*.so
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -12,7 +12,7 @@ from common import print_header, print_row, reference
 from distributed import Client, LocalCluster
 from speed import searched
 
-from uetp._core.colouring import Colourer
+from uetp._core.enumerate.colouring import Colourer
 from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter
 from uetp.problem.budget import Budget, Clock

@@ -13,7 +13,7 @@ import numpy as np
 from common import instance_path, measure, print_header, print_row, reference
 
 import uetp
-from uetp._core.annealing import Annealer
+from uetp._core.anneal.annealer import Annealer
 from uetp.exact.enumeration import Tree
 from uetp.exact.planner import Planner
 from uetp.problem.budget import Budget, Clock

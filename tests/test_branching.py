@@ -11,7 +11,7 @@ from test_lifted import forged
 from tiny import claim, random_instance, solvable, started
 
 import uetp
-from uetp._core.placing import Placer
+from uetp._core.bounds.branching import Placer
 from uetp.bounds.lifted import branching
 from uetp.bounds.lifted.remainders import Remainders
 from uetp.problem.budget import Budget, Clock

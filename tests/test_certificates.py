@@ -211,7 +211,7 @@ def test_a_cbc_result_never_counts_toward_optimal():
 
 
 def test_the_checker_imports_nothing_of_the_solver():
-    allowed = ("uetp.checker.", "uetp.model.", "uetp.common.", "uetp._core.recheck")
+    allowed = ("uetp.checker.", "uetp.model.", "uetp.common.", "uetp._core.check.")
     for path in Path(check.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("uetp"):

@@ -6,7 +6,7 @@ from hypothesis import example, given, settings
 from tiny import counted, random_instance, random_tree, seeds, solvable, started, toy
 
 import uetp
-from uetp._core.colouring import Colourer
+from uetp._core.enumerate.colouring import Colourer
 from uetp.exact import planner
 from uetp.exact import split as splits
 from uetp.exact.enumeration import Tree

@@ -8,7 +8,7 @@ import pytest
 from small_offices import small_office
 
 import uetp
-from uetp._core.annealing import Annealer
+from uetp._core.anneal.annealer import Annealer
 from uetp.model.breaches import breaches
 from uetp.model.evaluation import assess
 from uetp.model.timetable import Schedule, as_schedule

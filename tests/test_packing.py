@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from tiny import Tiny, counted, random_instance, seeds, solvable
 
 import uetp
-from uetp._core.emphasis import least_emphasised
-from uetp._core.groups import GroupSolver
-from uetp._core.recheck import Watch
-from uetp._core.recheck_groups import group_pays_at_least
+from uetp._core.bounds.clique_costs import least_emphasised
+from uetp._core.bounds.groups import GroupSolver
+from uetp._core.check.watch import Watch
+from uetp._core.check.groups import group_pays_at_least
 from uetp.bounds import groups
 from uetp.bounds.cliques import CliquePacker
 from uetp.checker.fields import record

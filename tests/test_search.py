@@ -6,7 +6,7 @@ import pytest
 from tiny import counted, random_instance, started
 
 import uetp
-from uetp._core.annealing import Annealer
+from uetp._core.anneal.annealer import Annealer
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.standing import Standing
 from uetp.search.annealing import anneal

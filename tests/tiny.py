@@ -10,7 +10,7 @@ import numpy as np
 from hypothesis import strategies
 
 import uetp
-from uetp._core.colouring import Colourer
+from uetp._core.enumerate.colouring import Colourer
 from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter
 from uetp.model.fingerprint import FORMAT, VERSION, fingerprint

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from uetp._core import packing
+from uetp._core.bounds import clique_programme
 from uetp._core.base import UNLIMITED
-from uetp._core.colouring import large_clique
-from uetp._core.emphasis import NO_FIT, least_emphasised
+from uetp._core.enumerate.colouring import large_clique
+from uetp._core.bounds.clique_costs import NO_FIT, least_emphasised
 from uetp.bounds import spectral
 from uetp.bounds.edges import Edges, Term, amount_scale
 from uetp.bounds.group_packing import GroupPacking
@@ -116,9 +116,9 @@ class CliquePacker:
             self._publish(lifted.term(self.capacities, self.scale, helpers, flag))
         return rounds >= plan.most_rounds
 
-    def _scouts(self) -> packing.Scouts:
+    def _scouts(self) -> clique_programme.Scouts:
         threads, seed = max(1, self.threads - 1), int(self.rng.integers(2**63))
-        return packing.Scouts(self.standing.problem, self.edges.of_item, self.table, threads, seed)
+        return clique_programme.Scouts(self.standing.problem, self.edges.of_item, self.table, threads, seed)
 
     def _terms(self) -> list[spectral.Spectral | Lifted]:
         return [term for term in (self.spectral, self.lifted) if term]
@@ -126,7 +126,7 @@ class CliquePacker:
     def _soften(self) -> None:
         self.pool.soften((1 / (self.stiffness + sum(term.pull for term in self._terms()))).astype(np.float32))
 
-    def _ascend(self, budget: Budget, scouts: packing.Scouts, helper: ThreadPoolExecutor) -> bool:
+    def _ascend(self, budget: Budget, scouts: clique_programme.Scouts, helper: ThreadPoolExecutor) -> bool:
         """Go round until the budget ends, the gap closes, or the bound is flat; return whether it is."""
         settle_at, rounds, next_look, history = budget.left * SETTLING_SHARE, 0, 8.0, []
         while (left := budget.left) > (pace := self._round_seconds()) and not self.standing.closed:
@@ -144,15 +144,15 @@ class CliquePacker:
         seconds = SECONDS_A_USE * len(self.pool.uses.items) + SECONDS_AN_EDGE * len(self.edges) + LEAST_ROUND_SECONDS
         return seconds + (spectral.seconds_a_round(len(self.spectral.exams)) if self.spectral else 0)
 
-    def _round(self, budget: Budget, scouts: packing.Scouts, helper: ThreadPoolExecutor, scouting: float) -> None:
+    def _round(self, budget: Budget, scouts: clique_programme.Scouts, helper: ThreadPoolExecutor, scouting: float) -> None:
         pool, limit = self.pool, budget.limit()
         found = helper.submit(scouts.scout, pool.members, self.prices, int(scouting * SCOUT_STEPS_A_SECOND), limit)
         if self.threads == 1:
             found.result()
-        overload = packing.edge_loads(pool.uses, pool.amounts, len(self.edges)) - self.capacities / self.scale
+        overload = clique_programme.edge_loads(pool.uses, pool.amounts, len(self.edges)) - self.capacities / self.scale
         force = self.stiffness * self.prices + overload + sum(term.pull * term.target for term in self._terms())
         edges = np.column_stack([force * pool.softness, pool.softness]).astype(np.float32)
-        packing.sweep(pool, edges, SWEEPS, int(self.rng.integers(2**63)), limit)
+        clique_programme.sweep(pool, edges, SWEEPS, int(self.rng.integers(2**63)), limit)
         self.prices = np.maximum(edges[:, 0], 0, dtype=np.float64)
         if self.spectral:
             self.spectral.update(self.prices)
@@ -189,7 +189,7 @@ class CliquePacker:
         """Fit the amounts in integers, offer the bound to the standing, and return it."""
         left = lifted.left if lifted else self.capacities
         term = self.spectral.term(left, self.scale) if self.spectral else None
-        amounts = packing.fitted(self.pool.uses, self.pool.amounts, term.left if term else left, self.scale)
+        amounts = clique_programme.fitted(self.pool.uses, self.pool.amounts, term.left if term else left, self.scale)
         total = Fraction(sum(map(int.__mul__, amounts.tolist(), self.pool.exact_worths.tolist())))
         total += sum(each.value for each in (lifted, term, self.groups) if each)
         bound, members = math.ceil(total / self.scale), self.pool.members

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uetp._core.base import UNLIMITED
-from uetp._core.groups import MOST_EXCESS, MOST_MEMBERS, GroupSolver
+from uetp._core.bounds.groups import MOST_EXCESS, MOST_MEMBERS, GroupSolver
 from uetp.bounds.group_packing import Group, GroupPacking, members_of, pack_groups
 from uetp.problem import Problem
 from uetp.problem.budget import STEPS_PER_SECOND, Budget

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uetp._core import packing
+from uetp._core.bounds import clique_programme
 from uetp.problem.arrays import Reals, Rows, Totals, offsets
 
 IDLE_ROUNDS = 2  # A clique with no amount for this long is dropped; the scouts can find it again.
@@ -25,9 +25,9 @@ class Pool:
         self.idle: Totals = np.empty(0, np.int64)
 
     def soften(self, softness: NDArray[np.float32]) -> None:
-        self.softness, self.curvatures = softness, packing.curvatures(self.uses, softness)
+        self.softness, self.curvatures = softness, clique_programme.curvatures(self.uses, softness)
 
-    def renew(self, found: Rows, table: Totals, scouts: packing.Scouts, amounts: Reals | None = None) -> None:
+    def renew(self, found: Rows, table: Totals, scouts: clique_programme.Scouts, amounts: Reals | None = None) -> None:
         """Drop the idle cliques, and add those of `found` that are new and worth something."""
         self.idle = np.where(self.amounts > 0, 0, self.idle + 1)
         kept = np.flatnonzero(self.idle < IDLE_ROUNDS)
@@ -42,7 +42,7 @@ class Pool:
         self.members, self.uses = _joined(self.members, kept, members), _joined(self.uses, kept, uses)
         self.exact_worths = np.concatenate([self.exact_worths[kept], worths[new]])
         self.worths = self.exact_worths.astype(np.float64)
-        self.curvatures = np.concatenate([self.curvatures[kept], packing.curvatures(uses, self.softness)])
+        self.curvatures = np.concatenate([self.curvatures[kept], clique_programme.curvatures(uses, self.softness)])
         self.amounts = np.concatenate([self.amounts[kept], np.zeros(len(new)) if amounts is None else amounts[new]])
         self.keys = np.concatenate([self.keys[kept], keys[new]])
         self.idle = np.concatenate([self.idle[kept], np.zeros(len(new), np.int64)])
@@ -50,4 +50,4 @@ class Pool:
 
 def _joined(old: Rows, kept: Totals, new: Rows) -> Rows:
     lengths = np.concatenate([old.lengths[kept], new.lengths])
-    return Rows(offsets(lengths), np.concatenate([packing.copy_rows(old, kept), new.items]))
+    return Rows(offsets(lengths), np.concatenate([clique_programme.copy_rows(old, kept), new.items]))

@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 from numpy.typing import NDArray
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 from uetp.checker.effort import afford
 from uetp.checker.least import Table
 from uetp.checker.raw import Raw

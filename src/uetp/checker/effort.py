@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from uetp._core.recheck import Stopped, Watch
+from uetp._core.check.watch import Stopped, Watch
 from uetp.checker.fields import Rejected
 
 MEMORY = 512 * 2**20

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 
 Demand = tuple[int, Sequence[int]]  # An amount, and the places that may hold it, in order of preference.
 Held = Mapping[int, Counter[int]]  # [place][demand]: an amount.

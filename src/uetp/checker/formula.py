@@ -7,7 +7,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 from uetp.checker.effort import afford
 from uetp.checker.fields import require
 from uetp.checker.least import Table, student_tables

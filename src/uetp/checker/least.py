@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 from uetp.checker.effort import afford
 from uetp.checker.part import CEILING, Part
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 from uetp.checker.effort import afford
 from uetp.checker.fields import Record, Rejected, distinct, integer, require, text
 from uetp.checker.part import Edges, Part

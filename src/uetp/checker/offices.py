@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from uetp._core.recheck_offices import OfficeSearch
+from uetp._core.check.offices import OfficeSearch
 from uetp.checker.conditions import Conditions, own_costs
 from uetp.checker.effort import afford
 from uetp.checker.fields import require

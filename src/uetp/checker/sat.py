@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 from uetp.checker.effort import afford
 from uetp.checker.fields import require
 from uetp.checker.formula import Formula

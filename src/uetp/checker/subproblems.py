@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 from uetp.checker.branching import read_branching
 from uetp.checker.conditions import own_costs
 from uetp.checker.effort import Search

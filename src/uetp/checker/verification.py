@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from uetp._core.recheck import Stopped, Watch
+from uetp._core.check.watch import Stopped, Watch
 from uetp.checker.conditions import Conditions, least_own_cost
 from uetp.checker.fields import Record, Rejected, integer, listed, record, require, text
 from uetp.checker.infeasibility import check_infeasibility

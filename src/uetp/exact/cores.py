@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uetp._core.colouring import large_clique
+from uetp._core.enumerate.colouring import large_clique
 from uetp.exact.split import Splitter
 from uetp.problem import Problem
 from uetp.problem.arrays import Mask

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from uetp._core.base import Limit
-from uetp._core.enumeration import Enumerator
+from uetp._core.enumerate.enumeration import Enumerator
 from uetp.exact.split import Split
 from uetp.problem.arrays import Indices, Mask, Reals, Totals, indices, spread
 from uetp.problem.budget import STEPS_PER_SECOND, Budget

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from uetp._core.base import UNLIMITED
-from uetp._core.exhaustive import Exhauster
+from uetp._core.enumerate.exhaustive import Exhauster
 from uetp.problem.arrays import Indices, Totals
 from uetp.problem.budget import Budget
 from uetp.problem.standing import Standing

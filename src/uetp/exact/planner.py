@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from uetp._core.colouring import Colourer
+from uetp._core.enumerate.colouring import Colourer
 from uetp.exact.cores import MOST_COLOURINGS, candidate_cores
 from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter

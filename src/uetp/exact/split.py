@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uetp._core.enumeration import outlooks
-from uetp._core.lookahead import build_automaton
+from uetp._core.enumerate.enumeration import outlooks
+from uetp._core.enumerate.lookahead import build_automaton
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices
 from uetp.problem.budget import Budget

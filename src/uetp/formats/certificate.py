@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 from uetp.checker.effort import MEMORY
 from uetp.checker.fields import Rejected
 from uetp.checker.verification import Check, Verification

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uetp._core.construction import Builder
+from uetp._core.anneal.construction import Builder
 from uetp.bounds.shortage import Shortage
 from uetp.common.errors import MOST_PERIODS
 from uetp.model.instance import Instance

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uetp._core.annealing import Annealer
-from uetp._core.construction import Builder
+from uetp._core.anneal.annealer import Annealer
+from uetp._core.anneal.construction import Builder
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Reals, Totals, indices, spread
 from uetp.problem.budget import STEPS_PER_SECOND, Budget

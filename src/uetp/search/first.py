@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uetp._core.colouring import Colourer, large_clique
-from uetp._core.construction import Builder
+from uetp._core.enumerate.colouring import Colourer, large_clique
+from uetp._core.anneal.construction import Builder
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, indices
 from uetp.problem.budget import Budget

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from uetp._core.placing import MOST_COST
+from uetp._core.bounds.branching import MOST_COST
 from uetp.bounds.blas import serial_blas
 from uetp.bounds.edges import Edges, amount_scale
 from uetp.bounds.lifted.blocks import RISING

@@ -5,7 +5,7 @@ A timetable costs at least the term's value plus its entries. One below the cuto
 
 import numpy as np
 
-from uetp._core.placing import MOST_SLACK, Placer
+from uetp._core.bounds.branching import MOST_SLACK, Placer
 from uetp.bounds.lifted.term import CEILING, Dual, Rounded
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Totals

@@ -14,7 +14,7 @@ from functools import cache, partial
 import numpy as np
 
 from uetp._core.base import Flag
-from uetp._core.lifting import project
+from uetp._core.bounds.lifting import project
 from uetp.bounds.blas import serial_blas
 from uetp.bounds.edges import Edges, Term
 from uetp.bounds.lifted.blocks import ANCHOR, MASS, PAID, PULLING, Blocks

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from uetp import __version__
-from uetp._core.enumeration import Enumerator
+from uetp._core.enumerate.enumeration import Enumerator
 from uetp.exact.mip.cbc import Cbc, Verdict
 from uetp.exact.mip.linear import Linear
 from uetp.exact.split import Split, Splitter

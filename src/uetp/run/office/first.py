@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uetp._core.construction import Builder
+from uetp._core.anneal.construction import Builder
 from uetp.bounds.shortage import Shortage, shortage
 from uetp.exact.exhaustive import MOST_EXAMS
 from uetp.problem import Problem

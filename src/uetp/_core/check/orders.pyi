@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 
 class Orderer:
     def __init__(self, plan: object, watch: Watch, memory: int) -> None: ...

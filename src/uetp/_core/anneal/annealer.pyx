@@ -11,11 +11,11 @@ from libc.math cimport ceil
 from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport Arena, Graph, Limit, clock_seconds, i16, i32, i64, random_bits, rings, u8, u64
-from uetp._core.ledger cimport Books, Ledger, Plain, place, reinstate, reset, terms_t
-from uetp._core.loads cimport Layout, Link, Walk, load_t
-from uetp._core.moves cimport MOST_KICKED, THRESHOLDS, Stage, step
-from uetp._core.periods cimport Ordering, reorder
-from uetp._core.rooms cimport burden
+from uetp._core.anneal.constraints cimport Books, Ledger, Plain, place, reinstate, reset, terms_t
+from uetp._core.anneal.loads cimport Layout, Link, Walk, load_t
+from uetp._core.anneal.moves cimport MOST_KICKED, THRESHOLDS, Stage, step
+from uetp._core.anneal.periods cimport Ordering, reorder
+from uetp._core.anneal.rooms cimport burden
 from uetp._core.vector cimport BLOCK, avx2_available
 
 cdef enum:

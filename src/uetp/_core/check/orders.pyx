@@ -9,7 +9,7 @@ cimport cython
 import numpy as np
 
 from uetp._core.base cimport i32, i64, u8
-from uetp._core.recheck cimport Watch, poll
+from uetp._core.check.watch cimport Watch, poll
 
 cdef enum:
     CLOSED, TAKEN, OPEN  # A period has none of a student's exams, has a core exam, or may get a deferred one.

@@ -13,7 +13,7 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
 from uetp._core.base cimport Alarm, Arena, Graph, Limit, i32, i64, random_below, rings, scramble, u64
-from uetp._core.pricing cimport LEVELS, Contact, Pricer, clear, improve, set_level
+from uetp._core.bounds.clique_search cimport LEVELS, Contact, Pricer, clear, improve, set_level
 
 cdef enum:
     FOUND_ROOM = 1 << 18  # Members of new cliques, for one thread in one round.

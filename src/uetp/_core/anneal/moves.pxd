@@ -6,11 +6,11 @@
 # is wasted on a period that the exam itself could not afford, and few on one with many rivals.
 
 from uetp._core.base cimport Alarm, i32, i64, lowest_bit, random_bits, u8, u32, u64
-from uetp._core.ledger cimport Ledger, relief, terms_t
-from uetp._core.loads cimport (
+from uetp._core.anneal.constraints cimport Ledger, relief, terms_t
+from uetp._core.anneal.loads cimport (
     ANY_RIVALS, Layout, Walk, cheapest_free, choose_period, edge_weight, find_rivals, load_t, move, priced, shift_cost,
 )
-from uetp._core.settling cimport reseat, settle_chain, settle_kick
+from uetp._core.anneal.room_moves cimport reseat, settle_chain, settle_kick
 
 cdef enum:
     THRESHOLDS = 2048  # Quantiles of the exponential distribution.

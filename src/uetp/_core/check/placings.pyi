@@ -1,6 +1,6 @@
 from typing import Any
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 
 BARRED: int
 

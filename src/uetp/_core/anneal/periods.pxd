@@ -6,7 +6,7 @@
 from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport Graph, i32, i64, random_below, u64
-from uetp._core.ledger cimport Ledger, is_barred, terms_t
+from uetp._core.anneal.constraints cimport Ledger, is_barred, terms_t
 
 
 cdef struct Ordering:

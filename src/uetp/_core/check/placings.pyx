@@ -8,7 +8,7 @@ import numpy as np
 cimport cython
 
 from uetp._core.base cimport i32, i64
-from uetp._core.recheck cimport Watch, poll
+from uetp._core.check.watch cimport Watch, poll
 
 cdef enum:
     NEVER = 1 << 23

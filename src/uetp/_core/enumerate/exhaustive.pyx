@@ -9,7 +9,7 @@ its dead ends (Boussemart et al. 2004), so that a second run starts where the fi
 import numpy as np
 
 from uetp._core.base cimport Arena, Graph, Limit, Meter, i32, i64, spend, u8, u64
-from uetp._core.ledger cimport Books, Ledger, enter, is_barred
+from uetp._core.anneal.constraints cimport Books, Ledger, enter, is_barred
 
 cdef enum:
     CELLS_A_STEP = 64

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 
 def group_pays_at_least(
     prices: NDArray[np.int64],

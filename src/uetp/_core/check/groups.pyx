@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from uetp._core.base cimport i64, scramble
-from uetp._core.recheck cimport Watch, poll
+from uetp._core.check.watch cimport Watch, poll
 
 cdef enum:
     WINDOWS, CODE, SLACK  # The columns of the memo.

@@ -6,7 +6,7 @@
 # forms make the same choices.
 
 from uetp._core.base cimport Graph, count_bits, i16, i32, i64, lowest_bit, random_bits, u8, u32, u64
-from uetp._core.ledger cimport Ledger, terms_t
+from uetp._core.anneal.constraints cimport Ledger, terms_t
 from uetp._core.vector cimport (
     BLOCK, Pricing, cheapest_free_avx2, cheapest_free_own_avx2, choose_period_avx2, choose_period_own_avx2,
     few_rivals_avx2, shift_cost_avx2,

@@ -2,11 +2,11 @@
 # need seats and rooms there. What it may cost in all is the step's threshold.
 
 from uetp._core.base cimport i32, i64, random_below
-from uetp._core.ledger cimport Ledger, enter, lift, place, undo, withdraw
-from uetp._core.loads cimport (
+from uetp._core.anneal.constraints cimport Ledger, enter, lift, place, undo, withdraw
+from uetp._core.anneal.loads cimport (
     Walk, cheapest_free, edge_weight, find_rivals, load_t, move, next_cheapest, priced,
 )
-from uetp._core.rooms cimport Cell, Hall, Party, Sitting, Slot, burden, seat, slot_in
+from uetp._core.anneal.rooms cimport Cell, Hall, Party, Sitting, Slot, burden, seat, slot_in
 
 cdef enum:
     MOST_EVICTED = 3  # From a period, to make space there.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from uetp._core.base cimport i32, i64, u8
-from uetp._core.recheck cimport Watch, poll
+from uetp._core.check.watch cimport Watch, poll
 
 cdef enum:
     PATIENCE = 4000  # Steps to spend on completing a colouring of the core. One still in doubt is kept.

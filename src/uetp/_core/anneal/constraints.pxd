@@ -6,7 +6,7 @@
 from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport Arena, i16, i32, i64, u8
-from uetp._core.rooms cimport Cell, Hall, Slot, Tally, book, rent, seat
+from uetp._core.anneal.rooms cimport Cell, Hall, Slot, Tally, book, rent, seat
 
 
 cdef struct Plain:  # Stands in for the ledger of a problem without terms, so that none of this is compiled in.

@@ -9,7 +9,7 @@ cimport cython
 import numpy as np
 
 from uetp._core.base cimport i32, i64, u8
-from uetp._core.recheck cimport Watch, poll
+from uetp._core.check.watch cimport Watch, poll
 
 cdef enum:
     OTHER, TABLE, WEIGHT  # The columns of a link.

@@ -4,7 +4,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 
 class Colourings:
     def __init__(

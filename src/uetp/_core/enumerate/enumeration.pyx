@@ -15,7 +15,7 @@ from libc.string cimport memcmp, memcpy, memset
 from uetp._core.base cimport (
     Arena, Graph, Limit, Meter, i16, i32, i64, scramble, shared_add, shared_lower, shared_read, spend, u8, u64,
 )
-from uetp._core.completion cimport Completion, complete
+from uetp._core.enumerate.completion cimport Completion, complete
 from uetp._core.vector cimport Outlook, avx2_available, look_ahead_avx2
 
 cdef enum:

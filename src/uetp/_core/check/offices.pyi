@@ -1,4 +1,4 @@
-from uetp._core.recheck import Watch
+from uetp._core.check.watch import Watch
 
 class OfficeSearch:
     def __init__(self, office: object, cutoff: int, watch: Watch) -> None: ...

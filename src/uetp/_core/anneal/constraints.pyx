@@ -3,7 +3,7 @@
 import numpy as np
 
 from uetp._core.base cimport Arena, i16, i32, i64, u8
-from uetp._core.rooms cimport Cell, Party, Sitting, Slot
+from uetp._core.anneal.rooms cimport Cell, Party, Sitting, Slot
 
 
 cdef class Books:

@@ -1,0 +1,1 @@
+"""The checker's compiled searches. They share no code with the solver's."""
