@@ -24,8 +24,8 @@ DEFERRED = 2
 LONGER = 100
 
 
-def slow_tree(standing, threads):
-    problem = standing.problem
+def slow_tree(incumbent, threads):
+    problem = incumbent.problem
     core = problem.weighted_degrees.argsort().argsort() >= DEFERRED
     colourings = Colourer(problem).colourings(core, 10**5, Budget(Clock(60)).limit())
     return Tree(Splitter(problem).split(core), colourings, threads)
@@ -42,10 +42,10 @@ def unit_seconds(tree, cutoff):
     return np.array(seconds)
 
 
-def task_overheads(tree, standing):
+def task_overheads(tree, incumbent):
     """The seconds of a worker's first task, and of each further one when they do no work."""
     options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    order = units.SplitOrder("bench", standing.problem, tree.split.core)
+    order = units.SplitOrder("bench", incumbent.problem, tree.split.core)
     job = order, tree.colourings[:1], (tree.units[:1], tree.bounds[:1]), 0, 1.0
     with LocalCluster(**options) as local, Client(local) as client:
         cluster, seconds = Cluster(client.get_executor(pure=False), 1), []
@@ -69,11 +69,11 @@ def simulate(seconds, workers, first, each):
 
 def main():
     reference()
-    standing = searched("sta83", 0)
-    tree = slow_tree(standing, 1)
-    tree.fan_out(UNITS_A_SLOT * max(WORKERS), standing.cost)
-    seconds = unit_seconds(tree, standing.cost)
-    first, each = task_overheads(tree, standing)
+    incumbent = searched("sta83", 0)
+    tree = slow_tree(incumbent, 1)
+    tree.fan_out(UNITS_A_SLOT * max(WORKERS), incumbent.cost)
+    seconds = unit_seconds(tree, incumbent.cost)
+    first, each = task_overheads(tree, incumbent)
     print(f"{len(seconds)} units, {seconds.sum():.0f} s in all, the longest {seconds.max():.3f} s")
     print(f"a worker's first task takes {first:.2f} s, and each task {1000 * each:.1f} ms\n")
     print_header("workers", "seconds", "speed-up", f"speed-up with {LONGER} times the units")

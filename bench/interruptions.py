@@ -93,9 +93,9 @@ def resume(folder):
     run = Run(uetp.read(instance), 60, 2)
     checkpoint = Checkpoint(saved, run)
     run_solver(run, "auto", None, None)
-    standing = run.standings[0]
-    standing.bound = 0
-    slow_tree(standing, run.threads).search(standing, Budget(Clock(1)))
+    incumbent = run.incumbents[0]
+    incumbent.bound = 0
+    slow_tree(incumbent, run.threads).search(incumbent, Budget(Clock(1)))
     checkpoint.ready = True
     checkpoint.save()
     first, rng, totals = saved.read_bytes(), random.Random(0), []

@@ -17,7 +17,7 @@ from uetp._core.anneal.annealer import Annealer
 from uetp.exact.enumeration import Tree
 from uetp.exact.planner import Planner
 from uetp.problem.budget import Budget, Clock
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.reduce.reduction import reduce
 from uetp.search.annealing import anneal
 from uetp.search.first import first_timetables
@@ -44,13 +44,13 @@ def process_seconds(*arguments):
 
 
 def searched(name, piece):
-    standing, rng = (
-        Standing(reduce(uetp.read(instance_path(name)).problem).pieces[piece].problem),
+    incumbent, rng = (
+        Incumbent(reduce(uetp.read(instance_path(name)).problem).pieces[piece].problem),
         np.random.default_rng(0),
     )
-    first_timetables([standing], [None], Budget(Clock(60)), rng)
-    anneal(standing, Budget(Clock(0.5)), 2, rng)
-    return standing
+    first_timetables([incumbent], [None], Budget(Clock(60)), rng)
+    anneal(incumbent, Budget(Clock(0.5)), 2, rng)
+    return incumbent
 
 
 def start_up():
@@ -75,11 +75,11 @@ def sta83():
 
 
 def enumeration():
-    standing = searched("sta83", 0)
-    tree = Planner(standing, 2, np.random.default_rng(0)).plan(Budget(Clock(5)))
+    incumbent = searched("sta83", 0)
+    tree = Planner(incumbent, 2, np.random.default_rng(0)).plan(Budget(Clock(5)))
 
     def seconds(threads, vector=True):
-        return timed(lambda: Tree(tree.split, tree.colourings, threads, vector).search(standing, Budget(Clock(60))))
+        return timed(lambda: Tree(tree.split, tree.colourings, threads, vector).search(incumbent, Budget(Clock(60))))
 
     one, two = (median(column) for column in zip(*[(seconds(1), seconds(2)) for _ in range(5)], strict=True))
     print_row(
@@ -91,12 +91,12 @@ def enumeration():
 
 
 def annealing():
-    standing, steps = searched("car91", -1), 2_000_000
+    incumbent, steps = searched("car91", -1), 2_000_000
 
     def seconds(vector):
-        state = standing.timetable[None].copy(), np.array([standing.cost]), np.zeros(1, np.uint64)
-        draws, limit = np.arange(standing.problem.exams, dtype=np.int32), Budget(Clock(60)).limit()
-        return timed(lambda: Annealer(standing.problem, 1, vector).run(*state, draws, 20.0, steps, 0, 0, limit))
+        state = incumbent.timetable[None].copy(), np.array([incumbent.cost]), np.zeros(1, np.uint64)
+        draws, limit = np.arange(incumbent.problem.exams, dtype=np.int32), Budget(Clock(60)).limit()
+        return timed(lambda: Annealer(incumbent.problem, 1, vector).run(*state, draws, 20.0, steps, 0, 0, limit))
 
     fast = seconds(True)
     print_row(

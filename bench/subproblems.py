@@ -16,7 +16,7 @@ from uetp.exact.mip.prove import MODELS, Prover
 from uetp.exact.mip.symmetry import Symmetry
 from uetp.exact.planner import Planner
 from uetp.problem.budget import Budget, Clock
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import student_bound
 from uetp.reduce.reduction import reduce
 from uetp.run.decomposition import identify
@@ -28,17 +28,17 @@ SEARCH_SECONDS = 0.2
 
 
 def with_cbc(method, symmetric):
-    def run(standing, budget):
-        symmetry = Symmetry.of(standing.problem, twins=symmetric, mirror=symmetric)
+    def run(incumbent, budget):
+        symmetry = Symmetry.of(incumbent.problem, twins=symmetric, mirror=symmetric)
         with Cbc() as first, Cbc() as second:
-            Prover(standing, MODELS[method], symmetry, [first, second]).run(budget)
+            Prover(incumbent, MODELS[method], symmetry, [first, second]).run(budget)
 
     return run
 
 
-def with_enumeration(standing, budget):
-    if tree := Planner(standing, THREADS, np.random.default_rng(0)).plan(budget.part(budget.left / 2)):
-        tree.search(standing, budget)
+def with_enumeration(incumbent, budget):
+    if tree := Planner(incumbent, THREADS, np.random.default_rng(0)).plan(budget.part(budget.left / 2)):
+        tree.search(incumbent, budget)
 
 
 METHODS = {
@@ -50,20 +50,20 @@ METHODS = {
 
 
 def searched(problem):
-    standing, rng = Standing(problem), np.random.default_rng(0)
-    first_timetables([standing], [None], Budget(Clock(60)), rng)
-    standing.raise_bound(student_bound(problem), "student_bound")
-    anneal(standing, Budget(Clock(SEARCH_SECONDS)), THREADS, rng)
-    return standing
+    incumbent, rng = Incumbent(problem), np.random.default_rng(0)
+    first_timetables([incumbent], [None], Budget(Clock(60)), rng)
+    incumbent.raise_bound(student_bound(problem), "student_bound")
+    anneal(incumbent, Budget(Clock(SEARCH_SECONDS)), THREADS, rng)
+    return incumbent
 
 
-def seconds_to_close(method, standing, limit):
-    standing, started = copy.copy(standing), time.monotonic()
+def seconds_to_close(method, incumbent, limit):
+    incumbent, started = copy.copy(incumbent), time.monotonic()
     try:
-        method(standing, Budget(Clock(limit)))
+        method(incumbent, Budget(Clock(limit)))
     except uetp.InputError:
         return None
-    return time.monotonic() - started if standing.closed else None
+    return time.monotonic() - started if incumbent.closed else None
 
 
 def main():
@@ -80,12 +80,12 @@ def main():
             if len(piece.exams) > arguments.most_exams:
                 continue
             small += 1
-            if not (standing := searched(piece.problem)).closed:
+            if not (incumbent := searched(piece.problem)).closed:
                 rows.append(
-                    [seconds_to_close(METHODS[each], standing, arguments.time_limit) for each in arguments.methods]
+                    [seconds_to_close(METHODS[each], incumbent, arguments.time_limit) for each in arguments.methods]
                 )
                 cells = ["-" if seconds is None else f"{seconds:.2f}" for seconds in rows[-1]]
-                print_row(name, identify(instance, piece)[0], standing.cost, *cells)
+                print_row(name, identify(instance, piece)[0], incumbent.cost, *cells)
     print_row(
         "closed",
         f"of {len(rows)}",

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import openpyxl
 import pytest
 from hypothesis import HealthCheck, settings
+from paths import ROOT
 
 from uetp.cli import main
 
-ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("UETP_DATA", ROOT.parent / "shared" / "data"))
 
 settings.register_profile(

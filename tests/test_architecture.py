@@ -3,13 +3,12 @@
 import ast
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from paths import ROOT
 
 import uetp
 
-ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "src" / "uetp"
 MODULES = sorted(path for path in PACKAGE.rglob("*.py") if "_core" not in path.relative_to(PACKAGE).parts)
 DOCUMENTED = {"_core", "_exit", "_replace", "_asdict"}  # Our compiled package, os._exit, and a named tuple's methods.

@@ -17,7 +17,7 @@ from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
 from uetp.model.instance import assemble
 from uetp.problem.arrays import Rows
 from uetp.problem.budget import Budget, Clock
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.search.first import first_timetables
 
 MOST_TIMETABLES = 60_000
@@ -143,10 +143,10 @@ def counted(seconds=100):
 
 
 def started(problem):
-    """A standing with a first, unimproved timetable."""
-    standing = Standing(problem)
-    assert first_timetables([standing], [None], counted(), np.random.default_rng(0)) is None
-    return standing
+    """An incumbent with a first, unimproved timetable."""
+    incumbent = Incumbent(problem)
+    assert first_timetables([incumbent], [None], counted(), np.random.default_rng(0)) is None
+    return incumbent
 
 
 def random_tree(problem, rng, threads=1, vector=True):

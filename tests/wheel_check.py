@@ -9,7 +9,7 @@ import uetp
 from uetp.exact.sat.prove import close_gap
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Budget, Clock
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 
 SECONDS = 300  # Only so that a child that hangs fails the check.
 OPTIMUM = 28  # In four periods, three exams that share students are at best 1, 2 and 3 periods apart.
@@ -21,10 +21,10 @@ triangle = uetp.Instance.from_enrolments([(s, e) for s in range(3) for e in rang
 result = uetp.solve(triangle, SECONDS, method="mip")
 assert (result.cost, result.subproblems[0].proof) == (OPTIMUM, "mip"), result
 
-standing = Standing(triangle.problem)  # No option of `solve` asks for SAT.
-standing.offer(indices([0, 1, 2]))
-standing.raise_bound(OPTIMUM - 1, "student_bound")
-close_gap(standing, Budget(Clock(SECONDS)), threads=1)
-assert (standing.cost, standing.bound, standing.argument) == (OPTIMUM, OPTIMUM, "sat"), vars(standing)
+incumbent = Incumbent(triangle.problem)  # No option of `solve` asks for SAT.
+incumbent.offer(indices([0, 1, 2]))
+incumbent.raise_bound(OPTIMUM - 1, "student_bound")
+close_gap(incumbent, Budget(Clock(SECONDS)), threads=1)
+assert (incumbent.cost, incumbent.bound, incumbent.argument) == (OPTIMUM, OPTIMUM, "sat"), vars(incumbent)
 
 print("The core, CBC and Kissat each proved an optimum.")

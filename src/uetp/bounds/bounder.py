@@ -9,7 +9,7 @@ from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.group_packing import GroupPacking
 from uetp.bounds.lifted.plan import Plan, affordable
 from uetp.problem.budget import Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 
 LOSER_SHARE = 0.15  # For the method whose bound is lower, until it stalls.
 COMBINED_SHARE = 0.2
@@ -19,14 +19,14 @@ LEAST_LIFTED_GAP = 0.02  # A narrower gap is for groups and SAT, unless all exam
 
 
 class Bounder:
-    def __init__(self, standing: Standing, threads: int, rng: np.random.Generator, search: groups.Search) -> None:
-        self.standing, self.threads, self.rng = standing, threads, rng
-        self.students = standing.bound
-        self.cliques = CliquePacker(standing.priced or standing, threads, rng)
-        few = len(standing.problem.students) <= groups.MOST_STUDENTS
-        self.groups = groups.GroupFinder(standing, threads, rng, search) if few else None
+    def __init__(self, incumbent: Incumbent, threads: int, rng: np.random.Generator, search: groups.Search) -> None:
+        self.incumbent, self.threads, self.rng = incumbent, threads, rng
+        self.students = incumbent.bound
+        self.cliques = CliquePacker(incumbent.priced or incumbent, threads, rng)
+        few = len(incumbent.problem.students) <= groups.MOST_STUDENTS
+        self.groups = groups.GroupFinder(incumbent, threads, rng, search) if few else None
         self.combined: GroupPacking | None = None
-        self.largest_plan = affordable(self.cliques.standing.problem, math.inf, threads)
+        self.largest_plan = affordable(self.cliques.incumbent.problem, math.inf, threads)
         """None once it has been carried out in full."""
         self.lifted_seconds = 0.0
 
@@ -35,14 +35,14 @@ class Bounder:
         return self.cliques.stalled and not self._groups_may_gain() and not self._pays(self.largest_plan)
 
     def _pays(self, plan: Plan | None) -> bool:
-        standing, edges = self.standing, self.cliques.edges
-        if plan is None or self.largest_plan is None or standing.closed:
+        incumbent, edges = self.incumbent, self.cliques.edges
+        if plan is None or self.largest_plan is None or incumbent.closed:
             return False
-        if plan.exams == standing.problem.exams:
+        if plan.exams == incumbent.problem.exams:
             return True
-        inside = edges.weights[edges.among_heaviest(standing.problem, plan.exams)[1]].sum()
+        inside = edges.weights[edges.among_heaviest(incumbent.problem, plan.exams)[1]].sum()
         return (
-            standing.bound < (1 - LEAST_LIFTED_GAP) * standing.cost
+            incumbent.bound < (1 - LEAST_LIFTED_GAP) * incumbent.cost
             and (self.groups is None or self.groups.bound <= self.cliques.bound)
             and (self.cliques.stalled or inside >= LEAST_LIFTED_WEIGHT * edges.weights.sum())
         )
@@ -51,7 +51,7 @@ class Bounder:
         """A lifted term starts afresh, so it needs clearly more time than it last had."""
         if seconds <= 2 * self.lifted_seconds:
             return None
-        plan = affordable(self.cliques.standing.problem, seconds, self.threads)
+        plan = affordable(self.cliques.incumbent.problem, seconds, self.threads)
         return plan if self._pays(plan) else None
 
     def _pack(self, budget: Budget) -> None:
@@ -71,14 +71,14 @@ class Bounder:
         return not self.groups.passes or 3 * gain >= self.cliques.bound - self.students
 
     def run(self, budget: Budget) -> None:
-        standing, finder = self.standing, self.groups
+        incumbent, finder = self.incumbent, self.groups
         share = 1.0
         if finder and self._groups_may_gain():
             share = LOSER_SHARE if finder.bound > self.cliques.bound else 0.5
         self._pack(budget.part(budget.left * share))
-        if finder and self._groups_may_gain() and not standing.closed:
+        if finder and self._groups_may_gain() and not incumbent.closed:
             both_gain = self.cliques.bound > self.students
             finder.run(budget.part(budget.left * (1 - COMBINED_SHARE * both_gain)))
-            if both_gain and finder.packing is not self.combined and budget.left and not standing.closed:
+            if both_gain and finder.packing is not self.combined and budget.left and not incumbent.closed:
                 self.combined = finder.packing
-                CliquePacker(standing, self.threads, self.rng, finder.packing).run(budget)
+                CliquePacker(incumbent, self.threads, self.rng, finder.packing).run(budget)

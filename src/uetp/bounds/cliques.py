@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from uetp._core.bounds import clique_programme
 from uetp._core.base import UNLIMITED
-from uetp._core.enumerate.colouring import large_clique
+from uetp._core.bounds import clique_programme
 from uetp._core.bounds.clique_costs import NO_FIT, least_emphasised
+from uetp._core.enumerate.colouring import large_clique
 from uetp.bounds import spectral
 from uetp.bounds.edges import Edges, Term, amount_scale
 from uetp.bounds.group_packing import GroupPacking
@@ -24,7 +24,7 @@ from uetp.bounds.lifted.splitting import Lifted
 from uetp.bounds.pool import Pool
 from uetp.problem.arrays import Rows, Totals, offsets
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import least_penalties, narrow_width
 
 SOFTNESS = 0.5  # The rise in price, over the worst penalty, of an edge loaded to twice its weight.
@@ -48,10 +48,10 @@ class CliquePacker:
     """Packs the edge weights that `groups`, if given, leave over. It keeps its cliques between runs."""
 
     def __init__(
-        self, standing: Standing, threads: int, rng: np.random.Generator, groups: GroupPacking | None = None
+        self, incumbent: Incumbent, threads: int, rng: np.random.Generator, groups: GroupPacking | None = None
     ) -> None:
-        self.standing, self.threads, self.rng, self.groups = standing, threads, rng, groups
-        problem = standing.problem
+        self.incumbent, self.threads, self.rng, self.groups = incumbent, threads, rng, groups
+        problem = incumbent.problem
         self.edges, self.scale = Edges(problem), amount_scale(problem)
         self.shares = problem.weights * self.scale if groups is None else groups.shares
         self.capacities = self.edges.weights * self.scale
@@ -74,21 +74,21 @@ class CliquePacker:
         self._extend_table(budget)
         scouts = self._scouts()
         if first_run:
-            students = self.standing.problem.students
+            students = self.incumbent.problem.students
             self.pool.renew(Rows(students.start, 4 * students.items), self.table, scouts, self.shares / self.scale)
-        size = spectral.affordable_exams(self.standing.problem, seconds / SPECTRAL_ROUNDS)
+        size = spectral.affordable_exams(self.incumbent.problem, seconds / SPECTRAL_ROUNDS)
         if size > (1.2 * len(self.spectral.exams) if self.spectral else 0):
-            self.spectral = spectral.Spectral(self.standing.problem, self.edges, size)
+            self.spectral = spectral.Spectral(self.incumbent.problem, self.edges, size)
             self._soften()
         with ThreadPoolExecutor(1) as helper:
             flat = self._ascend(budget, scouts, helper)
         self.stalled = (
-            flat and self.table.shape[1] > 1 and size == spectral.affordable_exams(self.standing.problem, math.inf)
+            flat and self.table.shape[1] > 1 and size == spectral.affordable_exams(self.incumbent.problem, math.inf)
         )
 
     def lift(self, plan: Plan, budget: Budget) -> bool:
         """Go on from `run` with a lifted term, which settles as the budget ends. Return whether time was to spare."""
-        problem, stiffness = self.standing.problem, self.stiffness
+        problem, stiffness = self.incumbent.problem, self.stiffness
         if plan.exams == problem.exams:
             self.spectral = None  # It adds nothing then.
         self.lifted = Lifted(problem, self.edges, plan, self.prices, self.threads, self.rng)
@@ -109,7 +109,7 @@ class CliquePacker:
                 pace = self._round_seconds()
                 self._round(budget, scouts, helpers, pace * (done < 1 - SETTLING_SHARE / 3))
                 budget.charge(int((pace + plan.seconds_a_round(self.threads)) * STEPS_PER_SECOND))
-                if self.standing.closed or not lifted.update(self.prices, helpers, flag):
+                if self.incumbent.closed or not lifted.update(self.prices, helpers, flag):
                     return True
                 rounds, used = rounds + 1, 1 - budget.left / total
                 done = max(rounds / plan.most_rounds, used * (1 + ROUNDS_TO_PUBLISH / max(rounds, 10)))
@@ -118,7 +118,7 @@ class CliquePacker:
 
     def _scouts(self) -> clique_programme.Scouts:
         threads, seed = max(1, self.threads - 1), int(self.rng.integers(2**63))
-        return clique_programme.Scouts(self.standing.problem, self.edges.of_item, self.table, threads, seed)
+        return clique_programme.Scouts(self.incumbent.problem, self.edges.of_item, self.table, threads, seed)
 
     def _terms(self) -> list[spectral.Spectral | Lifted]:
         return [term for term in (self.spectral, self.lifted) if term]
@@ -129,7 +129,7 @@ class CliquePacker:
     def _ascend(self, budget: Budget, scouts: clique_programme.Scouts, helper: ThreadPoolExecutor) -> bool:
         """Go round until the budget ends, the gap closes, or the bound is flat; return whether it is."""
         settle_at, rounds, next_look, history = budget.left * SETTLING_SHARE, 0, 8.0, []
-        while (left := budget.left) > (pace := self._round_seconds()) and not self.standing.closed:
+        while (left := budget.left) > (pace := self._round_seconds()) and not self.incumbent.closed:
             self._round(budget, scouts, helper, pace if left > settle_at else 0)
             budget.charge(int(pace * STEPS_PER_SECOND * (2 if self.threads == 1 else 1)))
             if (rounds := rounds + 1) >= next_look:
@@ -144,7 +144,9 @@ class CliquePacker:
         seconds = SECONDS_A_USE * len(self.pool.uses.items) + SECONDS_AN_EDGE * len(self.edges) + LEAST_ROUND_SECONDS
         return seconds + (spectral.seconds_a_round(len(self.spectral.exams)) if self.spectral else 0)
 
-    def _round(self, budget: Budget, scouts: clique_programme.Scouts, helper: ThreadPoolExecutor, scouting: float) -> None:
+    def _round(
+        self, budget: Budget, scouts: clique_programme.Scouts, helper: ThreadPoolExecutor, scouting: float
+    ) -> None:
         pool, limit = self.pool, budget.limit()
         found = helper.submit(scouts.scout, pool.members, self.prices, int(scouting * SCOUT_STEPS_A_SECOND), limit)
         if self.threads == 1:
@@ -161,7 +163,7 @@ class CliquePacker:
 
     def _extend_table(self, budget: Budget) -> None:
         """Worths by [exams of emphasis 1][of 2][of 4]: plain at first, with emphasis once that is affordable."""
-        problem = self.standing.problem
+        problem = self.incumbent.problem
         if not self.table.size:
             clique, steps = large_clique(problem, budget.part(budget.left / 20).limit())
             budget.charge(steps)
@@ -186,7 +188,7 @@ class CliquePacker:
         self.table[self.table >= UNLIMITED] = 0
 
     def _publish(self, lifted: Term | None = None) -> int:
-        """Fit the amounts in integers, offer the bound to the standing, and return it."""
+        """Fit the amounts in integers, offer the bound to the incumbent, and return it."""
         left = lifted.left if lifted else self.capacities
         term = self.spectral.term(left, self.scale) if self.spectral else None
         amounts = clique_programme.fitted(self.pool.uses, self.pool.amounts, term.left if term else left, self.scale)
@@ -202,7 +204,7 @@ class CliquePacker:
                 "spectral": term and term.fields(),
             } | ({"lifted": lifted.fields()} if lifted else {})
 
-        self.standing.raise_bound(bound, "lifted" if lifted else "clique_packing", evidence)
+        self.incumbent.raise_bound(bound, "lifted" if lifted else "clique_packing", evidence)
         self.bound = max(self.bound, bound)
         return bound
 

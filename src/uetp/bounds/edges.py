@@ -7,7 +7,7 @@ import numpy as np
 
 from uetp.problem import Problem
 from uetp.problem.arrays import Totals, indices
-from uetp.problem.standing import Evidence
+from uetp.problem.incumbent import Evidence
 
 
 class Edges:

@@ -17,7 +17,7 @@ from uetp._core.bounds.groups import MOST_EXCESS, MOST_MEMBERS, GroupSolver
 from uetp.bounds.group_packing import Group, GroupPacking, members_of, pack_groups
 from uetp.problem import Problem
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import futures, narrow_width, window_prices
 
 MOST_STUDENTS = 400  # With more, each shares too little of the cost, and cliques do far better.
@@ -32,7 +32,7 @@ MORE_PARENTS = 2
 CHILDREN = 6
 LEAST_PASSES = 20  # Before the search counts as stalled: a wider pass may still find new groups.
 
-Search = Callable[[Standing, Budget, int, np.random.Generator], None]  # Finds a good timetable from nothing.
+Search = Callable[[Incumbent, Budget, int, np.random.Generator], None]  # Finds a good timetable from nothing.
 
 
 @dataclass
@@ -51,11 +51,11 @@ class Record:
 
 class GroupFinder:
     def __init__(
-        self, standing: Standing, threads: int, rng: np.random.Generator, search: Search, memory: int = MEMORY
+        self, incumbent: Incumbent, threads: int, rng: np.random.Generator, search: Search, memory: int = MEMORY
     ) -> None:
-        self.standing, self.threads, self.rng, self.memory = standing, threads, rng, memory
+        self.incumbent, self.threads, self.rng, self.memory = incumbent, threads, rng, memory
         self.search = search
-        self.problem = problem = standing.problem
+        self.problem = problem = incumbent.problem
         sizes = problem.students.lengths
         self.prices = window_prices(problem.penalty, narrow_width(problem))
         self.futures = futures(self.prices, int(sizes.max()))
@@ -80,10 +80,10 @@ class GroupFinder:
     def run(self, budget: Budget) -> None:
         """Make passes over all sizes of group, each wider and with more steps for a group than the last."""
         solver = GroupSolver(self.prices, self.futures, self.threads, self.memory)
-        while budget.left and not self.standing.closed and not self.stalled:
+        while budget.left and not self.incumbent.closed and not self.stalled:
             searched = 0
             for size in range(2, MOST_MEMBERS + 1):
-                if budget.left and not self.standing.closed and (groups := self._candidates(size)):
+                if budget.left and not self.incumbent.closed and (groups := self._candidates(size)):
                     searched += len(groups)
                     self._search(solver, groups, budget)
             if budget.left:
@@ -136,7 +136,7 @@ class GroupFinder:
                     packing,
                     {"scale": packing.scale, "groups": packing.fields, "cliques": None},
                 )
-                self.standing.raise_bound(packing.bound, "student_groups", fields.copy)
+                self.incumbent.raise_bound(packing.bound, "student_groups", fields.copy)
 
     def _inherited(self, group: Group) -> int:
         return max(self.records.get(group - {student}, Record()).excess for student in group)
@@ -150,7 +150,7 @@ class GroupFinder:
         """The group's record, brought up to date with what is known of its subgroups and of the whole."""
         record = self.records.setdefault(group, Record())
         record.excess = max(record.excess, self._inherited(group))
-        record.most = min(record.most, MOST_EXCESS, self.standing.cost - int(self.alone.sum()))
+        record.most = min(record.most, MOST_EXCESS, self.incumbent.cost - int(self.alone.sum()))
         return record
 
     def _deepen(self, solver: GroupSolver, groups: list[Group], steps: int, budget: Budget) -> None:
@@ -179,7 +179,7 @@ class GroupFinder:
         exams, alone = np.unique(students.items), int(self.alone[members].sum())
         students = students.relabelled(np.searchsorted(exams, np.arange(self.problem.exams)).astype(np.int32))
         anywhere = np.ones((len(exams), self.problem.periods), np.bool_)
-        standing = Standing(Problem(students, self.problem.weights[members], self.problem.penalty, anywhere))
-        standing.bound = alone + record.excess
-        self.search(standing, budget, self.threads, self.rng)
-        record.most = min(record.most, standing.cost - alone)
+        incumbent = Incumbent(Problem(students, self.problem.weights[members], self.problem.penalty, anywhere))
+        incumbent.bound = alone + record.excess
+        self.search(incumbent, budget, self.threads, self.rng)
+        record.most = min(record.most, incumbent.cost - alone)

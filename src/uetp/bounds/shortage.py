@@ -1,4 +1,4 @@
-"""Counting that shows a problem with terms to have no timetable."""
+"""Counting that shows a problem with constraints to have no timetable."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from uetp._core.base import UNLIMITED
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Totals, indices
-from uetp.problem.terms import Limits, Rooms, Terms
+from uetp.problem.constraints import Constraints, Limits, Rooms
 from uetp.problem.transport import transport
 
 NONE = indices([])
@@ -27,14 +27,18 @@ class Shortage(NamedTuple):
     available: int = 0
 
 
-def shortage(problem: Problem, terms: Terms) -> Shortage | None:
+def shortage(problem: Problem, constraints: Constraints) -> Shortage | None:
     """Each exam must have an allowed period."""
-    rooms = terms.rooms
-    seats = np.minimum(terms.seats, rooms.seats.sum(axis=1) if rooms else UNLIMITED).clip(0, terms.sizes.sum())
-    if found := _short(terms.sizes, seats, problem.allowed):
+    rooms = constraints.rooms
+    seats = np.minimum(constraints.seats, rooms.seats.sum(axis=1) if rooms else UNLIMITED).clip(
+        0, constraints.sizes.sum()
+    )
+    if found := _short(constraints.sizes, seats, problem.allowed):
         exams, periods, needed, available = found
         return Shortage("seats", exams, periods, NONE, needed, available)
-    return (_of_rooms(problem, rooms) if rooms else None) or (_of_days(terms.limits) if terms.limits else None)
+    return (_of_rooms(problem, rooms) if rooms else None) or (
+        _of_days(constraints.limits) if constraints.limits else None
+    )
 
 
 def _short(demands: Totals, supplies: Totals, reach: Mask) -> tuple[Indices, Indices, int, int] | None:

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from uetp._core.check.watch import Watch
 from uetp._core.check.placings import BARRED, can_place
+from uetp._core.check.watch import Watch
 from uetp.checker.effort import Search, afford, share_out
 from uetp.checker.fields import Record, distinct, integer, listed, record, require
 from uetp.checker.lifted import read_term

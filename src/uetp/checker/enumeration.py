@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from uetp._core.check.watch import Watch
 from uetp._core.check.colourings import Colourings
 from uetp._core.check.orders import Orderer
+from uetp._core.check.watch import Watch
 from uetp.checker.effort import Search, share_out
 from uetp.checker.fields import Record, distinct, require
 from uetp.checker.least import Table, student_tables

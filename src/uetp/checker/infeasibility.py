@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uetp._core.check.watch import Watch
 from uetp._core.check.colourings import Colourings
+from uetp._core.check.watch import Watch
 from uetp.checker.conditions import Conditions
 from uetp.checker.counting import lack_room_seats, lack_rooms, lack_seats, pass_limit
 from uetp.checker.effort import afford

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from uetp._core.check.watch import Watch
 from uetp._core.check.groups import group_pays_at_least
+from uetp._core.check.watch import Watch
 from uetp.checker.effort import Search, afford, share_out
 from uetp.checker.fields import Record, distinct, integer, listed, record, require
 from uetp.checker.least import Table, least, student_tables

@@ -14,7 +14,7 @@ from uetp._core.enumerate.enumeration import Enumerator
 from uetp.exact.split import Split
 from uetp.problem.arrays import Indices, Mask, Reals, Totals, indices, spread
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
-from uetp.problem.standing import Batch, Standing, Work
+from uetp.problem.incumbent import Batch, Incumbent, Work
 
 SAMPLED_COLOURINGS = 32
 SAMPLED_NODES = 256  # In each period. Leaves are rare, and a smaller sample often sees none.
@@ -44,24 +44,24 @@ class Tree:
     def resume(self, work: Work) -> None:
         self.waiting, self.depth, self.seconds = list(work.batches), work.depth, work.seconds
 
-    def estimate(self, standing: Standing, budget: Budget, rng: np.random.Generator, care: int = 1) -> None:
+    def estimate(self, incumbent: Incumbent, budget: Budget, rng: np.random.Generator, care: int = 1) -> None:
         """Follow a random sample of each level down, weighing it by what it stands for (Rubinstein 2013).
 
         Units with much slack hold most of the tree, so they are drawn more often and weigh less.
         """
         units, bounds, weights, steps = self.units, self.bounds, np.ones(len(self.units)), 0.0
-        periods = standing.problem.periods
+        periods = incumbent.problem.periods
         salt = rng.integers(2**63, size=periods + 1)
         for depth in range(units.shape[1] - 1, periods + 1):
             size = SAMPLED_LEAVES if depth == periods else care * SAMPLED_NODES if depth else SAMPLED_COLOURINGS
-            promise = np.maximum((standing.cost - bounds) * (depth < periods), 1.0)
+            promise = np.maximum((incumbent.cost - bounds) * (depth < periods), 1.0)
             kept, weights = _sample(weights, promise, size, rng)
             units, bounds = units[kept], bounds[kept]
             if not budget.clock.wall_left():
                 return
             if depth < periods:
                 keys = units @ salt[: depth + 1]
-                units, bounds = self.enumerator.expand(units, bounds, standing.cost)
+                units, bounds = self.enumerator.expand(units, bounds, incumbent.cost)
                 budget.charge(self.enumerator.steps)
                 steps += weights.sum() * (1 + self.enumerator.students / NODE_STUDENTS) / 2
                 steps += weights.mean() * self.enumerator.steps if depth == 0 and len(weights) else 0
@@ -69,19 +69,19 @@ class Tree:
                 weights = weights[order[keys[order].searchsorted(units[:, :-1] @ salt[: depth + 1])]]
         if len(units):
             limit = Limit(budget.clock.flag, budget.clock.wall_left(), LEAF_STEPS * SAMPLED_LEAVES // self.threads)
-            finished = self._run((units, bounds), standing, budget, limit, repeatable=True)
+            finished = self._run((units, bounds), incumbent, budget, limit, repeatable=True)
             steps += weights.mean() * self.enumerator.steps * self.threads * (1 if finished.all() else 1e4)
         self.seconds = float(steps) / STEPS_PER_SECOND / self.threads
 
-    def search(self, standing: Standing, budget: Budget) -> None:
+    def search(self, incumbent: Incumbent, budget: Budget) -> None:
         """Search until the tree is done or the budget is."""
-        self.fan_out(UNITS_PER_THREAD * self.threads, standing.cost)
-        while budget.left and (batch := self.take(8 * UNITS_PER_THREAD * self.threads, standing.cost)):
+        self.fan_out(UNITS_PER_THREAD * self.threads, incumbent.cost)
+        while budget.left and (batch := self.take(8 * UNITS_PER_THREAD * self.threads, incumbent.cost)):
             limit = budget.part(self.slice_seconds).limit()
-            finished = self._run(batch, standing, budget, limit, budget.clock.counted)
+            finished = self._run(batch, incumbent, budget, limit, budget.clock.counted)
             self.give_back(batch, finished, self.threads if budget.left else 0)
-            self.publish(standing)
-        self.conclude(standing, budget)
+            self.publish(incumbent)
+        self.conclude(incumbent, budget)
 
     def fan_out(self, count: int, cutoff: int) -> None:
         """Before the search begins, split all units until there are `count`; lowest bound first."""
@@ -117,23 +117,23 @@ class Tree:
             else:  # A leaf cannot be split.
                 self.slice_seconds *= 2
 
-    def publish(self, standing: Standing, running: Iterable[Batch] = ()) -> None:
-        """Whatever is cheaper than the standing's timetable lies in a unit that is waiting or `running`."""
+    def publish(self, incumbent: Incumbent, running: Iterable[Batch] = ()) -> None:
+        """Whatever is cheaper than the incumbent's timetable lies in a unit that is waiting or `running`."""
         batches, core = (*self.waiting, *running), np.flatnonzero(self.split.core).tolist()
-        standing.work = Work(self.split.core, self.colourings, batches, self.depth, self.seconds)
-        bound = min([standing.cost, *(int(bounds.min(initial=standing.cost)) for _, bounds in batches)])
-        standing.raise_bound(bound, "enumeration", lambda: {"core": core, "cutoff": bound})
+        incumbent.work = Work(self.split.core, self.colourings, batches, self.depth, self.seconds)
+        bound = min([incumbent.cost, *(int(bounds.min(initial=incumbent.cost)) for _, bounds in batches)])
+        incumbent.raise_bound(bound, "enumeration", lambda: {"core": core, "cutoff": bound})
 
-    def conclude(self, standing: Standing, budget: Budget) -> None:
+    def conclude(self, incumbent: Incumbent, budget: Budget) -> None:
         if budget.clock.wall_left():
             self.seconds = max(self.seconds, OVERRUN * budget.spent)
-        self.publish(standing)
+        self.publish(incumbent)
 
-    def _run(self, batch: Batch, standing: Standing, budget: Budget, limit: Limit, repeatable: bool) -> Mask:
-        finished, best = self.enumerator.run(*batch, standing.cost, limit, repeatable)
+    def _run(self, batch: Batch, incumbent: Incumbent, budget: Budget, limit: Limit, repeatable: bool) -> Mask:
+        finished, best = self.enumerator.run(*batch, incumbent.cost, limit, repeatable)
         budget.charge(self.enumerator.steps)
         if best:
-            standing.offer(best[1])
+            incumbent.offer(best[1])
         return finished
 
 

@@ -1,4 +1,4 @@
-"""Try every timetable of a problem with terms: a proof for small offices, and for few changes to a large one."""
+"""Try every timetable of a problem with constraints: a proof for small offices, and for few changes to a large one."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,7 @@ from uetp._core.base import UNLIMITED
 from uetp._core.enumerate.exhaustive import Exhauster
 from uetp.problem.arrays import Indices, Totals
 from uetp.problem.budget import Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 
 MOST_EXAMS = 20_000  # The search is recursive.
 MOST_EXAMS_WITH_ROOMS = 16  # With more, rooms are left out of the search.
@@ -21,11 +21,11 @@ Seat = Callable[[Indices, Budget], Indices | None]
 
 
 class Exhaustive:
-    def __init__(self, standing: Standing, suspects: Indices, rent: Rent | None, seat: Seat) -> None:
-        self.standing, self.seat, self.rent = standing, seat, rent
-        blame: Totals = np.ones(standing.problem.exams, np.int64)
+    def __init__(self, incumbent: Incumbent, suspects: Indices, rent: Rent | None, seat: Seat) -> None:
+        self.incumbent, self.seat, self.rent = incumbent, seat, rent
+        blame: Totals = np.ones(incumbent.problem.exams, np.int64)
         blame[suspects] = SUSPICION
-        self.exhauster = Exhauster(standing.problem, blame, rent and self._rent)
+        self.exhauster = Exhauster(incumbent.problem, blame, rent and self._rent)
         self.finished = False
         """Nothing more is to be had from it."""
 
@@ -33,15 +33,15 @@ class Exhaustive:
         return self.rent(period, exams, self.budget) if self.rent else 0
 
     def run(self, budget: Budget, any_will_do: bool = False) -> Indices | None:
-        """Improve the standing. If it can have no timetable, return some exams that have none by themselves."""
-        self.budget, standing = budget, self.standing
-        floor = UNLIMITED - 1 if any_will_do else standing.bound
-        self.finished, cost, periods = self.exhauster.run(standing.cost, floor, budget.limit())
+        """Improve the incumbent. If it can have no timetable, return some exams that have none by themselves."""
+        self.budget, incumbent = budget, self.incumbent
+        floor = UNLIMITED - 1 if any_will_do else incumbent.bound
+        self.finished, cost, periods = self.exhauster.run(incumbent.cost, floor, budget.limit())
         budget.charge(self.exhauster.steps)
         if periods is not None and (timetable := self.seat(periods, budget)) is not None:
-            standing.offer(timetable)
+            incumbent.offer(timetable)
         if self.finished and cost == UNLIMITED:
             return self.exhauster.touched.astype(np.int32)
         if self.finished:
-            standing.raise_bound(cost, "exhaustive")
+            incumbent.raise_bound(cost, "exhaustive")
         return None

@@ -11,7 +11,7 @@ from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter
 from uetp.problem.arrays import Mask
 from uetp.problem.budget import Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 
 MOST_EXAMS = 400  # Far past any size that has been finished; planning takes exams squared.
 CLOSER_LOOK = 8
@@ -22,27 +22,27 @@ QUICK_SECONDS = 0.1  # Or less than this: the automata of one more split can tak
 class Planner:
     """It goes on where it stopped when it gets more time."""
 
-    def __init__(self, standing: Standing, threads: int, rng: np.random.Generator) -> None:
-        self.standing = standing
+    def __init__(self, incumbent: Incumbent, threads: int, rng: np.random.Generator) -> None:
+        self.incumbent = incumbent
         self.threads = threads
         self.rng = rng
-        self.splitter = Splitter(standing.problem)
+        self.splitter = Splitter(incumbent.problem)
         self.waiting: deque[Mask] = deque()
         self.best: Tree | None = None
-        if work := standing.work:
+        if work := incumbent.work:
             self.best = Tree(self.splitter.split(work.core), work.colourings, threads)
             self.best.resume(work)
-        self.cutoff = standing.cost
+        self.cutoff = incumbent.cost
         self.spent = 0.0
         """On looking for a better tree than the first, whose time goes mostly on automata that all trees share."""
 
     def plan(self, budget: Budget) -> Tree | None:
-        """The tree that looks smallest so far. The standing needs a timetable, whose cost is the cutoff."""
+        """The tree that looks smallest so far. The incumbent needs a timetable, whose cost is the cutoff."""
         if self.best is None and not self.waiting:
             self.waiting += candidate_cores(self.splitter, budget, self.rng)
-        if self.best and not self.best.depth and self.standing.cost < self.cutoff:
-            self.best.estimate(self.standing, budget, self.rng)
-        self.cutoff = self.standing.cost
+        if self.best and not self.best.depth and self.incumbent.cost < self.cutoff:
+            self.best.estimate(self.incumbent, budget, self.rng)
+        self.cutoff = self.incumbent.cost
         for _ in range(len(self.waiting)):
             if not budget.left or (self.best and self.best.seconds < max(QUICK_SECONDS, PATIENCE * self.spent)):
                 break
@@ -51,17 +51,17 @@ class Planner:
                 self.waiting.append(core)
             elif self.best is None or tree.seconds < self.best.seconds:
                 # The smallest of many estimates is often a lucky one, so it has to stand a second look.
-                tree.estimate(self.standing, budget, self.rng, CLOSER_LOOK)
+                tree.estimate(self.incumbent, budget, self.rng, CLOSER_LOOK)
                 self.best = min(self.best or tree, tree, key=lambda each: each.seconds)
             self.spent += 0 if is_first else budget.spent - started
         return self.best
 
     def _sampled(self, core: Mask, budget: Budget) -> Tree | None:
-        colourer = Colourer(self.standing.problem)
+        colourer = Colourer(self.incumbent.problem)
         colourings = colourer.colourings(core, MOST_COLOURINGS, budget.part(budget.left / 4).limit())
         budget.charge(colourer.steps)
         if colourings is None or not self.splitter.prepare(core, budget, self.threads):
             return None
         tree = Tree(self.splitter.split(core), colourings, self.threads)
-        tree.estimate(self.standing, budget, self.rng)
+        tree.estimate(self.incumbent, budget, self.rng)
         return tree if math.isfinite(tree.seconds) else None

@@ -1,4 +1,4 @@
-"""A problem as integer arrays, with the standing, the budget and the arguments that the methods share."""
+"""A problem as integer arrays, with the incumbent, the budget and the arguments that the methods share."""
 
 from uetp.problem.problem import Problem
 

@@ -10,7 +10,7 @@ import numpy as np
 from uetp._core import penalty as core
 from uetp.common.errors import MOST_EDGES, InputError
 from uetp.problem.arrays import Indices, Mask, Rows, Totals
-from uetp.problem.terms import Terms
+from uetp.problem.constraints import Constraints
 
 
 class Problem:
@@ -19,15 +19,15 @@ class Problem:
     A student of weight zero costs nothing, but their exams still may not clash.
     """
 
-    terms: Terms | None = None
+    constraints: Constraints | None = None
     """Only the annealer, the exhaustive search and the seating take a problem that has these."""
-    own: Totals | None = None
+    exam_costs: Totals | None = None
     """[exam][period]: what the exam pays there beyond its least. Only the lifted bound counts this."""
 
     def __init__(
-        self, students: Rows, weights: Totals, penalty: Totals, allowed: Mask, terms: Terms | None = None
+        self, students: Rows, weights: Totals, penalty: Totals, allowed: Mask, constraints: Constraints | None = None
     ) -> None:
-        self.terms = terms
+        self.constraints = constraints
         self.students = students
         self.weights = weights
         self.penalty = penalty
@@ -79,7 +79,7 @@ class Problem:
     @cached_property
     def mirror_symmetric(self) -> bool:
         """Whether every timetable, run backwards, is allowed and costs the same."""
-        by_period = [self.allowed] if self.own is None else [self.allowed, self.own]
+        by_period = [self.allowed] if self.exam_costs is None else [self.allowed, self.exam_costs]
         same = all(np.array_equal(each, each[:, ::-1]) for each in by_period)
         return same and np.array_equal(self.penalty, self.penalty[::-1, ::-1])
 
@@ -101,7 +101,7 @@ class Problem:
     def score(self, timetable: Indices) -> tuple[int, int]:
         """The cost of a timetable, and its clashes and other faults."""
         cost, clashes = core.score(self.students, self.weights, self.penalty, timetable)
-        more, faults = self.terms.score(timetable) if self.terms else (0, 0)
+        more, faults = self.constraints.score(timetable) if self.constraints else (0, 0)
         return cost + more, clashes + faults
 
     def permits(self, timetable: Indices) -> bool:

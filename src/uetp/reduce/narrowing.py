@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from uetp.problem.arrays import Indices, Mask
-from uetp.problem.terms import Rooms
+from uetp.problem.constraints import Rooms
 
 
 def bar_unseatable(allowed: Mask, rooms: Rooms | None) -> None:

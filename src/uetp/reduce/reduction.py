@@ -48,7 +48,7 @@ class Piece:
         lowest = np.full(problem.allowed.shape, above.max())
         np.minimum.at(lowest, self.merged_into, above)
         priced = Problem(problem.students, problem.weights, problem.penalty, problem.allowed)
-        priced.own = lowest * np.bincount(self.merged_into)[:, None]
+        priced.exam_costs = lowest * np.bincount(self.merged_into)[:, None]
         return priced if lowest.any() else None
 
 

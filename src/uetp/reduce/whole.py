@@ -1,4 +1,4 @@
-"""An office's instance as one problem with terms. Seats and rules tie everything together, so nothing is cut off.
+"""An office's instance as one problem with constraints. Seats and rules tie everything together, so nothing is cut off.
 
 Exams that must sit together become one exam of the problem, and the largest comes first.
 """
@@ -20,8 +20,8 @@ from uetp.model.rules import RELATIONS, related
 from uetp.model.timetable import Schedule, Seating
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices, offsets
+from uetp.problem.constraints import Constraints, Limits, Rooms
 from uetp.problem.problem import merged_students
-from uetp.problem.terms import Limits, Rooms, Terms
 from uetp.reduce.narrowing import bar_unmatched, bar_unseatable
 from uetp.reduce.together import united
 
@@ -30,7 +30,7 @@ from uetp.reduce.together import united
 class Whole:
     instance: Instance
     problem: Problem
-    terms: Terms
+    constraints: Constraints
     unit: Indices
     """For each exam of the instance, its exam in the problem."""
     sittings: Indices
@@ -40,10 +40,10 @@ class Whole:
 
     def timetable(self, schedule: Schedule, periods: Indices) -> Indices:
         """A timetable with the problem's `periods`, and the schedule's rooms for the exams that it has there."""
-        timetable, rooms = self.terms.timetable(periods), self.terms.rooms
+        timetable, rooms = self.constraints.timetable(periods), self.constraints.rooms
         if rooms is None or schedule.seating is None:
             return timetable
-        slots, parties = self.terms.slots(timetable), requirements.parties(self.instance)
+        slots, parties = self.constraints.slots(timetable), requirements.parties(self.instance)
         unseated = np.zeros(len(periods), np.bool_)
         for sitting, exam in enumerate(self.sittings.tolist()):
             own, first, end = schedule.seating[exam], *rooms.first_slot[sitting : sitting + 2]
@@ -68,30 +68,30 @@ class Whole:
 
     def schedule(self, timetable: Indices) -> Schedule:
         seating: Seating = [{} for _ in self.unit]
-        if rooms := self.terms.rooms:
+        if rooms := self.constraints.rooms:
             exams = np.repeat(self.sittings, np.diff(rooms.first_slot)).tolist()
-            for exam, (room, students) in zip(exams, self.terms.slots(timetable).tolist(), strict=True):
+            for exam, (room, students) in zip(exams, self.constraints.slots(timetable).tolist(), strict=True):
                 if room >= 0:
                     seating[exam][room] = students
         return Schedule(timetable[self.unit], seating if self.instance.office.rooms else None)
 
-    def with_terms(self, terms: Terms, **changes: Any) -> "Whole":
-        """The same exams under other terms, and with other `students`, `weights`, `penalty` or `allowed`."""
+    def with_constraints(self, constraints: Constraints, **changes: Any) -> "Whole":
+        """The same exams under other constraints, and with other `students`, `weights`, `penalty` or `allowed`."""
         parts = {name: vars(self.problem)[name] for name in ("students", "weights", "penalty", "allowed")} | changes
-        return replace(self, problem=Problem(**parts, terms=terms), terms=terms)
+        return replace(self, problem=Problem(**parts, constraints=constraints), constraints=constraints)
 
     def exams(self, units: Indices) -> list[int]:
         return list(np.flatnonzero(np.isin(self.unit, units)).tolist())
 
     def lenient(self) -> Problem:
         """Only the faults cost anything."""
-        terms, rooms = self.terms, self.terms.rooms
+        constraints, rooms = self.constraints, self.constraints.rooms
         rooms = rooms and replace(rooms, penalty=0 * rooms.penalty, mixed_cost=0, split_cost=0)
-        terms = replace(terms, own=0 * terms.own, rooms=rooms, lenient=True)
-        return self.with_terms(terms, penalty=0 * self.problem.penalty).problem
+        constraints = replace(constraints, exam_costs=0 * constraints.exam_costs, rooms=rooms, lenient=True)
+        return self.with_constraints(constraints, penalty=0 * self.problem.penalty).problem
 
 
-def has_terms(instance: Instance) -> bool:
+def has_constraints(instance: Instance) -> bool:
     """Whether the instance asks for more than its `problem` holds."""
     office, least_seats = instance.office, requirements.seat_limits(instance).min()
     return bool(
@@ -129,7 +129,7 @@ def whole(instance: Instance, kept: Indices | None = None, narrow: bool = True) 
         bar_unseatable(allowed, rooms)
         bar_unmatched(allowed, pairs, barred)
     typical = max(1, int(sizes.mean())) if len(sizes) and (rooms or seats.min() < UNLIMITED) else 1
-    terms = Terms(
+    constraints = Constraints(
         _by_unit(own, unit),
         sizes,
         requirements.seat_limits(instance),
@@ -140,7 +140,12 @@ def whole(instance: Instance, kept: Indices | None = None, narrow: bool = True) 
         faults=(1, typical, max(1, typical // 4)),
     )
     return Whole(
-        instance, Problem(students, weights, relaxed.penalty, allowed, terms), terms, unit, sittings, move_cost
+        instance,
+        Problem(students, weights, relaxed.penalty, allowed, constraints),
+        constraints,
+        unit,
+        sittings,
+        move_cost,
     )
 
 

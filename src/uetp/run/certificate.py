@@ -10,7 +10,7 @@ from uetp.model.fingerprint import FORMAT, VERSION_OF_ARGUMENTS, VERSION_OF_BOUN
 from uetp.model.instance import Instance, Label
 from uetp.model.requirements import least_own_cost
 from uetp.model.timetable import Placement, Rooms, as_schedule, labelled_rooms
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import window_width
 from uetp.reduce.reduction import Piece, Reduction
 from uetp.run.decomposition import identify
@@ -20,7 +20,7 @@ from uetp.search.first import Obstacle
 def certificate_text(
     instance: Instance,
     pieces: Sequence[Piece],
-    standings: Sequence[Standing],
+    incumbents: Sequence[Incumbent],
     timetable: Mapping[Label, int] | None,
     *,
     rooms: Rooms | None = None,
@@ -31,7 +31,7 @@ def certificate_text(
     The timetable must keep every rule. Without `rooms`, it has those that it carries.
     """
     own_cost = least_own_cost(instance)
-    bound = sum(standing.bound for standing in standings) + own_cost
+    bound = sum(incumbent.bound for incumbent in incumbents) + own_cost
     added: dict[str, object] = {"own_cost": own_cost} if own_cost else {}
     if exhausted is not None and exhausted > bound:
         bound = added["exhausted"] = exhausted
@@ -49,22 +49,22 @@ def certificate_text(
             }
     version = VERSION_OF_OFFICES if added or cost != in_pieces else VERSION_OF_BOUNDS
     fields = {
-        **_header(instance, max([version, *(VERSION_OF_ARGUMENTS.get(each.argument, 0) for each in standings)])),
+        **_header(instance, max([version, *(VERSION_OF_ARGUMENTS.get(each.argument, 0) for each in incumbents)])),
         "cost": cost,
         "lower_bound": bound,
         "timetable": None if timetable is None else {str(exam): int(timetable[exam]) for exam in instance.exams},
         **added,
-        "subproblems": [_subproblem(instance, *each) for each in zip(pieces, standings, strict=True)],
+        "subproblems": [_subproblem(instance, *each) for each in zip(pieces, incumbents, strict=True)],
     }
     return json.dumps(fields)
 
 
-def _subproblem(instance: Instance, piece: Piece, standing: Standing) -> dict[str, object]:
+def _subproblem(instance: Instance, piece: Piece, incumbent: Incumbent) -> dict[str, object]:
     exams: list[list[str]] = [[] for _ in range(piece.problem.exams)]
     for exam, merged in zip(piece.exams.tolist(), piece.merged_into.tolist(), strict=True):
         exams[merged].append(str(instance.exams[exam]))
-    argument = {"kind": standing.argument, "window": window_width(piece.problem), **standing.evidence()}
-    return {"name": identify(instance, piece)[0], "lower_bound": standing.bound, "exams": exams, "argument": argument}
+    argument = {"kind": incumbent.argument, "window": window_width(piece.problem), **incumbent.evidence()}
+    return {"name": identify(instance, piece)[0], "lower_bound": incumbent.bound, "exams": exams, "argument": argument}
 
 
 def obstacle_exams(reduction: Reduction, obstacle: Obstacle) -> list[int]:

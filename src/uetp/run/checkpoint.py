@@ -23,7 +23,7 @@ from uetp.common.errors import InputError, file_error, quoted
 from uetp.model.fingerprint import fingerprint
 from uetp.model.timetable import Schedule
 from uetp.problem.arrays import indices
-from uetp.problem.standing import Standing, Work
+from uetp.problem.incumbent import Incumbent, Work
 from uetp.run.office.state import OfficeRun
 from uetp.run.state import Run
 
@@ -65,8 +65,8 @@ class Checkpoint:
     def restore(self) -> None:
         if self.state and isinstance(self.run, OfficeRun):
             _restore_office(self.run, self.state.pop())
-        for standing, fields in zip(self.run.standings, self.state, strict=True) if self.state else ():
-            _restore(standing, fields)
+        for incumbent, fields in zip(self.run.incumbents, self.state, strict=True) if self.state else ():
+            _restore(incumbent, fields)
         self.ready = True
 
     def is_due(self) -> bool:
@@ -78,7 +78,7 @@ class Checkpoint:
             return
         started = time.monotonic()
         office = [_office_fields(self.run)] if isinstance(self.run, OfficeRun) else []
-        parts = [_fields(copy.copy(each)) for each in self.run.standings]
+        parts = [_fields(copy.copy(each)) for each in self.run.incumbents]
         state = json.dumps(parts + office, separators=(",", ":")).encode()
         header = {
             "format": FORMAT,
@@ -119,14 +119,14 @@ class Checkpoint:
         return json.loads(state), list(dict.fromkeys([*earlier, last]))
 
 
-def _fields(standing: Standing) -> dict[str, Any]:
-    work = None if standing.closed else standing.work
+def _fields(incumbent: Incumbent) -> dict[str, Any]:
+    work = None if incumbent.closed else incumbent.work
     return {
-        "timetable": None if standing.timetable is None else standing.timetable.tolist(),
-        "bound": standing.bound,
-        "argument": standing.argument,
-        "evidence": standing.evidence(),
-        **({"priced": _fields(copy.copy(standing.priced))} if standing.priced else {}),
+        "timetable": None if incumbent.timetable is None else incumbent.timetable.tolist(),
+        "bound": incumbent.bound,
+        "argument": incumbent.argument,
+        "evidence": incumbent.evidence(),
+        **({"priced": _fields(copy.copy(incumbent.priced))} if incumbent.priced else {}),
         "work": work
         and {
             "core": work.core.tolist(),
@@ -138,31 +138,31 @@ def _fields(standing: Standing) -> dict[str, Any]:
     }
 
 
-def _restore(standing: Standing, fields: dict[str, Any]) -> None:
+def _restore(incumbent: Incumbent, fields: dict[str, Any]) -> None:
     if fields["timetable"] is not None:
-        standing.offer(indices(fields["timetable"]))
-    standing.raise_bound(fields["bound"], fields["argument"], fields["evidence"].copy)
-    if standing.priced and "priced" in fields:
-        _restore(standing.priced, fields["priced"])
+        incumbent.offer(indices(fields["timetable"]))
+    incumbent.raise_bound(fields["bound"], fields["argument"], fields["evidence"].copy)
+    if incumbent.priced and "priced" in fields:
+        _restore(incumbent.priced, fields["priced"])
     if work := fields["work"]:
         batches = tuple((indices(units), np.array(bounds, np.int64)) for units, bounds in work["batches"])
         colourings = np.array(work["colourings"], np.int16)
-        standing.work = Work(np.array(work["core"]), colourings, batches, work["depth"], work["seconds"])
+        incumbent.work = Work(np.array(work["core"]), colourings, batches, work["depth"], work["seconds"])
 
 
 def _office_fields(run: OfficeRun) -> dict[str, Any]:
-    standing = copy.copy(run.standing)
-    schedule = None if standing.timetable is None else run.office.schedule(standing.timetable)
+    incumbent = copy.copy(run.incumbent)
+    schedule = None if incumbent.timetable is None else run.office.schedule(incumbent.timetable)
     return {
         "periods": schedule and schedule.periods.tolist(),
         "rooms": schedule and schedule.seating and [list(own.items()) for own in schedule.seating],
-        "bound": 0 if run.kept else standing.bound,
-        "argument": standing.argument,
+        "bound": 0 if run.kept else incumbent.bound,
+        "argument": incumbent.argument,
     }
 
 
 def _restore_office(run: OfficeRun, fields: dict[str, Any]) -> None:
     if fields["periods"] is not None:
         schedule = Schedule(indices(fields["periods"]), fields["rooms"] and list(map(dict, fields["rooms"])))
-        run.standing.offer(run.office.timetable(schedule, run.office.periods(schedule)))
-    run.standing.raise_bound(fields["bound"], fields["argument"])
+        run.incumbent.offer(run.office.timetable(schedule, run.office.periods(schedule)))
+    run.incumbent.raise_bound(fields["bound"], fields["argument"])

@@ -9,7 +9,7 @@ from uetp.model.instance import Instance
 from uetp.model.rules import Rule
 from uetp.problem import Problem
 from uetp.problem.budget import Budget, Clock
-from uetp.reduce.whole import has_terms
+from uetp.reduce.whole import has_constraints
 from uetp.run.office.blame import Blame, blame, figures
 
 MOST_NAMED = 100
@@ -30,7 +30,7 @@ def explain(instance: Instance, relaxed: Problem, obstacle: Shortage | None, clo
             _counted(instance, obstacle, found) if obstacle.needed else _reason(instance, obstacle.kind, exams, found)
         )
         least = len(exams) if obstacle.kind == "clique" else 1
-    if clock.flag.is_set() or (obstacle and obstacle.kind == "barred") or has_terms(instance):
+    if clock.flag.is_set() or (obstacle and obstacle.kind == "barred") or has_constraints(instance):
         return reason
     return reason + _fewest_periods(relaxed, least)
 

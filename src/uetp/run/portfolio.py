@@ -11,7 +11,7 @@ from uetp.exact.enumeration import Tree
 from uetp.exact.mip import prove
 from uetp.exact.sat import prove as sat
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.run.cluster.dispatch import Cluster
 from uetp.search.annealing import anneal, search_afresh
 
@@ -43,27 +43,27 @@ LEAST_TERM_SECONDS = 0.5
 class Portfolio:
     def __init__(
         self,
-        standings: list[Standing],
+        incumbents: list[Incumbent],
         threads: int,
         rng: np.random.Generator,
         warm: bool,
         cluster: Cluster | None = None,
     ) -> None:
         self.cluster = cluster
-        self.standings = standings
+        self.incumbents = incumbents
         self.threads = threads
         self.rng = rng
         self.warm = warm
         """Whether the first timetables are the user's, and so worth keeping close to."""
-        self.planners: dict[Standing, planner.Planner] = {}
-        self.bounders: dict[Standing, Bounder] = {}
-        self.branchers: dict[Standing, Brancher] = {}
+        self.planners: dict[Incumbent, planner.Planner] = {}
+        self.bounders: dict[Incumbent, Bounder] = {}
+        self.branchers: dict[Incumbent, Brancher] = {}
 
     def run(self, method: str, budget: Budget) -> None:
         for number, seconds in enumerate(self.rounds(budget)):
             this_round = budget.part(seconds)
             if method == "auto" and number:
-                near = all(standing.bound >= (1 - NEAR_GAP) * standing.cost for standing in self.open()[-1:])
+                near = all(incumbent.bound >= (1 - NEAR_GAP) * incumbent.cost for incumbent in self.open()[-1:])
                 share = NEAR_BOUND_SHARE if near and not self.narrow(budget) else BOUND_SHARE
                 self.raise_bounds(this_round.part(seconds * share))
                 self.close_gaps(this_round.part(seconds * SAT_SHARE))
@@ -89,12 +89,12 @@ class Portfolio:
                 if not rising and not self.narrow(budget):
                     return
 
-    def open(self) -> list[Standing]:
-        return [standing for standing in self.standings if not standing.closed]
+    def open(self) -> list[Incumbent]:
+        return [incumbent for incumbent in self.incumbents if not incumbent.closed]
 
     def rounds(self, budget: Budget) -> Iterator[float]:
         """The seconds of each round: a quick one, then ever longer ones."""
-        exams = sum(standing.problem.exams for standing in self.open())
+        exams = sum(incumbent.problem.exams for incumbent in self.open())
         seconds = min(exams * QUICK_STEPS_PER_EXAM / STEPS_PER_SECOND, budget.left * QUICK_SHARE)
         while self.open() and budget.left:
             yield seconds
@@ -104,48 +104,50 @@ class Portfolio:
                 later_rounds = math.log(max(1, budget.left / max(seconds, 1e-3)), ROUND_GROWTH) - 0.5
                 seconds = budget.left / ROUND_GROWTH ** max(0, int(later_rounds))
 
-    def shares(self, budget: Budget, standings: list[Standing] | None = None) -> Iterator[tuple[Standing, Budget]]:
+    def shares(self, budget: Budget, incumbents: list[Incumbent] | None = None) -> Iterator[tuple[Incumbent, Budget]]:
         """The open subproblems, smallest first. What one does not use goes to the larger ones."""
-        standings = self.open() if standings is None else standings
-        waiting = sum(standing.problem.exams for standing in standings)
-        for standing in standings:
+        incumbents = self.open() if incumbents is None else incumbents
+        waiting = sum(incumbent.problem.exams for incumbent in incumbents)
+        for incumbent in incumbents:
             if budget.left:
-                yield standing, budget.part(budget.left * standing.problem.exams / waiting)
-            waiting -= standing.problem.exams
+                yield incumbent, budget.part(budget.left * incumbent.problem.exams / waiting)
+            waiting -= incumbent.problem.exams
 
     def search(self, budget: Budget) -> None:
-        for standing, share in self.shares(budget):
-            self.anneal(standing, share)
+        for incumbent, share in self.shares(budget):
+            self.anneal(incumbent, share)
 
-    def anneal(self, standing: Standing, budget: Budget) -> None:
+    def anneal(self, incumbent: Incumbent, budget: Budget) -> None:
         if self.cluster:
-            self.cluster.anneal(standing, budget, self.rng, self.warm)
+            self.cluster.anneal(incumbent, budget, self.rng, self.warm)
         if budget.left:  # All of it, or what a cluster left.
-            anneal(standing, budget, self.threads, self.rng, self.warm)
+            anneal(incumbent, budget, self.threads, self.rng, self.warm)
 
-    def enumerate(self, tree: Tree, standing: Standing, budget: Budget) -> None:
+    def enumerate(self, tree: Tree, incumbent: Incumbent, budget: Budget) -> None:
         if self.cluster:
-            self.cluster.enumerate(tree, standing, budget)
-        tree.search(standing, budget)
+            self.cluster.enumerate(tree, incumbent, budget)
+        tree.search(incumbent, budget)
 
     def raise_bounds(self, budget: Budget) -> bool:
         """Work on the bounds that still rise, and return whether any does."""
         from uetp.bounds.bounder import Bounder  # A quick proof never gets here, and loading it takes time.
 
-        def rising() -> list[Standing]:
-            costly = (standing for standing in self.open() if standing.problem.may_cost)
+        def rising() -> list[Incumbent]:
+            costly = (incumbent for incumbent in self.open() if incumbent.problem.may_cost)
             return [
-                standing for standing in costly if standing not in self.bounders or not self.bounders[standing].stalled
+                incumbent
+                for incumbent in costly
+                if incumbent not in self.bounders or not self.bounders[incumbent].stalled
             ]
 
-        for standing, share in self.shares(budget, rising()):
-            if share.left >= max(LEAST_BOUND_SECONDS, len(standing.problem.graph.items) * SETUP_SECONDS_AN_EDGE):
-                if standing not in self.bounders:
-                    self.bounders[standing] = Bounder(standing, self.threads, self.rng, search_afresh)
-                self.bounders[standing].run(share)
+        for incumbent, share in self.shares(budget, rising()):
+            if share.left >= max(LEAST_BOUND_SECONDS, len(incumbent.problem.graph.items) * SETUP_SECONDS_AN_EDGE):
+                if incumbent not in self.bounders:
+                    self.bounders[incumbent] = Bounder(incumbent, self.threads, self.rng, search_afresh)
+                self.bounders[incumbent].run(share)
         return bool(rising())
 
-    def narrow(self, budget: Budget) -> list[Standing]:
+    def narrow(self, budget: Budget) -> list[Incumbent]:
         """The subproblems for the SAT solver. Its work cannot be counted in steps."""
         return [] if budget.clock.counted else list(filter(sat.is_within_reach, self.open()))
 
@@ -153,53 +155,55 @@ class Portfolio:
         narrow = self.narrow(budget)
         exams, others = (sum(each.problem.exams for each in group) for group in (narrow, self.open()))
         favoured = min(1, SMALL_PIECE_FAVOUR * exams / max(1, others))
-        for standing, share in self.shares(budget.part(budget.left * favoured), narrow):
+        for incumbent, share in self.shares(budget.part(budget.left * favoured), narrow):
             if share.left >= sat.LEAST_SECONDS:
-                sat.close_gap(standing, share, self.threads)
+                sat.close_gap(incumbent, share, self.threads)
 
     def prove_what_fits(self, budget: Budget, round_seconds: float) -> None:
-        small = [standing for standing in self.open() if standing.problem.exams <= MOST_EXAMS_TO_PLAN]
-        exams = sum(standing.problem.exams for standing in self.open())
-        for standing in small:
+        small = [incumbent for incumbent in self.open() if incumbent.problem.exams <= MOST_EXAMS_TO_PLAN]
+        exams = sum(incumbent.problem.exams for incumbent in self.open())
+        for incumbent in small:
             share = budget.left * MOST_PLAN_SHARE / len(small)
-            tree = self.tree(standing, budget.part(min(share, max(PLAN_SECONDS, round_seconds * PLAN_SHARE))))
+            tree = self.tree(incumbent, budget.part(min(share, max(PLAN_SECONDS, round_seconds * PLAN_SHARE))))
             # With no time limit, the length of the round keeps one tree from starving the rest.
             affordable = budget.left * PROOF_SHARE if math.isfinite(budget.left) else 100 * (1 + round_seconds)
-            affordable *= min(1, SMALL_PIECE_FAVOUR * standing.problem.exams / exams)
+            affordable *= min(1, SMALL_PIECE_FAVOUR * incumbent.problem.exams / exams)
             speed = max(1, self.cluster.slots() / self.threads) if self.cluster else 1
             seconds = tree.seconds / speed if tree else math.inf
-            brancher = self.brancher(standing, budget.part(affordable), min(affordable, round_seconds, seconds) / TERMS)
+            brancher = self.brancher(
+                incumbent, budget.part(affordable), min(affordable, round_seconds, seconds) / TERMS
+            )
             if brancher and brancher.seconds < min(affordable, seconds):
                 brancher.run(budget.part(affordable))
-            elif tree and seconds < affordable and not standing.closed:
+            elif tree and seconds < affordable and not incumbent.closed:
                 self.enumerate(
-                    tree, standing, budget.part(min(affordable, ESTIMATE_ERROR * tree.seconds + PLAN_SECONDS))
+                    tree, incumbent, budget.part(min(affordable, ESTIMATE_ERROR * tree.seconds + PLAN_SECONDS))
                 )
 
-    def brancher(self, standing: Standing, budget: Budget, seconds: float) -> "Brancher | None":
+    def brancher(self, incumbent: Incumbent, budget: Budget, seconds: float) -> "Brancher | None":
         """None unless its first lifted term fits in `seconds`. Its work cannot be counted in steps."""
-        if standing not in self.branchers:
-            if budget.clock.counted or seconds < LEAST_TERM_SECONDS or standing.timetable is None:
+        if incumbent not in self.branchers:
+            if budget.clock.counted or seconds < LEAST_TERM_SECONDS or incumbent.timetable is None:
                 return None
             from uetp.bounds.lifted import branching
 
-            if branching.term_seconds(standing.problem) >= seconds:
+            if branching.term_seconds(incumbent.problem) >= seconds:
                 return None
-            self.branchers[standing] = branching.Brancher(standing, self.threads, self.rng)
-        self.branchers[standing].plan(budget)
-        return self.branchers[standing]
+            self.branchers[incumbent] = branching.Brancher(incumbent, self.threads, self.rng)
+        self.branchers[incumbent].plan(budget)
+        return self.branchers[incumbent]
 
     def enumerate_all(self, budget: Budget) -> None:
         """Give all the time to the trees, unless a subproblem is too large to have one."""
-        for standing, share in self.shares(budget):
-            if tree := self.tree(standing, share.part(min(share.left / 2, 100 * PLAN_SECONDS))):
-                self.enumerate(tree, standing, share)
+        for incumbent, share in self.shares(budget):
+            if tree := self.tree(incumbent, share.part(min(share.left / 2, 100 * PLAN_SECONDS))):
+                self.enumerate(tree, incumbent, share)
             elif math.isfinite(share.left):
-                self.anneal(standing, share)
+                self.anneal(incumbent, share)
 
-    def tree(self, standing: Standing, budget: Budget) -> Tree | None:
-        if standing.timetable is None or standing.problem.exams > planner.MOST_EXAMS or not budget.left:
+    def tree(self, incumbent: Incumbent, budget: Budget) -> Tree | None:
+        if incumbent.timetable is None or incumbent.problem.exams > planner.MOST_EXAMS or not budget.left:
             return None
-        if standing not in self.planners:
-            self.planners[standing] = planner.Planner(standing, self.threads, self.rng)
-        return self.planners[standing].plan(budget)
+        if incumbent not in self.planners:
+            self.planners[incumbent] = planner.Planner(incumbent, self.threads, self.rng)
+        return self.planners[incumbent].plan(budget)

@@ -13,7 +13,7 @@ from uetp.exact.mip.prove import MODELS, check_size
 from uetp.model.evaluation import assess
 from uetp.model.instance import Instance, Label, checked_instance, normalized
 from uetp.model.timetable import Placement, Schedule, as_schedule
-from uetp.reduce.whole import has_terms
+from uetp.reduce.whole import has_constraints
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.options import OnProgress, asks_to_stop
 from uetp.run.results import LowerBound, Result, certified
@@ -64,7 +64,7 @@ def _new_run(
     iterations: int | None = None,
     keep: Mapping[Label, int] | None = None,
 ) -> Run:
-    if keep is None and not has_terms(checked_instance(instance)):
+    if keep is None and not has_constraints(checked_instance(instance)):
         return Run(instance, time_limit, threads, seed, iterations)
     from uetp.run.office.state import OfficeRun
 
@@ -106,8 +106,8 @@ def run_solver(
 
     def work() -> None:
         run.reduce()
-        for standing in run.standings if method in MODELS else ():
-            check_size(MODELS[method], standing.problem, run.clock.deadline - run.clock.started)
+        for incumbent in run.incumbents if method in MODELS else ():
+            check_size(MODELS[method], incumbent.problem, run.clock.deadline - run.clock.started)
         if saved:
             saved.restore()
         run.begin(first, SHARE_BEFORE_BEST_EFFORT if best_effort else 1.0)

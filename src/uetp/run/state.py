@@ -14,7 +14,7 @@ from uetp.model.instance import Instance, Label, checked_instance, normalized, w
 from uetp.model.timetable import Schedule, labelled_rooms
 from uetp.problem.arrays import Indices, indices
 from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import student_bound
 from uetp.reduce.reduction import Reduction, reduce
 from uetp.run.certificate import certificate_text, infeasibility_text, obstacle_exams
@@ -48,7 +48,7 @@ class Run:
         self.rng = np.random.default_rng(whole_number(seed, "the seed", 0, 2**64 - 1))
         self.steps = math.inf if iterations is None else whole_number(iterations, "iterations", 0, 2**62)
         self.clock = Clock(seconds, counted=iterations is not None)
-        self.standings: list[Standing] = []
+        self.incumbents: list[Incumbent] = []
         self.reduced = False
         self.start: Indices | None = None
         self.obstacle: Shortage | None = None
@@ -63,7 +63,7 @@ class Run:
 
     def reduce(self) -> None:
         self.reduction = reduce(self.instance.problem, self.instance.leaders)
-        self.standings = [Standing(piece.problem) for piece in self.reduction.pieces]
+        self.incumbents = [Incumbent(piece.problem) for piece in self.reduction.pieces]
         self.reduced = True
 
     def first_budget(self, share: float) -> Budget:
@@ -74,16 +74,16 @@ class Run:
         """Find the first timetables, in a share of the time, or an obstacle; then take the student bound."""
         self.start = start.periods if start and start.periods.min(initial=0) >= 0 else None
         starts = [piece.project(start.periods) if start else None for piece in self.reduction.pieces]
-        if found := first_timetables(self.standings, starts, self.first_budget(share), self.rng):
+        if found := first_timetables(self.incumbents, starts, self.first_budget(share), self.rng):
             self.obstacle = Shortage(found.kind, indices(obstacle_exams(self.reduction, found)))
-        for standing in () if found else self.standings:
-            standing.raise_bound(student_bound(standing.problem), "student_bound")
+        for incumbent in () if found else self.incumbents:
+            incumbent.raise_bound(student_bound(incumbent.problem), "student_bound")
 
     def improve(self, method: str, warm: bool, cluster: Cluster | None) -> None:
-        Portfolio(self.standings, self.threads, self.rng, warm, cluster).run(method, self.budget())
+        Portfolio(self.incumbents, self.threads, self.rng, warm, cluster).run(method, self.budget())
 
     def bound(self) -> None:
-        Portfolio(self.standings, self.threads, self.rng, warm=False).bound(self.budget())
+        Portfolio(self.incumbents, self.threads, self.rng, warm=False).bound(self.budget())
 
     def explain(self) -> None:
         if self.progress().cost is None:
@@ -92,9 +92,11 @@ class Run:
             self.explanation = explain(self.instance, self.reduction.problem, self.obstacle, self.clock)
 
     def progress(self) -> Progress:
-        found = self.reduced and all(standing.timetable is not None for standing in self.standings)
-        cost = sum(standing.cost for standing in self.standings) if found else None
-        return Progress(cost, sum(standing.bound for standing in self.standings), time.monotonic() - self.clock.started)
+        found = self.reduced and all(incumbent.timetable is not None for incumbent in self.incumbents)
+        cost = sum(incumbent.cost for incumbent in self.incumbents) if found else None
+        return Progress(
+            cost, sum(incumbent.bound for incumbent in self.incumbents), time.monotonic() - self.clock.started
+        )
 
     def spent(self) -> StopReason:
         return "iterations" if self.clock.counted and time.monotonic() < self.clock.deadline else "time_limit"
@@ -103,11 +105,11 @@ class Run:
         return tuple(
             SubproblemResult(
                 *identify(self.instance, piece),
-                cost=None if standing.timetable is None else standing.cost,
-                lower_bound=standing.bound,
-                proof=standing.argument if standing.closed else None,
+                cost=None if incumbent.timetable is None else incumbent.cost,
+                lower_bound=incumbent.bound,
+                proof=incumbent.argument if incumbent.closed else None,
             )
-            for piece, standing in zip(self.reduction.pieces, self.standings, strict=True)
+            for piece, incumbent in zip(self.reduction.pieces, self.incumbents, strict=True)
         )
 
     def result(self) -> Result:
@@ -149,12 +151,12 @@ class Run:
         return self.bound_certificate(timetable)
 
     def bound_certificate(self, timetable: Mapping[Label, int] | None) -> str:
-        return certificate_text(self.instance, self.reduction.pieces, self.standings, timetable)
+        return certificate_text(self.instance, self.reduction.pieces, self.incumbents, timetable)
 
     def schedule(self) -> Schedule:
         """Stitch the parts together, and score the whole again from the original enrolments."""
         problem, cost = self.instance.problem, self.progress().cost
-        periods = self.reduction.stitch([each.timetable for each in self.standings if each.timetable is not None])
+        periods = self.reduction.stitch([each.timetable for each in self.incumbents if each.timetable is not None])
         start = self.start
         if start is not None and problem.score(start) == (cost, 0) and problem.permits(start):
             # Nothing was gained, so nothing moves, not even the exams that could go anywhere.

@@ -14,7 +14,7 @@ from uetp._core.anneal.construction import Builder
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Reals, Totals, indices, spread
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.search import schedule
 from uetp.search.first import first_timetables
 
@@ -39,29 +39,29 @@ class Population:
     """Its schedule, at even steps of time."""
 
 
-def anneal(standing: Standing, budget: Budget, threads: int, rng: np.random.Generator, warm: bool = False) -> None:
-    """Improve a standing's timetable until the budget ends or it meets the bound.
+def anneal(incumbent: Incumbent, budget: Budget, threads: int, rng: np.random.Generator, warm: bool = False) -> None:
+    """Improve an incumbent's timetable until the budget ends or it meets the bound.
 
     With `warm`, a part of the budget goes to a run that is too cool to forget that timetable.
     """
     for share, near in ((WARM_SHARE, True), (1.0, False)) if warm else ((1.0, False),):
-        if standing.timetable is not None and not standing.closed:
+        if incumbent.timetable is not None and not incumbent.closed:
             part = budget.part(budget.left * share)
-            population = populate(standing, part.left, threads, near)
-            scattered = standing.problem.exams <= FEW_EXAMS or not standing.problem.allowed.all()
-            if scattered and not near and not standing.problem.terms:
-                _diversify(standing.problem, population, part.part(part.left * FRESH_SHARE), rng)
-            cool(standing, population, (0.0, 1.0), part, threads, rng)
+            population = populate(incumbent, part.left, threads, near)
+            scattered = incumbent.problem.exams <= FEW_EXAMS or not incumbent.problem.allowed.all()
+            if scattered and not near and not incumbent.problem.constraints:
+                _diversify(incumbent.problem, population, part.part(part.left * FRESH_SHARE), rng)
+            cool(incumbent, population, (0.0, 1.0), part, threads, rng)
 
 
-def search_afresh(standing: Standing, budget: Budget, threads: int, rng: np.random.Generator) -> None:
-    first_timetables([standing], [None], budget, rng)
-    anneal(standing, budget, threads, rng)
+def search_afresh(incumbent: Incumbent, budget: Budget, threads: int, rng: np.random.Generator) -> None:
+    first_timetables([incumbent], [None], budget, rng)
+    anneal(incumbent, budget, threads, rng)
 
 
-def mend(standing: Standing, start: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> None:
-    """Anneal from a timetable that has no clash, but may have faults under the terms, and stay near it."""
-    cool(standing, populate(standing, 0, threads, True, start), (0.0, 1.0), budget, threads, rng)
+def mend(incumbent: Incumbent, start: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> None:
+    """Anneal from a timetable that has no clash, but may have faults under the constraints, and stay near it."""
+    cool(incumbent, populate(incumbent, 0, threads, True, start), (0.0, 1.0), budget, threads, rng)
 
 
 def seated(problem: Problem, start: Indices, budget: Budget) -> Indices:
@@ -71,19 +71,21 @@ def seated(problem: Problem, start: Indices, budget: Budget) -> Indices:
     return indices(timetables[0])
 
 
-def populate(standing: Standing, seconds: float, threads: int, warm: bool, start: Indices | None = None) -> Population:
-    """As many copies of the standing's timetable as can each be annealed well in the time."""
-    start, cost = (standing.timetable, standing.cost) if start is None else (start, standing.problem.score(start)[0])
+def populate(
+    incumbent: Incumbent, seconds: float, threads: int, warm: bool, start: Indices | None = None
+) -> Population:
+    """As many copies of the incumbent's timetable as can each be annealed well in the time."""
+    start, cost = (incumbent.timetable, incumbent.cost) if start is None else (start, incumbent.problem.score(start)[0])
     assert start is not None
-    affordable = seconds * STEPS_PER_SECOND / _steps_a_member(standing.problem)
+    affordable = seconds * STEPS_PER_SECOND / _steps_a_member(incumbent.problem)
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
-    temperatures = schedule.temperatures(standing.problem, cost, warm)
+    temperatures = schedule.temperatures(incumbent.problem, cost, warm)
     return Population(np.tile(start, (members, 1)), np.full(members, cost), temperatures)
 
 
 def _steps_a_member(problem: Problem) -> float:
     steps, edges = float(STEPS_A_PAIR * problem.exams**2), len(problem.edge_weights) // 2
-    if not (problem.terms and problem.terms.rooms):  # Rooms tie exams that share no edge.
+    if not (problem.constraints and problem.constraints.rooms):  # Rooms tie exams that share no edge.
         steps = min(steps, STEPS_AN_EDGE * edges * max(1, problem.periods / MANY_PERIODS) ** 2)
     return max(LEAST_STEPS, steps)
 
@@ -101,7 +103,7 @@ def _diversify(problem: Problem, population: Population, budget: Budget, rng: np
 
 
 def cool(
-    standing: Standing,
+    incumbent: Incumbent,
     population: Population,
     span: tuple[float, float],
     budget: Budget,
@@ -109,13 +111,13 @@ def cool(
     rng: np.random.Generator,
 ) -> None:
     """Take the population through a part of its schedule, which runs from 0 to 1."""
-    problem, timetables, costs = standing.problem, population.timetables, population.costs
+    problem, timetables, costs = incumbent.problem, population.timetables, population.costs
     annealer, total, turns = Annealer(problem, threads), budget.left, math.ceil(len(costs) / threads)
     times = np.linspace(0, 1, len(population.temperatures))
     stiffnesses = schedule.stiffness(problem, population.temperatures[-1])
     stage_seconds = min(max(total / (STAGES * (span[1] - span[0])), STAGE_SECONDS[0]), STAGE_SECONDS[1])
     pace, waited, coldness = STEPS_PER_SECOND / 4, 0.0, None
-    while (left := budget.left) and not standing.closed:
+    while (left := budget.left) and not incumbent.closed:
         # The last stages are the coldest, however few there are.
         done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds - waited) / total
         temperature = float(np.interp(done, times, population.temperatures))
@@ -128,7 +130,7 @@ def cool(
         seeds = rng.integers(2**64, size=len(costs), dtype=np.uint64)
         draws = spread(schedule.liveliness(stiffnesses, temperature), 8 * problem.exams, rng)
         best = annealer.run(
-            timetables, costs, seeds, draws, temperature, steps, standing.bound, standing.cost, budget.limit()
+            timetables, costs, seeds, draws, temperature, steps, incumbent.bound, incumbent.cost, budget.limit()
         )
         budget.charge(steps * turns)
         # Only the steps are timed. A wait for a thread that outlasts a stage would otherwise shrink them to none.
@@ -136,4 +138,4 @@ def cool(
         busy, waited = (took, 0.0) if budget.clock.counted else (annealer.busy, took - annealer.busy)
         pace = min(2 * pace, steps * turns / max(busy, 1e-9))
         if best:
-            standing.offer(best[1])
+            incumbent.offer(best[1])

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uetp._core.enumerate.colouring import Colourer, large_clique
 from uetp._core.anneal.construction import Builder
+from uetp._core.enumerate.colouring import Colourer, large_clique
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, indices
 from uetp.problem.budget import Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 
 FIRST_SLICE = 0.02  # Seconds. Slices double, so a restarted exact search wastes at most half its time.
 EXACT_SHARE = 0.3
@@ -27,26 +27,26 @@ class Obstacle:
 
 
 def first_timetables(
-    standings: list[Standing], starts: list[Indices | None], budget: Budget, rng: np.random.Generator
+    incumbents: list[Incumbent], starts: list[Indices | None], budget: Budget, rng: np.random.Generator
 ) -> Obstacle | None:
-    """Give each standing a timetable, as far as the budget allows. A start that clashes is repaired."""
+    """Give each incumbent a timetable, as far as the budget allows. A start that clashes is repaired."""
     builders = {}
-    for piece, (standing, start) in enumerate(zip(standings, starts, strict=True)):
-        problem = standing.problem
-        if standing.timetable is not None and start is None:
+    for piece, (incumbent, start) in enumerate(zip(incumbents, starts, strict=True)):
+        problem = incumbent.problem
+        if incumbent.timetable is not None and start is None:
             continue
         if len(barred := np.flatnonzero(~problem.allowed.any(axis=1))):
             return Obstacle(piece, "barred", indices(barred))
         builders[piece] = builder = Builder(problem, int(rng.integers(2**63)), start)
         if not builder.clashes:
-            standing.offer(builder.timetable)
+            incumbent.offer(builder.timetable)
         elif len(clique := _clique(problem, budget)) > problem.periods:
             return Obstacle(piece, "clique", clique)
     seconds = FIRST_SLICE
-    while budget.left and (waiting := [piece for piece in builders if standings[piece].timetable is None]):
+    while budget.left and (waiting := [piece for piece in builders if incumbents[piece].timetable is None]):
         for piece in waiting:  # In turn, so that a hard subproblem does not hide an impossible one.
-            if _is_impossible(standings[piece], builders[piece], budget, seconds):
-                return Obstacle(piece, "exhausted", indices(range(standings[piece].problem.exams)))
+            if _is_impossible(incumbents[piece], builders[piece], budget, seconds):
+                return Obstacle(piece, "exhausted", indices(range(incumbents[piece].problem.exams)))
         seconds *= 2
     return None
 
@@ -57,15 +57,15 @@ def _clique(problem: Problem, budget: Budget) -> Indices:
     return max(clique, problem.students[int(problem.students.lengths.argmax())], key=len)
 
 
-def _is_impossible(standing: Standing, builder: Builder, budget: Budget, seconds: float) -> bool:
+def _is_impossible(incumbent: Incumbent, builder: Builder, budget: Budget, seconds: float) -> bool:
     """Spend a slice on tabu search, and then on backtracking."""
     budget.charge(builder.repair(budget.part(seconds).limit()))
     if not builder.clashes:
-        standing.offer(builder.timetable)
+        incumbent.offer(builder.timetable)
         return False
-    colourer = Colourer(standing.problem, named=not standing.problem.allowed.all())
+    colourer = Colourer(incumbent.problem, named=not incumbent.problem.allowed.all())
     timetable, decided = colourer.find(budget.part(seconds * EXACT_SHARE).limit())
     budget.charge(colourer.steps)
     if timetable is not None:
-        standing.offer(timetable)
+        incumbent.offer(timetable)
     return timetable is None and decided

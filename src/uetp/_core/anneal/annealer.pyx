@@ -168,17 +168,17 @@ cdef class Annealer:
 
     def __init__(self, problem, int threads, bint vector=True):
         self.arena = Arena()
-        self.books = problem.terms and Books(problem.terms)
+        self.books = problem.constraints and Books(problem.constraints)
         self.threads = threads
         self.largest_price = int(problem.weighted_degrees.max()) * int(problem.penalty.max())
-        self.largest_price += int(problem.terms.own.max()) if problem.terms else 0
+        self.largest_price += int(problem.constraints.exam_costs.max()) if problem.constraints else 0
         # A load counts each student of the exam at most once, since no timetable here has a clash.
         self.narrow = (vector and avx2_available() and self.largest_price < NARROW_TOTAL
                        and max(problem.exam_sizes.max(), problem.penalty.max()) < 2 ** 15)
         self.quantiles = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
         cdef Layout layout = self.lay_out(problem)
         self.walkers = <Walker**>self.arena.zeros(threads, sizeof(Walker*))
-        width = len(problem.terms.timetable(np.zeros(problem.exams, np.int32))) if problem.terms else problem.exams
+        width = len(problem.constraints.timetable(np.zeros(problem.exams, np.int32))) if problem.constraints else problem.exams
         for thread in range(threads):
             self.walkers[thread] = self.new_walker(layout, width)
 
@@ -206,8 +206,8 @@ cdef class Annealer:
             padded = np.pad(problem.penalty, (0, layout.pricing.blocks * BLOCK - periods))
             layout.penalty = <i16*>self.arena.borrow(padded, np.int16)
             layout.pricing.factor = <i16*>self.arena.borrow(band_factors(padded, problem.bandwidth), np.int16)
-        if self.narrow and problem.terms:
-            own = np.pad(problem.terms.own, ((0, 0), (0, len(padded) - periods)))
+        if self.narrow and problem.constraints:
+            own = np.pad(problem.constraints.exam_costs, ((0, 0), (0, len(padded) - periods)))
             layout.own = <i32*>self.arena.borrow(own, np.int32)
         return layout
 

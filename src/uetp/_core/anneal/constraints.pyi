@@ -1,4 +1,4 @@
-from uetp.problem.terms import Terms
+from uetp.problem.constraints import Terms
 
 class Books:
     def __init__(self, terms: Terms, seating: bool = True) -> None: ...

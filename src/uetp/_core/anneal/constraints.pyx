@@ -12,10 +12,10 @@ cdef class Books:
     def __init__(self, terms, bint seating=True):
         cdef Ledger* ledger = &self.shared
         arena = self.arena = Arena()
-        ledger.exams, ledger.periods = terms.own.shape
+        ledger.exams, ledger.periods = terms.exam_costs.shape
         ledger.lenient = terms.lenient
         ledger.tally.seat_fault, ledger.tally.rule_fault, ledger.limits.fault = terms.faults
-        ledger.own = <i64*>arena.borrow(terms.own, np.int64)
+        ledger.own = <i64*>arena.borrow(terms.exam_costs, np.int64)
         ledger.size = <i64*>arena.borrow(terms.sizes, np.int64)
         ledger.seats = <i64*>arena.borrow(terms.seats, np.int64)
         # Each exam lists its pairs, the second of a pair with the table transposed.

@@ -40,12 +40,12 @@ cdef class Exhauster:
 
     def __init__(self, problem, blame, rent=None):
         exams, periods = problem.exams, problem.periods
-        self.arena, self.books = Arena(), Books(problem.terms, seating=False)
+        self.arena, self.books = Arena(), Books(problem.constraints, seating=False)
         self.graph, self.band = self.arena.graph(problem), problem.bandwidth
         self.best, self.trail, self.options = np.zeros((3, exams), np.int32)
         self.ledger = self.books.open(&self.best[0])
         self.rent, self.has_rooms = rent, rent is not None
-        self.price, self.bans = np.array(problem.terms.own, order="C"), (~problem.allowed).astype(np.int32, order="C")
+        self.price, self.bans = np.array(problem.constraints.exam_costs, order="C"), (~problem.allowed).astype(np.int32, order="C")
         self.least, self.rent_before = np.zeros((2, exams), np.int64)
         self.rents, self.members = np.zeros(periods, np.int64), np.zeros(periods, np.uint64)
         self.blame, self.seen = np.array(blame, np.int64), np.zeros(exams, np.uint8)

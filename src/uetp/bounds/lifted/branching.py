@@ -22,8 +22,8 @@ from uetp.bounds.lifted.splitting import Lifted
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Reals
 from uetp.problem.budget import Budget
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.interchangeable import adjacent_twins
-from uetp.problem.standing import Standing
 
 MOST_EXAMS = 40
 MOST_ROWS = 1300  # Exams times periods. A thread's tables take about 70 bytes for each two.
@@ -60,11 +60,11 @@ def term_seconds(problem: Problem) -> float:
 
 
 class Brancher:
-    """It goes on where it stopped when it gets more time. The standing needs a timetable."""
+    """It goes on where it stopped when it gets more time. The incumbent needs a timetable."""
 
-    def __init__(self, standing: Standing, threads: int, rng: np.random.Generator) -> None:
-        self.standing, self.threads, self.rng = standing, threads, rng
-        problem = standing.problem
+    def __init__(self, incumbent: Incumbent, threads: int, rng: np.random.Generator) -> None:
+        self.incumbent, self.threads, self.rng = incumbent, threads, rng
+        problem = incumbent.problem
         self.edges, self.scale, self.twins = Edges(problem), amount_scale(problem), adjacent_twins(problem)
         self.rising = np.zeros((problem.exams, problem.exams), np.bool_)
         for twins in self.twins:
@@ -84,7 +84,7 @@ class Brancher:
     def seconds(self) -> float:
         """For the open cases, each halved until its search is short enough."""
         cases = sum(2 ** math.log(max(1, case.steps / self.most_steps), 1 / HALF_SHARE) for case in self.open)
-        each = 2 * term_seconds(self.standing.problem) + self.most_steps / STEPS_A_SECOND
+        each = 2 * term_seconds(self.incumbent.problem) + self.most_steps / STEPS_A_SECOND
         return cases * each / self.threads if self.cases <= self.most_cases else math.inf
 
     def plan(self, budget: Budget) -> None:
@@ -105,16 +105,18 @@ class Brancher:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     case = running.pop(future)
                     if (timetable := future.result()) is not None:
-                        self.standing.offer(timetable)
+                        self.incumbent.offer(timetable)
                     self.open += case.halves if case.fields else [case]
                     self.cases += len(case.halves)
         if not self.open:
             fields = {"scale": self.scale, "twins": self.twins, "mirror": self.mirror, "cases": self.root.listed()}
-            self.standing.raise_bound(self.standing.cost, "branching", (fields | {"cutoff": self.standing.cost}).copy)
+            self.incumbent.raise_bound(
+                self.incumbent.cost, "branching", (fields | {"cutoff": self.incumbent.cost}).copy
+            )
 
     def _take_up(self, case: Case, budget: Budget, rng: np.random.Generator) -> Indices | None:
         """Close or split the case, if time allows. Return a cheaper timetable if one turns up."""
-        whole, cutoff, best = self.standing.problem, self.standing.cost, None
+        whole, cutoff, best = self.incumbent.problem, self.incumbent.cost, None
         problem = Problem(whole.students, whole.weights, whole.penalty, case.allowed)
         if not case.allowed.any(axis=1).all():
             case.fields = {"term": None}
@@ -141,7 +143,7 @@ class Brancher:
         return best
 
     def _split(self, case: Case, marginals: Reals, steps: float) -> None:
-        problem, period = self.standing.problem, np.arange(self.standing.problem.periods)
+        problem, period = self.incumbent.problem, np.arange(self.incumbent.problem.periods)
         means = marginals @ period
         spreads = np.sqrt((marginals * (period - means[:, None]) ** 2).sum(axis=1)).clip(
             max=WIDEST_SPREAD * len(period)

@@ -57,7 +57,7 @@ class Lifted:
         self.sizes = (degrees / degrees.mean()) ** SIZE_POWER
         self.direction = (self.sizes / np.linalg.norm(self.sizes)).astype(np.float32)
         self.blocks.pairs[..., MASS] = np.outer(self.sizes, self.sizes)
-        own = np.zeros(problem.allowed.shape, np.int64) if problem.own is None else problem.own
+        own = np.zeros(problem.allowed.shape, np.int64) if problem.exam_costs is None else problem.exam_costs
         self.own = own[self.exams, : plan.places].clip(max=int(DEAREST * degrees.max() * self.worst))
         self.masses = self.sizes[self.ends[0]] * self.sizes[self.ends[1]]
         self.step = self.first_step = FIRST_STEP / (degrees.mean() * self.worst)

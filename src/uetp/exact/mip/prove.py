@@ -18,7 +18,7 @@ from uetp.exact.mip.strong import StrongModel
 from uetp.exact.mip.symmetry import Symmetry
 from uetp.problem import Problem
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 
 MODELS: dict[str, type[Model]] = {"mip": StrongModel, "mip-paper": PaperModel}
 MOST_NONZEROS = 5_000_000  # About 1 GB between the two processes.
@@ -50,28 +50,28 @@ def build(model: type[Model], problem: Problem, symmetry: Symmetry) -> Model:
 
 
 def prove_all(
-    shares: Iterable[tuple[Standing, Budget]], model: type[Model], threads: int, remote: Sequence[Cbc]
+    shares: Iterable[tuple[Incumbent, Budget]], model: type[Model], threads: int, remote: Sequence[Cbc]
 ) -> None:
     with ExitStack() as stack:
         children = [stack.enter_context(child) for child in remote or [Cbc() for _ in range(threads)]]
-        for standing, budget in shares:
-            Prover(standing, model, Symmetry.of(standing.problem), children).run(budget)
+        for incumbent, budget in shares:
+            Prover(incumbent, model, Symmetry.of(incumbent.problem), children).run(budget)
     if any(child.crashes for child in children):
         warnings.warn("CBC ended unexpectedly; what it was working on counts as not proved", stacklevel=1)
 
 
 class Prover:
-    def __init__(self, standing: Standing, model: type[Model], symmetry: Symmetry, children: Sequence[Cbc]) -> None:
-        self.standing = standing
+    def __init__(self, incumbent: Incumbent, model: type[Model], symmetry: Symmetry, children: Sequence[Cbc]) -> None:
+        self.incumbent = incumbent
         self.model = model
         self.symmetry = symmetry
         self.children = children
         self.lock = threading.Lock()
 
     def run(self, budget: Budget) -> None:
-        standing, problem = self.standing, self.standing.problem
+        incumbent, problem = self.incumbent, self.incumbent.problem
         largest = int(problem.edge_weights.max()) * int(problem.penalty.max())
-        if largest > LARGEST_COEFFICIENT or standing.cost > LARGEST_COST:
+        if largest > LARGEST_COEFFICIENT or incumbent.cost > LARGEST_COST:
             raise InputError("the costs are too large for CBC's floating point to be trusted: use another method")
         whole = build(self.model, problem, self.symmetry)
         exams = universal_exams(problem, self.symmetry.ordered)
@@ -81,16 +81,16 @@ class Prover:
             whole,
             proof.part(min(proof.left * WHOLE_SHARE, WHOLE_SECONDS)) if exams else proof,
         ):
-            standing.raise_bound(standing.cost, "mip")
+            incumbent.raise_bound(incumbent.cost, "mip")
         elif exams and proof.left:
             self.split(exams, proof)
-        if not standing.closed and standing.timetable is not None and budget.left:
-            start = whole.start(self.symmetry.representative(standing.timetable))
-            self.accept(self.children[0].solve(whole.linear, standing.cost, budget, start=start), budget)
+        if not incumbent.closed and incumbent.timetable is not None and budget.left:
+            start = whole.start(self.symmetry.representative(incumbent.timetable))
+            self.accept(self.children[0].solve(whole.linear, incumbent.cost, budget, start=start), budget)
 
     def split(self, exams: list[int], budget: Budget) -> None:
         """Solve the cases, lowest bound first. The lowest that stays open bounds the subproblem."""
-        standing, problem = self.standing, self.standing.problem
+        incumbent, problem = self.incumbent, self.incumbent.problem
         model = build(self.model, problem, replace(self.symmetry, anchor=[]))  # The cases break the mirror.
         cases = list_cases(problem, exams, mirror=bool(self.symmetry.anchor))
         waiting = deque(sorted(zip(case_bounds(problem, exams, cases).tolist(), cases.tolist(), strict=True)))
@@ -99,7 +99,7 @@ class Prover:
         def work(child: Cbc) -> None:
             while budget.left:
                 with self.lock:
-                    if not waiting or waiting[0][0] >= standing.cost:
+                    if not waiting or waiting[0][0] >= incumbent.cost:
                         return
                     bound, periods = waiting.popleft()
                 if not self.closes(child, model, budget, list(map(model.pin, exams, periods))):
@@ -108,15 +108,15 @@ class Prover:
         children = self.children[:1] if budget.clock.counted else self.children  # One at a time repeats.
         with ThreadPoolExecutor(len(children)) as pool:
             list(pool.map(work, children))
-        standing.raise_bound(min([standing.cost, *undecided, *(bound for bound, _ in waiting)]), "mip")
+        incumbent.raise_bound(min([incumbent.cost, *undecided, *(bound for bound, _ in waiting)]), "mip")
 
     def closes(self, child: Cbc, model: Model, budget: Budget, pins: Sequence[tuple[int, int]] = ()) -> bool:
-        """Whether CBC shows that no timetable with these pins is cheaper than the standing's is afterwards."""
-        return bool(budget.left) and self.accept(child.solve(model.linear, self.standing.cost, budget, pins), budget)
+        """Whether CBC shows that no timetable with these pins is cheaper than the incumbent's is afterwards."""
+        return bool(budget.left) and self.accept(child.solve(model.linear, self.incumbent.cost, budget, pins), budget)
 
     def accept(self, verdict: Verdict, budget: Budget) -> bool:
         """Keep CBC's timetable if it is one. A proof counts only if that costs what CBC says it does."""
-        problem, timetable = self.standing.problem, verdict.timetable
+        problem, timetable = self.incumbent.problem, verdict.timetable
         with self.lock:
             budget.charge(CALL_STEPS if verdict.proved else budget.limit().steps)
             if timetable is None:
@@ -125,5 +125,5 @@ class Prover:
                 return False
             cost, clashes = problem.score(timetable)
             if not clashes:
-                self.standing.offer(timetable)
+                self.incumbent.offer(timetable)
             return verdict.proved and not clashes and abs(cost - verdict.objective) < 0.25

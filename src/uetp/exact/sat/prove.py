@@ -13,7 +13,7 @@ from pathlib import Path
 from uetp.exact.child import Child
 from uetp.exact.sat.formula import Students
 from uetp.problem.budget import Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import NARROW_WINDOW
 
 COMMAND = [sys.executable, "-P", "-m", "uetp.exact.sat.kissat"]
@@ -25,39 +25,39 @@ MOST_CHILDREN = 8  # Each takes up to a few hundred MB.
 LEAST_SECONDS = 1.5  # Starting a child and loading its formula takes about a second.
 
 
-def is_within_reach(standing: Standing) -> bool:
-    problem = standing.problem
+def is_within_reach(incumbent: Incumbent) -> bool:
+    problem = incumbent.problem
     # In a frozen or embedded interpreter, the executable is the host program, which must not be started again.
     if not Path(sys.executable or "").name.lower().startswith("python"):
         return False
-    if not 0 < standing.cost - standing.bound <= WIDEST_GAP:
+    if not 0 < incumbent.cost - incumbent.bound <= WIDEST_GAP:
         return False
     if problem.bandwidth > NARROW_WINDOW or len(problem.students) > MOST_STUDENTS or problem.penalty.max() > 2**32:
         return False
-    room = standing.cost - Students(problem).base
+    room = incumbent.cost - Students(problem).base
     return room <= MOST_ROOM and problem.periods * len(problem.students) * room <= MOST_CELLS
 
 
-def close_gap(standing: Standing, budget: Budget, threads: int) -> None:
+def close_gap(incumbent: Incumbent, budget: Budget, threads: int) -> None:
     """Each child takes the lowest open cutoff that no other has. One that dies proves nothing."""
     lock, asked = threading.Lock(), set[int]()
 
     def is_open(cutoff: int) -> bool:
-        return standing.bound < cutoff <= standing.cost and budget.left > 0
+        return incumbent.bound < cutoff <= incumbent.cost and budget.left > 0
 
     def ask_next() -> bool:
         with lock:
-            cutoff = max([standing.bound, *asked]) + 1
+            cutoff = max([incumbent.bound, *asked]) + 1
             if not is_open(cutoff):
                 return False
             asked.add(cutoff)
         with Child(COMMAND, {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}) as child:
-            answer = child.ask((standing.problem, cutoff), lambda: is_open(cutoff))
+            answer = child.ask((incumbent.problem, cutoff), lambda: is_open(cutoff))
         with lock:
             if answer:
-                standing.offer(answer[0])
+                incumbent.offer(answer[0])
             elif answer is not None:
-                standing.raise_bound(cutoff, "sat", lambda: {"cutoff": cutoff})
+                incumbent.raise_bound(cutoff, "sat", lambda: {"cutoff": cutoff})
         return not child.crashes
 
     def work() -> None:

@@ -20,7 +20,7 @@ from uetp.exact.mip.cbc import Cbc, Verdict
 from uetp.exact.mip.linear import Linear
 from uetp.problem.arrays import Mask, indices
 from uetp.problem.budget import Budget
-from uetp.problem.standing import Batch, Standing
+from uetp.problem.incumbent import Batch, Incumbent
 from uetp.run.cluster import units
 from uetp.run.threads import default_threads
 from uetp.search.annealing import populate
@@ -70,25 +70,25 @@ class Cluster:
         self.sharing = max(hosts.values(), default=1)
         return hosts.total()
 
-    def enumerate(self, tree: Tree, standing: Standing, budget: Budget) -> None:
+    def enumerate(self, tree: Tree, incumbent: Incumbent, budget: Budget) -> None:
         """Search the tree's units, each task with the latest cutoff. Leaves in the tree what was not finished."""
         if tree.seconds < LEAST_SECONDS or not (slots := self.slots()):
             return
-        order = units.SplitOrder(secrets.token_hex(), standing.problem, tree.split.core)
-        tree.fan_out(UNITS_A_SLOT * slots, standing.cost)
+        order = units.SplitOrder(secrets.token_hex(), incumbent.problem, tree.split.core)
+        tree.fan_out(UNITS_A_SLOT * slots, incumbent.cost)
         running: dict[Future[Any], Batch] = {}
         # Until tasks come back with their times, the tree's estimate says how long a unit takes.
         waiting, looked = sum(len(bounds) for _, bounds in tree.waiting), budget.spent
         count = task_size(tree.seconds * tree.threads / max(waiting, 1), waiting // slots, slots)
         while budget.left and self.failures < MOST_FAILURES:
-            while len(running) < 2 * slots and (batch := tree.take(count, standing.cost)):
+            while len(running) < 2 * slots and (batch := tree.take(count, incumbent.cost)):
                 used, renumbered = np.unique(batch[0][:, 0], return_inverse=True)
                 sent = indices(np.column_stack([renumbered, batch[0][:, 1:]])), batch[1].copy()
                 job = (
                     order,
                     tree.colourings[used],
                     sent,
-                    standing.cost,
+                    incumbent.cost,
                     max(tree.slice_seconds, 3 * task_seconds(slots)),
                 )
                 running[self.submit(units.search_prefixes, *job)] = batch
@@ -98,28 +98,28 @@ class Cluster:
                 batch = running.pop(future)
                 finished, timetable, seconds, threads = self.outcome(future) or (_none_of(batch), None, 0, 0)
                 if timetable is not None:
-                    standing.offer(timetable)
+                    incumbent.offer(timetable)
                 tree.give_back(batch, finished, threads)
                 if threads:
                     count = max(threads, task_size(seconds / max(finished.sum(), 0.1), 4 * count, slots))
             if budget.spent > looked + 1:  # Workers come and go.
                 slots, looked = max(1, self.slots()), budget.spent
-            tree.publish(standing, running.values())
+            tree.publish(incumbent, running.values())
         for future, batch in running.items():
             future.cancel()
             tree.give_back(batch, _none_of(batch), 0)
 
-    def anneal(self, standing: Standing, budget: Budget, rng: np.random.Generator, warm: bool) -> None:
+    def anneal(self, incumbent: Incumbent, budget: Budget, rng: np.random.Generator, warm: bool) -> None:
         """Cool a population on each slot, a span at a time. After each, the best replaces the worst."""
         total = budget.left
-        if total < 5 * LEAST_SECONDS or standing.closed or not (slots := self.slots()):
+        if total < 5 * LEAST_SECONDS or incumbent.closed or not (slots := self.slots()):
             return
-        populations = [populate(standing, total, self.threads or 1, warm and total < 10 * SPAN_SECONDS)] * slots
-        while (left := budget.left) > 2 * SPAN_OVERHEAD and not standing.closed and self.failures < MOST_FAILURES:
+        populations = [populate(incumbent, total, self.threads or 1, warm and total < 10 * SPAN_SECONDS)] * slots
+        while (left := budget.left) > 2 * SPAN_OVERHEAD and not incumbent.closed and self.failures < MOST_FAILURES:
             last = left < 2 * SPAN_SECONDS
             seconds = left - SPAN_OVERHEAD if last else SPAN_SECONDS
             span = tuple(1 - rest / total for rest in (left, 0 if last else left - seconds))
-            job = standing.problem, standing.timetable, standing.bound
+            job = incumbent.problem, incumbent.timetable, incumbent.bound
             running = {
                 self.submit(units.cool_population, *job, population, span, seconds, int(rng.integers(2**63))): slot
                 for slot, population in enumerate(populations)
@@ -130,7 +130,7 @@ class Cluster:
                     slot = running.pop(future)
                     populations[slot], timetable = self.outcome(future) or (populations[slot], None)
                     if timetable is not None:
-                        standing.offer(timetable)
+                        incumbent.offer(timetable)
             for future in running:
                 future.cancel()
             populations.sort(key=lambda population: population.costs.min())

@@ -17,7 +17,7 @@ from uetp.exact.split import Split, Splitter
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask
 from uetp.problem.budget import Budget, Clock
-from uetp.problem.standing import Batch, Standing
+from uetp.problem.incumbent import Batch, Incumbent
 from uetp.run.threads import default_threads
 from uetp.search.annealing import Population, cool
 
@@ -67,14 +67,14 @@ def cool_population(
     seed: int,
 ) -> tuple[Population, Indices | None]:
     members = np.resize(np.argsort(population.costs), -(-len(population.costs) // threads) * threads)
-    own, standing = (
+    own, incumbent = (
         Population(population.timetables[members], population.costs[members], population.temperatures),
-        Standing(problem),
+        Incumbent(problem),
     )
-    standing.offer(best)
-    standing.bound = bound
-    cool(standing, own, span, Budget(Clock(seconds)), threads, np.random.default_rng(seed))
-    return own, standing.timetable
+    incumbent.offer(best)
+    incumbent.bound = bound
+    cool(incumbent, own, span, Budget(Clock(seconds)), threads, np.random.default_rng(seed))
+    return own, incumbent.timetable
 
 
 def solve_case(

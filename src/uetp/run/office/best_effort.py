@@ -14,7 +14,7 @@ from uetp.model.instance import Instance
 from uetp.model.timetable import Schedule
 from uetp.problem.arrays import Indices, Rows
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.reduce.whole import Whole, limits, whole
 from uetp.run.office.first import clash_free, ruled_out
 from uetp.search.annealing import anneal, seated
@@ -28,20 +28,24 @@ def best_effort(instance: Instance, budget: Budget, threads: int, rng: np.random
     office, enrolled = whole(instance, narrow=False), instance.enrolled
     apart = instance.problem.students.take(range(len(enrolled.students), len(instance.problem.students)))
     hard = int(enrolled.weights.clip(1).sum()) + 1
-    terms = replace(office.terms, limits=limits(instance, office.unit, clashes=True), faults=(hard, hard, 1))
-    loose = office.with_terms(terms, students=apart.relabelled(office.unit), weights=np.zeros(len(apart), np.int64))
-    if ruled_out(loose.with_terms(replace(terms, limits=None))):
+    constraints = replace(
+        office.constraints, limits=limits(instance, office.unit, clashes=True), faults=(hard, hard, 1)
+    )
+    loose = office.with_constraints(
+        constraints, students=apart.relabelled(office.unit), weights=np.zeros(len(apart), np.int64)
+    )
+    if ruled_out(loose.with_constraints(replace(constraints, limits=None))):
         return None
     periods = clash_free(loose.problem, budget, rng)
     if periods is None or isinstance(periods, Shortage):
         return None
-    hurt, seconds = Standing(loose.lenient()), SECONDS_AN_EXAM * office.problem.exams
-    hurt.offer(seated(hurt.problem, terms.timetable(periods), budget))
+    hurt, seconds = Incumbent(loose.lenient()), SECONDS_AN_EXAM * office.problem.exams
+    hurt.offer(seated(hurt.problem, constraints.timetable(periods), budget))
     anneal(hurt, budget.part(min(seconds, budget.left * STUDENTS_SHARE)), threads, rng)
     if hurt.timetable is None or hurt.cost >= hard:
         return None
     eased = _eased(loose, hurt.timetable, budget.part(min(seconds, budget.left) / 3), threads, rng)
-    spread = Standing(_around(office, eased).problem)
+    spread = Incumbent(_around(office, eased).problem)
     spread.offer(eased)
     anneal(spread, budget.part(seconds / 2), threads, rng, warm=True)
     assert spread.timetable is not None
@@ -51,7 +55,7 @@ def best_effort(instance: Instance, budget: Budget, threads: int, rng: np.random
 
 def _eased(loose: Whole, timetable: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> Indices:
     """Hurt no more students, and give those who are hurt as few clashes as can be: each pair counts a little."""
-    limited = loose.terms.limits
+    limited = loose.constraints.limits
     assert limited
     hurt = limited.students.take(np.flatnonzero(limited.passed(timetable)))
     pairs = Rows.from_lists([pair for exams in hurt for pair in combinations(exams, 2)])
@@ -60,15 +64,17 @@ def _eased(loose: Whole, timetable: Indices, budget: Budget, threads: int, rng: 
         return timetable
     weights = np.append(scale * limited.weights, np.ones(len(pairs), np.int64))
     limited, hard = replace(limited, students=limited.students.joined(pairs), weights=weights), int(weights.sum()) + 1
-    standing = Standing(loose.with_terms(replace(loose.terms, limits=limited, faults=(hard, hard, 1))).lenient())
-    standing.offer(timetable)
-    anneal(standing, budget, threads, rng)
-    return timetable if standing.timetable is None else standing.timetable
+    incumbent = Incumbent(
+        loose.with_constraints(replace(loose.constraints, limits=limited, faults=(hard, hard, 1))).lenient()
+    )
+    incumbent.offer(timetable)
+    anneal(incumbent, budget, threads, rng)
+    return timetable if incumbent.timetable is None else incumbent.timetable
 
 
 def _around(office: Whole, timetable: Indices) -> Whole:
     """The problem without the clashes and the passed limits that this timetable has."""
-    problem, limited = office.problem, office.terms.limits
+    problem, limited = office.problem, office.constraints.limits
     periods = timetable[: problem.exams]
     clashing = problem.students.relabelled(periods).lengths < problem.students.lengths
     pairs = [
@@ -84,4 +90,4 @@ def _around(office: Whole, timetable: Indices) -> Whole:
     if limited:
         within = np.flatnonzero(~limited.passed(periods))
         limited = replace(limited, students=limited.students.take(within), weights=limited.weights[within])
-    return office.with_terms(replace(office.terms, limits=limited), students=students, weights=weights)
+    return office.with_constraints(replace(office.constraints, limits=limited), students=students, weights=weights)

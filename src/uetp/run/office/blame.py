@@ -15,7 +15,7 @@ from uetp.model.instance import Instance
 from uetp.model.office import AtMost
 from uetp.model.rules import RELATIONS, Rule, leaders
 from uetp.problem.budget import Budget
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.reduce.whole import whole
 from uetp.run.office.first import first_timetable, ruled_out
 
@@ -151,4 +151,4 @@ def _is_impossible(instance: Instance, budget: Budget, by_counting: bool) -> boo
     budget.charge(1000 * len(instance.exams))
     if (found := ruled_out(office)) or by_counting:
         return bool(found)
-    return first_timetable(office, Standing(office.problem), trial, 1, np.random.default_rng(0)) is not None
+    return first_timetable(office, Incumbent(office.problem), trial, 1, np.random.default_rng(0)) is not None

@@ -13,7 +13,7 @@ from uetp.model.instance import Instance
 from uetp.model.timetable import Schedule
 from uetp.problem.arrays import Indices, Rows, indices
 from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.reduce.whole import Whole, whole
 from uetp.search.annealing import anneal, mend, seated
 from uetp.seating.packing import Packer, Packing, guests, members
@@ -24,17 +24,17 @@ FEW_GUESTS = 8
 PACKING_SECONDS = 0.2  # For a period.
 
 
-class SparingSplits(Standing):
-    """A standing in which a split costs a point. It passes each timetable on to the true one.
+class SparingSplits(Incumbent):
+    """An incumbent in which a split costs a point. It passes each timetable on to the true one.
 
     A search that splits for free ends with more splits than a change of rooms alone can undo.
     """
 
-    def __init__(self, office: Whole, true: Standing) -> None:
-        assert office.terms.rooms
+    def __init__(self, office: Whole, true: Incumbent) -> None:
+        assert office.constraints.rooms
         assert true.timetable is not None
-        terms = replace(office.terms, rooms=replace(office.terms.rooms, split_cost=1))
-        super().__init__(office.with_terms(terms).problem)
+        constraints = replace(office.constraints, rooms=replace(office.constraints.rooms, split_cost=1))
+        super().__init__(office.with_constraints(constraints).problem)
         self.true, self.bound = true, true.bound
         self.offer(true.timetable)
 
@@ -49,20 +49,22 @@ class SparingSplits(Standing):
 
 def pinned(office: Whole, periods: Indices) -> Whole:
     """Only the rooms are left to choose, and only they count."""
-    terms = office.terms
-    seats = np.full_like(terms.seats, terms.sizes.sum())
-    terms = replace(terms, own=0 * terms.own, seats=seats, pairs=terms.pairs[:0], limits=None)
-    allowed = np.equal.outer(periods[: len(terms.sizes)], np.arange(len(seats)))
+    constraints = office.constraints
+    seats = np.full_like(constraints.seats, constraints.sizes.sum())
+    constraints = replace(
+        constraints, exam_costs=0 * constraints.exam_costs, seats=seats, pairs=constraints.pairs[:0], limits=None
+    )
+    allowed = np.equal.outer(periods[: len(constraints.sizes)], np.arange(len(seats)))
     nobody = office.problem.weights[:0]
-    return office.with_terms(terms, students=Rows.from_lists([]), weights=nobody, allowed=allowed)
+    return office.with_constraints(constraints, students=Rows.from_lists([]), weights=nobody, allowed=allowed)
 
 
 def with_rooms(office: Whole, timetable: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> Indices:
     """Seat the exams that have no rooms, moving others within their periods if need be. Faults may remain."""
-    if not office.terms.rooms:
+    if not office.constraints.rooms:
         return timetable
     fixed = pinned(office, timetable)
-    faulty = Standing(fixed.lenient())
+    faulty = Incumbent(fixed.lenient())
     faulty.offer(seated(fixed.problem, timetable, budget))
     anneal(faulty, budget.part(SECONDS_AN_EXAM * fixed.problem.exams), threads, rng)
     assert faulty.timetable is not None
@@ -71,7 +73,7 @@ def with_rooms(office: Whole, timetable: Indices, budget: Budget, threads: int, 
 
 def tidied(office: Whole, timetable: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> Indices:
     """A timetable without faults, made cheaper, or as cheap with fewer splits, or else with fewer mixed rooms."""
-    if not office.terms.rooms:
+    if not office.constraints.rooms:
         return timetable
     if not office.instance.office.competition:
         annealed = _annealed(office, timetable, budget, threads, rng)
@@ -84,23 +86,25 @@ def _annealed(office: Whole, timetable: Indices, budget: Budget, threads: int, r
     scale = SCALE if SCALE * requirements.greatest_cost(office.instance) < MOST_COST / 8 else 1
     small = office.problem.exams <= MOST_EXAMS_WITH_ROOMS and not office.move_cost
     office = office if small else pinned(office, timetable)
-    assert office.terms.rooms
-    rooms = replace(office.terms.rooms, penalty=scale * office.terms.rooms.penalty, split_cost=SPLIT, mixed_cost=1)
-    terms = replace(office.terms, own=scale * office.terms.own, rooms=rooms)
-    standing = Standing(office.with_terms(terms, penalty=scale * office.problem.penalty).problem)
-    standing.offer(timetable)
+    assert office.constraints.rooms
+    rooms = replace(
+        office.constraints.rooms, penalty=scale * office.constraints.rooms.penalty, split_cost=SPLIT, mixed_cost=1
+    )
+    constraints = replace(office.constraints, exam_costs=scale * office.constraints.exam_costs, rooms=rooms)
+    incumbent = Incumbent(office.with_constraints(constraints, penalty=scale * office.problem.penalty).problem)
+    incumbent.offer(timetable)
     part = budget.part(min(budget.left * 0.8, 4 * SECONDS_AN_EXAM * office.problem.exams))
     if small:
-        anneal(standing, part, threads, rng)
+        anneal(incumbent, part, threads, rng)
     else:
-        mend(standing, timetable, part, threads, rng)
-    assert standing.timetable is not None
-    return standing.timetable
+        mend(incumbent, timetable, part, threads, rng)
+    assert incumbent.timetable is not None
+    return incumbent.timetable
 
 
 def _rank(office: Whole, timetable: Indices) -> tuple[int, ...]:
     """Faults, cost, splits and mixed durations."""
-    rooms, slots = office.terms.rooms, office.terms.slots(timetable)
+    rooms, slots = office.constraints.rooms, office.constraints.slots(timetable)
     assert rooms
     cost, faults = office.problem.score(timetable)
     return faults, cost, int((slots[:, 0] >= 0).sum()), rooms.mixed(timetable, slots)
@@ -125,8 +129,8 @@ def _packed(fixed: Whole, timetable: Indices, budget: Budget) -> Indices:
 
 
 def _is_seated(office: Whole, timetable: Indices) -> bool:
-    rooms = office.terms.rooms
-    return rooms is None or bool((office.terms.slots(timetable)[rooms.first_slot[:-1], 0] >= 0).all())
+    rooms = office.constraints.rooms
+    return rooms is None or bool((office.constraints.slots(timetable)[rooms.first_slot[:-1], 0] >= 0).all())
 
 
 def seat(instance: Instance, schedule: Schedule) -> Schedule:
@@ -137,19 +141,19 @@ def seat(instance: Instance, schedule: Schedule) -> Schedule:
     budget = Budget(Clock(np.inf, counted=True), 1 + 8 * SECONDS_AN_EXAM * len(office.unit))
     periods, rng = office.periods(schedule), np.random.default_rng(0)
     office = pinned(office, periods)
-    timetable = with_rooms(office, office.terms.timetable(periods), budget, 1, rng)
+    timetable = with_rooms(office, office.constraints.timetable(periods), budget, 1, rng)
     if not office.problem.score(timetable)[1]:
         timetable = tidied(office, timetable, budget, 1, rng)
-    elif np.bincount(schedule.periods).max() > FEW_GUESTS and not shortage(office.problem, office.terms):
+    elif np.bincount(schedule.periods).max() > FEW_GUESTS and not shortage(office.problem, office.constraints):
         warnings.warn("no seating that keeps the rules was found for these periods, but one may exist", stacklevel=1)
     return office.schedule(timetable)
 
 
 def exhaustive(
-    office: Whole, standing: Standing, suspects: Indices, threads: int, rng: np.random.Generator
+    office: Whole, incumbent: Incumbent, suspects: Indices, threads: int, rng: np.random.Generator
 ) -> Exhaustive:
     """The search of every timetable. For a small office it packs the rooms of each period exactly."""
-    instance, exact = office.instance, bool(office.terms.rooms) and office.problem.exams <= MOST_EXAMS_WITH_ROOMS
+    instance, exact = office.instance, bool(office.constraints.rooms) and office.problem.exams <= MOST_EXAMS_WITH_ROOMS
     everyone, seats = guests(instance) if exact else [], requirements.room_seats(instance).tolist()
     packings: dict[tuple[int, ...], Packing] = {}
 
@@ -164,7 +168,7 @@ def exhaustive(
         return None if not packing.decided else -1 if packing.rooms is None else packing.cost
 
     def complete(periods: Indices, budget: Budget) -> Indices | None:
-        timetable = office.terms.timetable(periods)
+        timetable = office.constraints.timetable(periods)
         if exact:
             seating: list[dict[int, int]] = [{} for _ in office.unit]
             for period in np.unique(periods).tolist():
@@ -173,10 +177,10 @@ def exhaustive(
                 for exam, own in zip(office.exams(indices(units)), rooms or (), strict=False):
                     seating[exam] = own
             timetable = office.timetable(Schedule(periods[office.unit], seating), periods)
-        elif standing.timetable is not None:
-            timetable = office.timetable(office.schedule(standing.timetable), periods)
+        elif incumbent.timetable is not None:
+            timetable = office.timetable(office.schedule(incumbent.timetable), periods)
         if not exact or not _is_seated(office, timetable):
             timetable = with_rooms(office, timetable, budget, threads, rng)
         return None if office.problem.score(timetable)[1] else timetable
 
-    return Exhaustive(standing, suspects, rent if exact else None, complete)
+    return Exhaustive(incumbent, suspects, rent if exact else None, complete)

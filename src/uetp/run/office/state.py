@@ -1,4 +1,4 @@
-"""The state of a run that has an office's terms, or a timetable to keep."""
+"""The state of a run that has an office's constraints, or a timetable to keep."""
 
 import time
 from collections.abc import Mapping
@@ -13,7 +13,7 @@ from uetp.model.requirements import least_own_cost, own_costs
 from uetp.model.timetable import Schedule
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Budget, Clock
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import student_bound
 from uetp.reduce.whole import Whole, whole
 from uetp.run.certificate import certificate_text
@@ -35,10 +35,10 @@ KEEPING_SECONDS = 2.0  # Counted, and even after the time limit: without it, stu
 
 
 class OfficeRun(Run):
-    """`standings` are the relaxation's, and `standing` is the whole's."""
+    """`incumbents` are the relaxation's, and `incumbent` is the whole's."""
 
     office: Whole
-    standing: Standing
+    incumbent: Incumbent
     kept: Schedule | None = None
     suspects = NONE
     finished: Schedule | None = None
@@ -46,28 +46,28 @@ class OfficeRun(Run):
 
     def reduce(self) -> None:
         self.office = whole(self.instance, self.kept.periods if self.kept else None)
-        self.standing, self.own_cost = Standing(self.office.problem), least_own_cost(self.instance)
+        self.incumbent, self.own_cost = Incumbent(self.office.problem), least_own_cost(self.instance)
         super().reduce()
         own = np.zeros((len(self.instance.exams), self.instance.periods), np.int64)
         np.add.at(own, self.instance.leaders, own_costs(self.instance))
-        for piece, part in zip(self.reduction.pieces, self.standings, strict=True):
-            part.priced = Standing(priced) if (priced := piece.priced(own)) else None
+        for piece, part in zip(self.reduction.pieces, self.incumbents, strict=True):
+            part.priced = Incumbent(priced) if (priced := piece.priced(own)) else None
 
     def begin(self, start: Schedule | None = None, share: float = 1.0) -> None:
-        office, standing, budget = self.office, self.standing, self.first_budget(share)
+        office, incumbent, budget = self.office, self.incumbent, self.first_budget(share)
         found = ruled_out(office)
         for given in () if found else filter(None, (self.kept, start)):
             self._start_from(given, budget.part(budget.left * START_SHARE))
-        if standing.timetable is None:
-            found = found or first_timetable(office, standing, budget, self.threads, self.rng)
+        if incumbent.timetable is None:
+            found = found or first_timetable(office, incumbent, budget, self.threads, self.rng)
         if found:
             self.obstacle = found._replace(exams=indices(office.exams(found.exams)))
             return
-        for piece, part in zip(self.reduction.pieces, self.standings, strict=True):
+        for piece, part in zip(self.reduction.pieces, self.incumbents, strict=True):
             part.raise_bound(student_bound(part.problem), "student_bound")
-            if standing.timetable is not None:
-                part.offer(piece.project(standing.timetable[office.unit]))
-        standing.raise_bound(self._relaxed_bound(), "relaxation")
+            if incumbent.timetable is not None:
+                part.offer(piece.project(incumbent.timetable[office.unit]))
+        incumbent.raise_bound(self._relaxed_bound(), "relaxation")
 
     def _start_from(self, given: Schedule, budget: Budget) -> None:
         office, problem = self.office, self.office.problem
@@ -79,43 +79,43 @@ class OfficeRun(Run):
         timetable = with_rooms(office, office.timetable(given, periods), budget, self.threads, self.rng)
         if problem.score(timetable)[1]:
             seconds = START_SECONDS_AN_EXAM * problem.exams
-            mend(self.standing, timetable, budget.part(seconds), self.threads, self.rng)
+            mend(self.incumbent, timetable, budget.part(seconds), self.threads, self.rng)
         else:
-            self.standing.offer(timetable)
+            self.incumbent.offer(timetable)
 
     def improve(self, method: str, warm: bool, cluster: Cluster | None) -> None:
-        relaxed, budget = Portfolio(self.standings, self.threads, self.rng, warm, cluster), self.budget()
-        portfolio = OfficePortfolio(self.office, self.standing, self.reduction, relaxed, self.suspects)
-        untidy = self.office.terms.rooms and not self.instance.office.competition
+        relaxed, budget = Portfolio(self.incumbents, self.threads, self.rng, warm, cluster), self.budget()
+        portfolio = OfficePortfolio(self.office, self.incumbent, self.reduction, relaxed, self.suspects)
+        untidy = self.office.constraints.rooms and not self.instance.office.competition
         portfolio.run(method, budget.part(budget.left * (1 - TIDYING_SHARE * bool(untidy))))
         self.settled = bool(self.kept) and not portfolio.open()
-        assert self.standing.timetable is not None
-        tidy = tidied(self.office, self.standing.timetable, budget, self.threads, self.rng)
-        self.standing.offer(tidy)
+        assert self.incumbent.timetable is not None
+        tidy = tidied(self.office, self.incumbent.timetable, budget, self.threads, self.rng)
+        self.incumbent.offer(tidy)
         self.finished = self.office.schedule(tidy)
 
     def bound(self) -> None:
-        budget, relaxed = self.budget(), Portfolio(self.standings, self.threads, self.rng, warm=False)
-        if is_small(self.office) and self.standing.timetable is not None:
-            exhaustive(self.office, self.standing, NONE, self.threads, self.rng).run(budget.part(budget.left / 2))
-        if not self.standing.closed:
+        budget, relaxed = self.budget(), Portfolio(self.incumbents, self.threads, self.rng, warm=False)
+        if is_small(self.office) and self.incumbent.timetable is not None:
+            exhaustive(self.office, self.incumbent, NONE, self.threads, self.rng).run(budget.part(budget.left / 2))
+        if not self.incumbent.closed:
             relaxed.bound(budget)
 
     def _relaxed_bound(self) -> int:
-        return sum(part.strongest.bound for part in self.standings) + self.own_cost
+        return sum(part.strongest.bound for part in self.incumbents) + self.own_cost
 
     def progress(self) -> Progress:
         cost, bound = None, 0
         if self.reduced:
-            standing, move_cost = self.standing, self.office.move_cost
-            bound = max(self._relaxed_bound(), 0 if move_cost else standing.bound)
-            if standing.timetable is not None:
-                cost = standing.cost % move_cost if move_cost else standing.cost
+            incumbent, move_cost = self.incumbent, self.office.move_cost
+            bound = max(self._relaxed_bound(), 0 if move_cost else incumbent.bound)
+            if incumbent.timetable is not None:
+                cost = incumbent.cost % move_cost if move_cost else incumbent.cost
         return Progress(cost, bound, time.monotonic() - self.clock.started)
 
     def schedule(self) -> Schedule:
-        assert self.standing.timetable is not None
-        schedule = self.finished or self.office.schedule(self.standing.timetable)
+        assert self.incumbent.timetable is not None
+        schedule = self.finished or self.office.schedule(self.incumbent.timetable)
         judged = assess(self.instance, schedule)
         if not judged.feasible or judged.cost != self.progress().cost:
             raise AssertionError("a bug in uetp: the timetable breaks a rule, or differs from the search's")
@@ -127,7 +127,7 @@ class OfficeRun(Run):
     def subproblems(self, cost: int | None) -> tuple[SubproblemResult, ...]:
         """Seats and rules tie all exams together, so there is one."""
         instance, bound = self.instance, self.progress().lower_bound
-        students, argument = int(instance.enrolled.weights.sum()), self.standing.argument
+        students, argument = int(instance.enrolled.weights.sum()), self.incumbent.argument
         proof = None if cost != bound else argument if bound > self._relaxed_bound() else "relaxation"
         own = SubproblemResult(name(instance.exams, students), len(instance.exams), students, cost, bound, proof)
         return (own,) if instance.exams else ()
@@ -148,6 +148,6 @@ class OfficeRun(Run):
         return self.certified(result)
 
     def bound_certificate(self, timetable: Mapping[Label, int] | None) -> str:
-        exhausted = None if self.kept else self.standing.bound
-        parts = [part.strongest for part in self.standings]
+        exhausted = None if self.kept else self.incumbent.bound
+        parts = [part.strongest for part in self.incumbents]
         return certificate_text(self.instance, self.reduction.pieces, parts, timetable, exhausted=exhausted)

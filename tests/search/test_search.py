@@ -8,23 +8,23 @@ from tiny import counted, random_instance, started
 import uetp
 from uetp._core.anneal.annealer import Annealer
 from uetp.problem.budget import Budget, Clock
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.search.annealing import anneal
 from uetp.search.schedule import temperatures
 
 
 def walk(problem, vector=True, threads=1, start=None):
-    standing = started(problem) if start is None else Standing(problem)
+    incumbent = started(problem) if start is None else Incumbent(problem)
     if start is not None:
-        standing.offer(start)
-    timetables, costs = np.tile(standing.timetable, (3, 1)), np.full(3, standing.cost)
+        incumbent.offer(start)
+    timetables, costs = np.tile(incumbent.timetable, (3, 1)), np.full(3, incumbent.cost)
     seeds, draws = np.arange(3, dtype=np.uint64), np.arange(problem.exams, dtype=np.int32)
     annealer = Annealer(problem, threads, vector)
-    annealer.run(timetables, costs, seeds, draws, 5.0, 20_000, 0, standing.cost, counted().limit())
+    annealer.run(timetables, costs, seeds, draws, 5.0, 20_000, 0, incumbent.cost, counted().limit())
     for timetable, cost in zip(timetables, costs, strict=True):
         assert problem.score(timetable) == (cost, 0)
         assert problem.permits(timetable)
-        assert cost < standing.cost
+        assert cost < incumbent.cost
     return timetables.tolist()
 
 
@@ -57,8 +57,8 @@ def test_more_rivals_in_one_period_than_a_byte_counts():
 
 
 def test_cooling_lingers_where_heavy_exams_settle_and_a_warm_run_starts_below_that():
-    standing = started(random_instance(0, 60, 3000, 60).problem)
-    cold, warm = (temperatures(standing.problem, standing.cost, near) for near in (False, True))
+    incumbent = started(random_instance(0, 60, 3000, 60).problem)
+    cold, warm = (temperatures(incumbent.problem, incumbent.cost, near) for near in (False, True))
     assert (np.diff(cold) <= 0).all()
     assert ((cold[0] / 24 < cold) & (cold < cold[0] / 3)).mean() > 2 / 3
     assert warm[0] < cold[0] / 24

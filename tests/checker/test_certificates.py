@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from paths import ROOT, SAMPLES
 from tiny import counted, seeds, solvable, toy
 
 import uetp
@@ -19,7 +20,6 @@ from uetp.run.solver import run_solver
 from uetp.run.state import Run
 from uetp.search.annealing import search_afresh
 
-SAMPLES = Path(__file__).parent / "samples"
 KINDS = ("student_bound", "enumeration", "clique_packing", "student_groups", "sat")
 
 
@@ -27,11 +27,11 @@ def certificate(instance, kind, seconds=0.1):
     """A certificate whose bounds come from one method."""
     run = Run(instance, None, 1, iterations=10**7 if kind == "enumeration" else 20_000)
     run_solver(run, "enumerate" if kind == "enumeration" else "search", None, None)
-    for standing in (standing for standing in run.standings if standing.problem.may_cost):
+    for incumbent in (incumbent for incumbent in run.incumbents if incumbent.problem.may_cost):
         if kind == "clique_packing":
-            CliquePacker(standing, 1, np.random.default_rng(0)).run(counted(seconds))
+            CliquePacker(incumbent, 1, np.random.default_rng(0)).run(counted(seconds))
         elif kind == "student_groups":
-            GroupFinder(standing, 1, np.random.default_rng(0), search_afresh, memory=2**16).run(counted(seconds / 10))
+            GroupFinder(incumbent, 1, np.random.default_rng(0), search_afresh, memory=2**16).run(counted(seconds / 10))
     return json.loads(run.certificate(run.result().timetable))
 
 
@@ -90,7 +90,7 @@ def test_the_checkers_enumeration_is_exact_for_any_core(seed):
 
 @pytest.fixture(scope="module")
 def college():
-    instance = uetp.read(Path(__file__).parents[1] / "examples" / "college.in")
+    instance = uetp.read(ROOT / "examples" / "college.in")
     return instance, {kind: json.loads((SAMPLES / f"certificate-v1-{kind}.json").read_text()) for kind in KINDS}
 
 
@@ -221,14 +221,14 @@ def test_the_checker_imports_nothing_of_the_solver():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["sta83", "D1-2-17", "D5-3-18", "D5-1-18"])  # The others take minutes to check.
 def test_the_kept_proofs_hold(cli, data, name):
-    instance, results = data / "opthub" / f"{name}.in", Path(__file__).parents[1] / "results"
+    instance, results = data / "opthub" / f"{name}.in", ROOT / "results"
     verdict = cli("verify", instance, "--certificate", results / f"{name}.cert.json", "--json").json
     assert verdict["optimal"]
     assert cli("evaluate", instance, "--timetable", results / f"{name}.sol", "--json").json["cost"] == verdict["cost"]
 
 
 def test_the_kept_timetables_are_proved_or_below_the_2021_record(cli, data, reference):
-    for path in (Path(__file__).parents[1] / "results").glob("*.sol"):
+    for path in (ROOT / "results").glob("*.sol"):
         score = cli("evaluate", data / "opthub" / f"{path.stem}.in", "--timetable", path, "--json").json
         assert score["feasible"]
         assert score["cost"] < int(reference[path.stem]["best_known"]) + path.with_suffix(".cert.json").exists()

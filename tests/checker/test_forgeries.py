@@ -4,12 +4,12 @@ import random
 from collections import Counter
 from dataclasses import replace
 from itertools import combinations
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from paths import SAMPLES
 from tiny import claim, seeds, solvable
 
 import uetp
@@ -17,8 +17,6 @@ from uetp.common.errors import MOST_COST
 from uetp.model.furnishing import furnished
 from uetp.model.office import Office
 from uetp.model.rules import Rule
-
-SAMPLES = Path(__file__).parent / "samples"
 
 
 def judged(instance, sets, bound, argument):

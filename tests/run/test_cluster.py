@@ -40,13 +40,13 @@ class Unreliable(Executor):
 @given(seeds)
 def test_lost_units_never_make_a_false_proof(seed):
     case = solvable(seed)
-    standing, tree = started(case.problem), random_tree(case.problem, random.Random(seed))
+    incumbent, tree = started(case.problem), random_tree(case.problem, random.Random(seed))
     remote = cluster.Cluster(Unreliable(0.3, seed), 1)
-    remote.enumerate(tree, standing, Budget(Clock(60)))
-    assert standing.bound <= case.optimum
-    assert standing.cost == case.optimum or remote.failures == cluster.MOST_FAILURES
-    tree.search(standing, Budget(Clock(60)))
-    assert standing.bound == standing.cost == case.optimum
+    remote.enumerate(tree, incumbent, Budget(Clock(60)))
+    assert incumbent.bound <= case.optimum
+    assert incumbent.cost == case.optimum or remote.failures == cluster.MOST_FAILURES
+    tree.search(incumbent, Budget(Clock(60)))
+    assert incumbent.bound == incumbent.cost == case.optimum
 
 
 def test_a_broken_executor_is_given_up(example, monkeypatch):
@@ -65,11 +65,11 @@ def test_mip_cases_are_units():
 @pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
 def test_search_runs_are_units(kind):
     problem = random_instance(0, 80, 300, 14).problem
-    standing = started(problem)
-    first = standing.cost
+    incumbent = started(problem)
+    first = incumbent.cost
     with kind(2) as executor:
-        cluster.Cluster(executor, 2).anneal(standing, Budget(Clock(4)), np.random.default_rng(0), False)
-    assert standing.cost < 0.7 * first
+        cluster.Cluster(executor, 2).anneal(incumbent, Budget(Clock(4)), np.random.default_rng(0), False)
+    assert incumbent.cost < 0.7 * first
 
 
 @pytest.mark.slow

@@ -10,11 +10,10 @@ from pathlib import Path
 import icalendar
 import openpyxl
 import pytest
+from paths import ROOT
 
 import uetp
 from uetp.formats.timetable import read_timetable
-
-ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize(

@@ -4,15 +4,14 @@ import csv
 import json
 import warnings
 from datetime import datetime, time
-from pathlib import Path
 
 import icalendar
 import openpyxl
 import pytest
+from paths import SAMPLES
 
 import uetp
 
-SAMPLES = Path(__file__).parent / "samples"
 TABLES = {
     "calendar": "date,start,end\n2027-03-01,09:00,11:00\n2027-03-01,11:15,13:15\n2027-03-02,09:00,11:00\n",
     "exams": "exam,duration,title\nA1,120,=Algebra\nB1,90,Botany\nC1,60,\nD1,60,Drawing\nE1,60,Essay\n",

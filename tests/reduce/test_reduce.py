@@ -56,9 +56,9 @@ def test_noise_goes_back_at_no_cost(seed):
     allowed = {exam: rng.sample(range(periods), periods - 3) for exam in range(rng.choice([0, 20]))}
     problem = random_instance(seed, 60, rng.randint(10, 50), periods, allowed=allowed).problem
     reduction = reduce(problem)
-    standings = [started(piece.problem) for piece in reduction.pieces]
-    whole = reduction.stitch([standing.timetable for standing in standings])
-    assert problem.score(whole) == (sum(standing.cost for standing in standings), 0)
+    incumbents = [started(piece.problem) for piece in reduction.pieces]
+    whole = reduction.stitch([incumbent.timetable for incumbent in incumbents])
+    assert problem.score(whole) == (sum(incumbent.cost for incumbent in incumbents), 0)
     assert problem.permits(whole)
 
 

@@ -3,10 +3,10 @@
 import json
 import random
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
+from paths import SAMPLES
 from test_lifted import forged
 from tiny import claim, random_instance, solvable, started
 
@@ -16,7 +16,7 @@ from uetp.bounds.lifted import branching
 from uetp.bounds.lifted.remainders import Remainders
 from uetp.problem.budget import Budget, Clock
 
-SAMPLE = Path(__file__).parent / "samples" / "certificate-v4-branching.json"
+SAMPLE = SAMPLES / "certificate-v4-branching.json"
 
 
 def claims(instance, argument, cutoff):
@@ -31,11 +31,11 @@ def small(seed):
 
 
 def proved(problem, seed, most_steps):
-    standing = started(problem)
-    brancher = branching.Brancher(standing, 1 + seed % 2, np.random.default_rng(seed))
+    incumbent = started(problem)
+    brancher = branching.Brancher(incumbent, 1 + seed % 2, np.random.default_rng(seed))
     brancher.most_steps = most_steps
     brancher.run(Budget(Clock(600)))
-    return standing, brancher
+    return incumbent, brancher
 
 
 @pytest.mark.parametrize("seeds", [range(0, 150, 3), pytest.param(range(150, 750, 3), marks=pytest.mark.slow)])
@@ -45,10 +45,10 @@ def test_it_proves_the_optimum_and_the_checker_takes_no_more(monkeypatch, seeds)
     for seed in seeds:
         monkeypatch.setattr(branching, "ROUNDS", [1, 8, 30][seed // 3 % 3])
         case = small(seed)
-        standing, brancher = proved(case.problem, seed, 10**9 if seed % 5 == 0 else 60)
-        assert standing.bound == standing.cost == case.optimum == case.cost(standing.timetable), seed
+        incumbent, brancher = proved(case.problem, seed, 10**9 if seed % 5 == 0 else 60)
+        assert incumbent.bound == incumbent.cost == case.optimum == case.cost(incumbent.timetable), seed
         for cutoff in (case.optimum, case.optimum + 1):
-            verdict = uetp.verify(case.instance, claims(case.instance, standing.evidence(), cutoff), threads=1)
+            verdict = uetp.verify(case.instance, claims(case.instance, incumbent.evidence(), cutoff), threads=1)
             assert verdict.lower_bound == (cutoff if cutoff == case.optimum else None), (seed, verdict)
         seen.update(split=brancher.cases > 1, twins=bool(brancher.twins), mirror=brancher.mirror is not None)
     assert min(seen.values()) >= 5, seen
@@ -57,16 +57,16 @@ def test_it_proves_the_optimum_and_the_checker_takes_no_more(monkeypatch, seeds)
 def test_a_term_that_runs_wild_is_left_out(monkeypatch):
     monkeypatch.setattr("uetp.bounds.lifted.splitting.RELAXATION", 9)
     instance = sample_instance()
-    standing, _ = proved(instance.problem, 0, 10**9)
-    assert standing.evidence()["cases"] == [{"term": None}]
-    assert standing.bound == uetp.solve(instance, method="enumerate").cost
-    assert uetp.verify(instance, claims(instance, standing.evidence(), standing.cost)).lower_bound == standing.cost
+    incumbent, _ = proved(instance.problem, 0, 10**9)
+    assert incumbent.evidence()["cases"] == [{"term": None}]
+    assert incumbent.bound == uetp.solve(instance, method="enumerate").cost
+    assert uetp.verify(instance, claims(instance, incumbent.evidence(), incumbent.cost)).lower_bound == incumbent.cost
 
 
 def test_a_stopped_run_proves_nothing_and_goes_on(monkeypatch):
     monkeypatch.setattr(branching, "ROUNDS", 20)
-    standing, budget = started(sample_instance().problem), Budget(Clock(600))
-    brancher = branching.Brancher(standing, 2, np.random.default_rng(0))
+    incumbent, budget = started(sample_instance().problem), Budget(Clock(600))
+    brancher = branching.Brancher(incumbent, 2, np.random.default_rng(0))
 
     def stopping(*arguments):
         budget.clock.flag.set()
@@ -75,9 +75,9 @@ def test_a_stopped_run_proves_nothing_and_goes_on(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("uetp.bounds.lifted.remainders.Placer", stopping)
         brancher.run(budget)
-    assert standing.bound == 0
+    assert incumbent.bound == 0
     brancher.run(Budget(Clock(600)))
-    assert standing.closed
+    assert incumbent.closed
 
 
 @pytest.mark.parametrize("seed", range(0, 60, 3))

@@ -1,6 +1,6 @@
 """What a problem may have beyond the paper's: own costs, seats, barred pairs of periods, limits and rooms.
 
-A timetable under these terms is one array: each exam's period, and then a (room, students) pair for each slot,
+A timetable under these constraints is one array: each exam's period, and then a (room, students) pair for each slot,
 with the room -1 where a slot is not used. Whatever it breaks is counted in faults, which a search can price.
 """
 
@@ -78,10 +78,10 @@ class Rooms:
         held = np.bincount(sitting, minlength=len(self.exam))
         mixed = self.mixed(periods, slots) if self.mixed_cost else 0
         cost = int(self.penalty[room].sum()) + self.mixed_cost * mixed + self.split_cost * int((held - 1).clip(0).sum())
-        standing = (np.bincount(cell, students) - self.seats.reshape(-1)[cells]).clip(0).sum()
+        unseated = (np.bincount(cell, students) - self.seats.reshape(-1)[cells]).clip(0).sum()
         intruders = (np.bincount(cell) - 1) @ (np.bincount(cell, self.alone[sitting]) > 0)
         broken = intruders + (held - self.most).clip(0).sum() + (held == 0).sum()
-        return cost, int(standing + self.sizes.sum() - students.sum()), int(broken)
+        return cost, int(unseated + self.sizes.sum() - students.sum()), int(broken)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,8 +102,8 @@ class Limits:
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
-    own: Totals
+class Constraints:
+    exam_costs: Totals
     """[exam][period]: what the exam pays there."""
     sizes: Totals
     seats: Totals
@@ -128,13 +128,13 @@ class Terms:
         return timetable[len(self.sizes) :].reshape(-1, 2)
 
     def score(self, timetable: Indices) -> tuple[int, int]:
-        """What these terms add to the cost, and the faults."""
+        """What these constraints add to the cost, and the faults."""
         periods, seated = timetable[: len(self.sizes)], np.zeros(len(self.seats), np.int64)
         np.add.at(seated, periods, self.sizes)
-        cost, standing, broken = self.rooms.score(periods, self.slots(timetable)) if self.rooms else (0, 0, 0)
-        cost += int(self.own[np.arange(len(periods)), periods].sum())
-        standing += int((seated - self.seats).clip(0).sum())
+        cost, unseated, broken = self.rooms.score(periods, self.slots(timetable)) if self.rooms else (0, 0, 0)
+        cost += int(self.exam_costs[np.arange(len(periods)), periods].sum())
+        unseated += int((seated - self.seats).clip(0).sum())
         broken += int(self.barred[self.pairs[:, 2], periods[self.pairs[:, 0]], periods[self.pairs[:, 1]]].sum())
         hurt = int(self.limits.weights @ self.limits.passed(periods)) if self.limits else 0
-        faults = sum(count * weight for count, weight in zip((standing, broken, hurt), self.faults, strict=True))
+        faults = sum(count * weight for count, weight in zip((unseated, broken, hurt), self.faults, strict=True))
         return (cost + faults, 0) if self.lenient else (cost, faults)

@@ -3,9 +3,9 @@
 import math
 import shutil
 from datetime import datetime
-from pathlib import Path
 
 import pytest
+from paths import SAMPLES
 
 import uetp
 from uetp.bounds.shortage import Shortage
@@ -72,7 +72,7 @@ def test_the_best_effort_gives_a_hurt_student_no_needless_clash():
 
 
 def test_a_stored_checkpoint_of_an_office_resumes(tmp_path):
-    shutil.copy(Path(__file__).parent / "samples" / "checkpoint-v2.jsonl", tmp_path / "state")
+    shutil.copy(SAMPLES / "checkpoint-v2.jsonl", tmp_path / "state")
     result = uetp.solve(instance(rooms={"Hall": 2, "Lab": 1}), threads=1, iterations=0, checkpoint=tmp_path / "state")
     assert (result.status, result.rooms["A"]) == ("optimal", {"Hall": 2, "Lab": 1})
 

@@ -2,9 +2,9 @@ import csv
 import random
 import warnings
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
+from paths import SAMPLES
 
 import uetp
 from uetp.formats.timetable import read_timetable
@@ -105,7 +105,7 @@ def test_no_cut_of_a_file_is_misread(folder):
         "1 0;2 3;3 1;\n32(10.666)\n",
         "Spring exams\n\nexam,period\n1,0\n3,1.0\n2,3\n",
         '{"timetable": {"001": 0, "002": 3, "003": 1}}',
-        (Path(__file__).parent / "samples" / "timetable-v1.json").read_text(),
+        (SAMPLES / "timetable-v1.json").read_text(),
     ],
 )
 def test_timetable_forms(cli, folder, text):

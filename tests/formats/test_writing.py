@@ -1,19 +1,19 @@
 """`write` and `read_timetable`, as a program calls them."""
 
 import json
-from pathlib import Path
 
 import highspy
 import icalendar
 import networkx as nx
 import numpy as np
 import pytest
+from paths import ROOT
 from tiny import toy
 
 import uetp
 from uetp.report import page
 
-OFFICE = Path(__file__).resolve().parents[1] / "examples" / "office"
+OFFICE = ROOT / "examples" / "office"
 TRIANGLE = [(student, exam) for student in "xyz" for exam in "abc"]
 
 

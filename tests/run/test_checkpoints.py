@@ -5,36 +5,36 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
+from paths import SAMPLES
 from tiny import counted, random_instance, random_tree, seeds, solvable, started
 
 import uetp
 from uetp.exact import enumeration
 from uetp.exact.planner import Planner
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.run import checkpoint
 
-SAMPLE = Path(__file__).parent / "samples" / "checkpoint-v1.jsonl"
+SAMPLE = SAMPLES / "checkpoint-v1.jsonl"
 
 
 @settings(max_examples=300)
 @given(seeds)
 def test_an_enumeration_that_is_sliced_saved_and_restored_finds_the_optimum(seed):
     case, rng = solvable(seed), random.Random(seed)
-    standing, tree, seconds = started(case.problem), random_tree(case.problem, rng, threads=2), 2e-6
+    incumbent, tree, seconds = started(case.problem), random_tree(case.problem, rng, threads=2), 2e-6
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(enumeration, "UNITS_PER_THREAD", 2)
-        while not standing.closed:
+        while not incumbent.closed:
             tree.slice_seconds = seconds / 4
-            tree.search(standing, counted(seconds))
-            fields, standing = json.loads(json.dumps(checkpoint._fields(standing))), Standing(case.problem)
-            checkpoint._restore(standing, fields)
-            assert standing.bound <= case.optimum
-            tree, seconds = Planner(standing, 2, None).best, 2 * seconds
-    assert standing.cost == case.optimum
+            tree.search(incumbent, counted(seconds))
+            fields, incumbent = json.loads(json.dumps(checkpoint._fields(incumbent))), Incumbent(case.problem)
+            checkpoint._restore(incumbent, fields)
+            assert incumbent.bound <= case.optimum
+            tree, seconds = Planner(incumbent, 2, None).best, 2 * seconds
+    assert incumbent.cost == case.optimum
 
 
 def test_a_released_checkpoint_resumes_and_certifies(cli, example, tmp_path):

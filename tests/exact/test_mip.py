@@ -93,23 +93,23 @@ def test_case_splitting_proves_the_optimum(children, model):
         case for case in suitable(model, 0) if universal_exams(case.problem, Symmetry.of(case.problem).ordered)
     )
     for case in islice(splittable, 12):
-        standing, symmetry = started(case.problem), Symmetry.of(case.problem)
+        incumbent, symmetry = started(case.problem), Symmetry.of(case.problem)
         exams = universal_exams(case.problem, symmetry.ordered)[:2]
-        Prover(standing, model, symmetry, children).split(exams, Budget(Clock(300)))
-        assert standing.bound == standing.cost == case.optimum
+        Prover(incumbent, model, symmetry, children).split(exams, Budget(Clock(300)))
+        assert incumbent.bound == incumbent.cost == case.optimum
 
 
 @pytest.mark.parametrize("model", MODELS.values())
 def test_a_warm_start_is_taken_and_proves_nothing(children, model):
     for case in islice(suitable(model, 0), 6):
-        standing, symmetry = started(case.problem), Symmetry.of(case.problem)
+        incumbent, symmetry = started(case.problem), Symmetry.of(case.problem)
         built = build(model, case.problem, symmetry)
-        start = built.start(symmetry.representative(standing.timetable))
-        pinned = children[0].solve(built.linear, standing.cost + 1, counted(), pins=start)
-        assert case.cost(pinned.timetable) == standing.cost
-        verdict = children[0].solve(built.linear, standing.cost, counted(), start=start)
+        start = built.start(symmetry.representative(incumbent.timetable))
+        pinned = children[0].solve(built.linear, incumbent.cost + 1, counted(), pins=start)
+        assert case.cost(pinned.timetable) == incumbent.cost
+        verdict = children[0].solve(built.linear, incumbent.cost, counted(), start=start)
         assert not verdict.proved
-        assert 0 < case.cost(verdict.timetable) <= standing.cost
+        assert 0 < case.cost(verdict.timetable) <= incumbent.cost
 
 
 @pytest.mark.parametrize(("periods", "exams"), [(4, 4), (7, 3), (9, 4), (13, 3), (12, 5)])
@@ -128,6 +128,6 @@ def test_the_toy_example(method):
 @pytest.mark.parametrize("model", MODELS.values())
 def test_the_five_exam_subproblem_of_itc2007_12(children, data, model):
     problem = reduce(uetp.read(data / "opthub" / "ITC2007_12.in").problem).pieces[0].problem
-    standing = started(problem)
-    Prover(standing, model, Symmetry.of(problem), children).run(Budget(Clock(120)))
-    assert (standing.cost, standing.bound) == (22, 22)
+    incumbent = started(problem)
+    Prover(incumbent, model, Symmetry.of(problem), children).run(Budget(Clock(120)))
+    assert (incumbent.cost, incumbent.bound) == (22, 22)

@@ -19,10 +19,10 @@ from uetp.reduce.reduction import reduce
 @given(seeds)
 def test_any_split_finds_the_optimum_from_the_tightest_cutoff(seed):
     case, rng = solvable(seed), random.Random(seed)
-    standing = started(case.problem)
-    standing.cost = case.optimum + 1
-    random_tree(case.problem, rng, threads=rng.choice([1, 2]), vector=rng.random() < 0.5).search(standing, counted())
-    assert standing.bound == standing.cost == case.cost(standing.timetable) == case.optimum
+    incumbent = started(case.problem)
+    incumbent.cost = case.optimum + 1
+    random_tree(case.problem, rng, threads=rng.choice([1, 2]), vector=rng.random() < 0.5).search(incumbent, counted())
+    assert incumbent.bound == incumbent.cost == case.cost(incumbent.timetable) == case.optimum
 
 
 @settings(max_examples=300)
@@ -33,9 +33,9 @@ def test_a_lookahead_that_runs_out_of_states_loses_nothing(seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(splits, "build_automaton", lambda *given: build(*given[:-1], rng.randint(0, 3)))
         tree = random_tree(case.problem, rng)
-    standing = started(case.problem)
-    tree.search(standing, counted())
-    assert standing.bound == standing.cost == case.optimum
+    incumbent = started(case.problem)
+    tree.search(incumbent, counted())
+    assert incumbent.bound == incumbent.cost == case.optimum
 
 
 @settings(max_examples=400)
@@ -43,18 +43,18 @@ def test_a_lookahead_that_runs_out_of_states_loses_nothing(seed):
 @example(500)  # A colouring with fewer classes than the one before it.
 def test_a_stopped_search_has_a_true_bound_and_goes_on(seed):
     case, rng = solvable(seed), random.Random(seed)
-    standing, tree = started(case.problem), random_tree(case.problem, rng, threads=2)
+    incumbent, tree = started(case.problem), random_tree(case.problem, rng, threads=2)
     seconds = 1e-7
-    while not standing.closed:
-        tree.search(standing, counted(seconds))
-        assert standing.bound <= case.optimum
+    while not incumbent.closed:
+        tree.search(incumbent, counted(seconds))
+        assert incumbent.bound <= case.optimum
         seconds *= 2
-    assert standing.cost == case.optimum
+    assert incumbent.cost == case.optimum
 
 
 def test_the_planner_looks_no_further_than_a_quick_tree(monkeypatch):
-    standing = started(random_instance(1, 6, 20, 8).problem)
-    plans = planner.Planner(standing, 1, np.random.default_rng(0))
+    incumbent = started(random_instance(1, 6, 20, 8).problem)
+    plans = planner.Planner(incumbent, 1, np.random.default_rng(0))
     cores = [np.arange(6) >= deferred for deferred in range(3)]
     monkeypatch.setattr(planner, "candidate_cores", lambda *_: cores)
     assert plans.plan(counted()).seconds < planner.QUICK_SECONDS

@@ -24,7 +24,7 @@ class Work:
     seconds: float
 
 
-class Standing:
+class Incumbent:
     """Fields that belong together change in one step, so a copy that another thread takes is always true."""
 
     def __init__(self, problem: Problem) -> None:
@@ -36,11 +36,11 @@ class Standing:
         """The method that gave the bound."""
         self.evidence: Evidence = dict
         self.work: Work | None = None
-        self.priced: Standing | None = None
+        self.priced: Incumbent | None = None
         """The bound for the same problem with its exams' own costs, where they have any."""
 
     @property
-    def strongest(self) -> "Standing":
+    def strongest(self) -> "Incumbent":
         return self.priced if self.priced and self.priced.bound > self.bound else self
 
     @property

@@ -6,10 +6,10 @@ import random
 import zlib
 from collections import Counter
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import numpy as np
 import pytest
+from paths import SAMPLES
 from small_offices import small_office
 from test_packing import rechecked
 from tiny import claim, counted, random_instance, solvable
@@ -20,11 +20,11 @@ from uetp.bounds.lifted.plan import shaped
 from uetp.model.calendar import Period
 from uetp.model.furnishing import furnished
 from uetp.model.office import Office
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.reduce.reduction import reduce
 from uetp.run.office.state import OfficeRun
 
-SAMPLE = Path(__file__).parent / "samples" / "certificate-v3-lifted.json"
+SAMPLE = SAMPLES / "certificate-v3-lifted.json"
 
 
 @pytest.fixture
@@ -34,12 +34,12 @@ def brisk(monkeypatch):
 
 
 def lifted(problem, exams, seconds, threads=1, seed=0):
-    """The cliques' bound, and a standing that has only the lifted one. It has no timetable to hold that down."""
-    packer = CliquePacker(Standing(problem), threads, np.random.default_rng(seed))
+    """The cliques' bound, and an incumbent that has only the lifted one. It has no timetable to hold that down."""
+    packer = CliquePacker(Incumbent(problem), threads, np.random.default_rng(seed))
     packer.run(counted(seconds / 5))
-    before, packer.standing = packer.bound, Standing(problem)
+    before, packer.incumbent = packer.bound, Incumbent(problem)
     packer.lift(shaped(problem, exams), counted(seconds))
-    return before, packer.standing
+    return before, packer.incumbent
 
 
 @pytest.mark.parametrize("seeds", [range(0, 120, 3), pytest.param(range(120, 600, 3), marks=pytest.mark.slow)])
@@ -48,18 +48,18 @@ def test_it_never_passes_the_optimum_and_often_meets_it(brisk, seeds):
     for seed in seeds:
         case = solvable(seed)
         problem = case.problem
-        standing = lifted(problem, max(2, problem.exams - (seed % 4 == 0)), 0.25, 1 + seed % 2, seed)[1]
-        assert standing.bound <= case.optimum, seed
-        assert not standing.bound or standing.bound <= rechecked(standing) <= case.optimum, seed
-        met += standing.bound == case.optimum
+        incumbent = lifted(problem, max(2, problem.exams - (seed % 4 == 0)), 0.25, 1 + seed % 2, seed)[1]
+        assert incumbent.bound <= case.optimum, seed
+        assert not incumbent.bound or incumbent.bound <= rechecked(incumbent) <= case.optimum, seed
+        met += incumbent.bound == case.optimum
     assert met > len(seeds) / 3
 
 
 @pytest.mark.parametrize(("periods", "exams", "allowed"), [(9, 30, {}), (10, 24, {}), (9, 30, {0: [0, 1], 5: [2, 8]})])
 def test_it_passes_the_cliques(periods, exams, allowed):
     instance = random_instance(0, 30, 250, periods, most=2, allowed=allowed)
-    before, standing = lifted(instance.problem, exams, 0.7, threads=2)
-    assert 1.02 * before < standing.bound == rechecked(standing) <= uetp.solve(instance, iterations=10**6).cost
+    before, incumbent = lifted(instance.problem, exams, 0.7, threads=2)
+    assert 1.02 * before < incumbent.bound == rechecked(incumbent) <= uetp.solve(instance, iterations=10**6).cost
 
 
 @pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 260), marks=pytest.mark.slow)])
@@ -69,7 +69,7 @@ def test_own_costs_raise_an_offices_bound_and_never_past_the_optimum(brisk, seed
         instance, optimum = small_office(seed).instance, small_office(seed).best[0]
         run = OfficeRun(instance, None, 1, iterations=0)
         run.reduce()
-        for part in (part for part in run.standings if part.priced and part.problem.may_cost):
+        for part in (part for part in run.incumbents if part.priced and part.problem.may_cost):
             part.priced, plain = (lifted(each.problem, each.problem.exams, 0.25)[1] for each in (part.priced, part))
             raised += part.priced.bound > plain.bound
         verdict = uetp.verify(instance, json.loads(run.certificate(None)), threads=1)
@@ -95,13 +95,13 @@ def test_an_offices_checkpoint_and_certificate_keep_its_own_costs(tmp_path, monk
 @pytest.mark.parametrize("relaxation", [1.85, 9])
 def test_a_run_that_is_stopped_or_runs_wild_claims_nothing_false(brisk, monkeypatch, relaxation):
     monkeypatch.setattr("uetp.bounds.lifted.splitting.RELAXATION", relaxation)
-    packer, budget = CliquePacker(Standing(sample_instance().problem), 2, np.random.default_rng(0)), counted(1)
+    packer, budget = CliquePacker(Incumbent(sample_instance().problem), 2, np.random.default_rng(0)), counted(1)
     packer.run(counted(0.1))
     if relaxation < 2:
         budget.clock.flag.set()
-    packer.lift(shaped(packer.standing.problem, 10), budget)
+    packer.lift(shaped(packer.incumbent.problem, 10), budget)
     packer.run(counted(0.1))
-    assert (packer.standing.argument, rechecked(packer.standing)) == ("clique_packing", packer.standing.bound)
+    assert (packer.incumbent.argument, rechecked(packer.incumbent)) == ("clique_packing", packer.incumbent.bound)
 
 
 def packed(numbers):
@@ -177,5 +177,5 @@ def test_a_run_lifts_and_its_checkpoint_keeps_the_term(tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_hec92_passes_four_fifths_of_its_record(data):
     problem = reduce(uetp.read(data / "opthub" / "hec92.in").problem).pieces[0].problem
-    standing = lifted(problem, problem.exams, 3, threads=2)[1]
-    assert 0.8 * 28325 < standing.bound == rechecked(standing) < 28325
+    incumbent = lifted(problem, problem.exams, 3, threads=2)[1]
+    assert 0.8 * 28325 < incumbent.bound == rechecked(incumbent) < 28325

@@ -3,9 +3,9 @@
 import json
 import sys
 from itertools import combinations
-from pathlib import Path
 
 import pytest
+from paths import SAMPLES
 from pysat.formula import CNF
 from pysat.solvers import Glucose4
 from terminal import interrupted
@@ -13,7 +13,6 @@ from terminal import interrupted
 import uetp
 from uetp.model.fingerprint import FORMAT, fingerprint
 
-SAMPLES = Path(__file__).parent / "samples"
 SAT = SAMPLES / "certificate-v1-sat.json"
 
 

@@ -73,35 +73,35 @@ def test_rises_add_up_to_the_penalty_and_paces_are_least(seed):
 
 
 def open_case():
-    """A standing two below its optimum, with a worse timetable."""
+    """An incumbent two below its optimum, with a worse timetable."""
     for seed in range(1000):
         case = narrow(seed)
-        standing = started(case.problem)
-        standing.bound = case.optimum - 2
-        if standing.cost > case.optimum > 2 and prove.is_within_reach(standing):
-            return case, standing
+        incumbent = started(case.problem)
+        incumbent.bound = case.optimum - 2
+        if incumbent.cost > case.optimum > 2 and prove.is_within_reach(incumbent):
+            return case, incumbent
     raise AssertionError("no such case")
 
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_children_close_a_gap_from_both_sides(threads):
-    case, standing = open_case()
-    prove.close_gap(standing, Budget(Clock(300)), threads)
-    assert (standing.cost, standing.bound, standing.evidence()) == (case.optimum,) * 2 + ({"cutoff": case.optimum},)
+    case, incumbent = open_case()
+    prove.close_gap(incumbent, Budget(Clock(300)), threads)
+    assert (incumbent.cost, incumbent.bound, incumbent.evidence()) == (case.optimum,) * 2 + ({"cutoff": case.optimum},)
 
 
 @pytest.mark.parametrize("command", [[sys.executable, "-c", "print('nonsense')"], ["no-such-program"]])
 def test_a_child_that_fails_proves_nothing(monkeypatch, command):
-    case, standing = open_case()
+    case, incumbent = open_case()
     monkeypatch.setattr(prove, "COMMAND", command)
-    prove.close_gap(standing, Budget(Clock(300)), 2)
-    assert standing.bound == case.optimum - 2
+    prove.close_gap(incumbent, Budget(Clock(300)), 2)
+    assert incumbent.bound == case.optimum - 2
 
 
 def test_a_host_program_is_not_started_as_python(monkeypatch):
-    _, standing = open_case()
+    _, incumbent = open_case()
     monkeypatch.setattr(sys, "executable", "/opt/planner/planner")
-    assert not prove.is_within_reach(standing)
+    assert not prove.is_within_reach(incumbent)
 
 
 def test_a_child_ends_when_its_parent_does():

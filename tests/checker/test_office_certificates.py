@@ -4,10 +4,10 @@ import json
 import random
 from collections import Counter
 from itertools import combinations
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
+from paths import SAMPLES
 from small_offices import small_office
 from tiny import seeds
 
@@ -20,7 +20,7 @@ from uetp.model.office import Office, Room
 from uetp.model.requirements import least_own_cost
 from uetp.model.timetable import Schedule, labelled_rooms
 from uetp.problem.arrays import indices
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import student_bound
 from uetp.reduce.reduction import reduce
 from uetp.run.certificate import certificate_text, infeasibility_text
@@ -28,12 +28,12 @@ from uetp.run.certificate import certificate_text, infeasibility_text
 
 def written(instance, schedule=None, exhausted=None):
     pieces = reduce(instance.problem, instance.leaders).pieces
-    standings = [Standing(piece.problem) for piece in pieces]
-    for standing in standings:
-        standing.raise_bound(student_bound(standing.problem), "student_bound")
+    incumbents = [Incumbent(piece.problem) for piece in pieces]
+    for incumbent in incumbents:
+        incumbent.raise_bound(student_bound(incumbent.problem), "student_bound")
     timetable = schedule and dict(zip(instance.exams, schedule.periods.tolist(), strict=True))
     rooms = labelled_rooms(instance, schedule.seating) if schedule and schedule.seating else None
-    return json.loads(certificate_text(instance, pieces, standings, timetable, rooms=rooms, exhausted=exhausted))
+    return json.loads(certificate_text(instance, pieces, incumbents, timetable, rooms=rooms, exhausted=exhausted))
 
 
 def proves_infeasible(instance, kind, exams):
@@ -122,7 +122,7 @@ def test_a_search_that_is_stopped_proves_nothing():
 @pytest.mark.parametrize("name", ["office", "infeasible"])
 def test_samples_of_version_2_still_verify(name):
     instance = sample_instance(name)
-    verdict = uetp.verify(instance, Path(__file__).parent / "samples" / f"certificate-v2-{name}.json")
+    verdict = uetp.verify(instance, SAMPLES / f"certificate-v2-{name}.json")
     assert (verdict.optimal, verdict.infeasible) == (name == "office", name == "infeasible")
 
 

@@ -1,9 +1,9 @@
 """ITC2007 with its rooms, rules and seven costs."""
 
 import csv
-from pathlib import Path
 
 import pytest
+from paths import ROOT
 
 import uetp
 
@@ -88,7 +88,7 @@ def test_the_kept_timetables_are_cheaper_than_the_peers(data, number):
     with open(data / "itc2007" / "results.csv", newline="") as file:
         peer = int(list(csv.DictReader(file))[number - 1]["van_bulck_120s"])
     instance = uetp.read(data / "itc2007" / f"exam_comp_set{number}.exam", format="itc2007-full")
-    kept = Path(__file__).parents[1] / "results" / "itc2007-full" / f"set{number}.sln"
+    kept = ROOT / "results" / "itc2007-full" / f"set{number}.sln"
     score = uetp.evaluate(instance, uetp.read_timetable(kept, instance))
     assert score.feasible
     assert score.cost < peer

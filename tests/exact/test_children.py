@@ -3,9 +3,9 @@
 import pickle
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from paths import TESTS
 from tiny import toy
 
 from uetp.exact.mip import cbc
@@ -42,5 +42,5 @@ def test_a_child_loads_its_libraries_before_a_thread_blocks_on_standard_input(so
 
 
 def test_the_wheel_check_passes():
-    done = subprocess.run([sys.executable, Path(__file__).with_name("wheel_check.py")], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, TESTS / "wheel_check.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

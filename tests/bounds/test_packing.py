@@ -13,15 +13,15 @@ from tiny import Tiny, counted, random_instance, seeds, solvable
 import uetp
 from uetp._core.bounds.clique_costs import least_emphasised
 from uetp._core.bounds.groups import GroupSolver
-from uetp._core.check.watch import Watch
 from uetp._core.check.groups import group_pays_at_least
+from uetp._core.check.watch import Watch
 from uetp.bounds import groups
 from uetp.bounds.cliques import CliquePacker
 from uetp.checker.fields import record
 from uetp.checker.least import least, student_tables
 from uetp.checker.packing import read_packing
 from uetp.checker.part import Part
-from uetp.problem.standing import Standing
+from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import futures, narrow_width, student_bound, window_prices, window_width
 from uetp.reduce.reduction import reduce
 from uetp.search.annealing import search_afresh
@@ -34,9 +34,9 @@ def as_part(problem):
     return Part(dict(students), [[exam] for exam in range(problem.exams)], problem.penalty, problem.allowed)
 
 
-def rechecked(standing):
-    part, window = as_part(standing.problem), window_width(standing.problem)
-    argument = record(json.loads(json.dumps(standing.evidence())), "the argument")
+def rechecked(incumbent):
+    part, window = as_part(incumbent.problem), window_width(incumbent.problem)
+    argument = record(json.loads(json.dumps(incumbent.evidence())), "the argument")
     alone = least(part, window, (part.exams,), Watch()).tolist()
     bound, search = read_packing(part, argument, window, alone, Watch())
     search()
@@ -45,7 +45,7 @@ def rechecked(standing):
 
 @pytest.mark.slow
 def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
-    """The standings have no timetable, so nothing but the bounds' own arithmetic holds them down."""
+    """The incumbents have no timetable, so nothing but the bounds' own arithmetic holds them down."""
     monkeypatch.setattr("uetp.bounds.group_packing.PACKING_ROUNDS", 20)
     monkeypatch.setattr("uetp.bounds.cliques.LEAST_ROUND_SECONDS", 0.02)
     monkeypatch.setattr("uetp.bounds.cliques.SCOUT_STEPS_A_SECOND", 1e4)
@@ -56,14 +56,16 @@ def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
         for piece in reduce(case.problem).pieces:
             if not piece.problem.may_cost:
                 continue
-            finder = groups.GroupFinder(Standing(piece.problem), 1 + seed // 2 % 2, rng, search_afresh, memory=4096)
+            finder = groups.GroupFinder(Incumbent(piece.problem), 1 + seed // 2 % 2, rng, search_afresh, memory=4096)
             finder.run(counted(0.002))
-            packer = CliquePacker(Standing(piece.problem), 1 + seed // 2 % 2, rng, finder.packing if seed % 3 else None)
+            packer = CliquePacker(
+                Incumbent(piece.problem), 1 + seed // 2 % 2, rng, finder.packing if seed % 3 else None
+            )
             packer.run(counted(0.3))
-            for name, standing in (("groups", finder.standing), ("cliques", packer.standing)):
-                totals[name] += standing.bound
-                gains[name] += standing.bound > student_bound(piece.problem)
-                assert not standing.bound or rechecked(standing) >= standing.bound, seed
+            for name, incumbent in (("groups", finder.incumbent), ("cliques", packer.incumbent)):
+                totals[name] += incumbent.bound
+                gains[name] += incumbent.bound > student_bound(piece.problem)
+                assert not incumbent.bound or rechecked(incumbent) >= incumbent.bound, seed
         assert max(totals.values(), default=0) <= case.optimum, seed
     assert min(gains["groups"], gains["cliques"]) > 120
 
@@ -75,9 +77,9 @@ def test_the_spectral_term_sees_what_cliques_cannot():
     for most_periods in (0, 100):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr("uetp.bounds.spectral.MOST_PERIODS", most_periods)
-            packer = CliquePacker(Standing(problem), 2, np.random.default_rng(0))
+            packer = CliquePacker(Incumbent(problem), 2, np.random.default_rng(0))
             packer.run(counted(2))
-            bounds.append(rechecked(packer.standing))
+            bounds.append(rechecked(packer.incumbent))
     assert bounds[0] < bounds[1] <= uetp.solve(instance, iterations=10**6).cost
 
 
@@ -130,9 +132,9 @@ def test_lower_bound_stops_at_a_proof_and_knows_infeasibility(cli, example):
 
 
 def test_cliques_pass_the_prototype_on_hec92(data, reference):
-    standing = Standing(reduce(uetp.read(data / "opthub" / "hec92.in").problem).pieces[0].problem)
-    CliquePacker(standing, 2, np.random.default_rng(0)).run(counted(2))
-    assert int(reference["hec92"]["clique_bound"]) < standing.bound == rechecked(standing) < 28325
+    incumbent = Incumbent(reduce(uetp.read(data / "opthub" / "hec92.in").problem).pieces[0].problem)
+    CliquePacker(incumbent, 2, np.random.default_rng(0)).run(counted(2))
+    assert int(reference["hec92"]["clique_bound"]) < incumbent.bound == rechecked(incumbent) < 28325
 
 
 @pytest.mark.slow
