@@ -9,13 +9,13 @@ from itertools import combinations_with_replacement, product
 
 import uetp
 from uetp.model import requirements
+from uetp.model.assembly import assembled
 from uetp.model.calendar import Period
 from uetp.model.costs import competition_penalties
 from uetp.model.evaluation import assess
-from uetp.model.furnishing import furnished
 from uetp.model.office import Arrangement, AtMost, Competition, Office, Room
 from uetp.model.rules import RELATIONS, Rule
-from uetp.model.timetable import Schedule
+from uetp.model.timetable import Assignment
 from uetp.problem.arrays import indices
 
 
@@ -25,7 +25,7 @@ class SmallOffice:
 
     @cached_property
     def best(self):
-        """The least cost and a schedule that has it; None if there is none."""
+        """The least cost and an assignment that has it; None if there is none."""
         instance, found = self.instance, []
         seat = cache(self.seat)
         for periods in map(indices, product(range(instance.periods), repeat=len(instance.exams))):
@@ -34,8 +34,8 @@ class SmallOffice:
                 if None not in by_period:
                     rooms = {exam: own for each in by_period for exam, own in each.items()}
                     seating = [rooms[exam] for exam in sorted(rooms)] if instance.office.rooms else None
-                    if (score := assess(instance, schedule := Schedule(periods, seating))).feasible:
-                        found.append((score.cost, schedule))
+                    if (score := assess(instance, assignment := Assignment(periods, seating))).feasible:
+                        found.append((score.cost, assignment))
         return min(found, key=lambda each: each[0], default=None)
 
     def seat(self, period, exams):
@@ -129,4 +129,4 @@ def small_office(seed, sizes=((3, 3), (3, 6), (4, 3), (4, 4), (5, 2), (5, 3))):
         penalty = sum(competition_penalties(calendar, weights).values())
     plain = uetp.Instance.from_enrolments(pairs, periods, exams=range(exams), penalty=penalty)
     rules = [_rule(rng, exams, periods, len(rooms)) for _ in range(rng.choice([0, 0, 1, 1, 2, 3]))]
-    return SmallOffice(furnished(replace(plain, exams=tuple("ABCDEFGH"[:exams])), calendar, rules, office))
+    return SmallOffice(assembled(replace(plain, exams=tuple("ABCDEFGH"[:exams])), calendar, rules, office))

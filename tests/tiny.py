@@ -13,8 +13,8 @@ import uetp
 from uetp._core.enumerate.colouring import Colourer
 from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter
+from uetp.model.data import assemble
 from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
-from uetp.model.instance import assemble
 from uetp.problem.arrays import Rows
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.incumbent import Incumbent

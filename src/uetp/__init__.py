@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from uetp.formats.reading import read
     from uetp.formats.timetable import read_timetable
     from uetp.formats.writing import write
-    from uetp.model.instance import Instance
+    from uetp.model.data import Instance
     from uetp.run.decomposition import decompose
     from uetp.run.evaluator import Evaluator
     from uetp.run.results import Progress, Result

@@ -17,8 +17,8 @@ from tiny import claim, counted, random_instance, solvable
 import uetp
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.lifted.plan import shaped
+from uetp.model.assembly import assembled
 from uetp.model.calendar import Period
-from uetp.model.furnishing import furnished
 from uetp.model.office import Office
 from uetp.problem.incumbent import Incumbent
 from uetp.reduce.reduction import reduce
@@ -84,7 +84,7 @@ def test_an_offices_checkpoint_and_certificate_keep_its_own_costs(tmp_path, monk
     plain = random_instance(0, 32, 300, 10, most=2)
     starts = (datetime(2027, 3, day, 9) for day in range(1, 11))
     calendar = tuple(Period(start, start + timedelta(hours=2), penalty=60 * (start.day > 3)) for start in starts)
-    instance = furnished(plain, calendar, [], Office())
+    instance = assembled(plain, calendar, [], Office())
     first = uetp.solve(instance, threads=1, iterations=15_000_000, checkpoint=tmp_path / "state")
     again = uetp.solve(instance, threads=1, iterations=0, checkpoint=tmp_path / "state")
     verdict = uetp.verify(instance, again.certificate())

@@ -14,11 +14,11 @@ from tiny import seeds
 import uetp
 from uetp.checker import offices
 from uetp.checker.infeasibility import ARGUMENTS
+from uetp.model.assembly import assembled
 from uetp.model.evaluation import assess
-from uetp.model.furnishing import furnished
 from uetp.model.office import Office, Room
 from uetp.model.requirements import least_own_cost
-from uetp.model.timetable import Schedule, labelled_rooms
+from uetp.model.timetable import Assignment, labelled_rooms
 from uetp.problem.arrays import indices
 from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import student_bound
@@ -26,13 +26,13 @@ from uetp.reduce.reduction import reduce
 from uetp.run.certificate import certificate_text, infeasibility_text
 
 
-def written(instance, schedule=None, exhausted=None):
+def written(instance, assignment=None, exhausted=None):
     pieces = reduce(instance.problem, instance.leaders).pieces
     incumbents = [Incumbent(piece.problem) for piece in pieces]
     for incumbent in incumbents:
         incumbent.raise_bound(student_bound(incumbent.problem), "student_bound")
-    timetable = schedule and dict(zip(instance.exams, schedule.periods.tolist(), strict=True))
-    rooms = labelled_rooms(instance, schedule.seating) if schedule and schedule.seating else None
+    timetable = assignment and dict(zip(instance.exams, assignment.periods.tolist(), strict=True))
+    rooms = labelled_rooms(instance, assignment.seating) if assignment and assignment.seating else None
     return json.loads(certificate_text(instance, pieces, incumbents, timetable, rooms=rooms, exhausted=exhausted))
 
 
@@ -50,8 +50,8 @@ def check_search(seed):
     instance, best = small_office(seed).instance, small_office(seed).best
     assert proves_infeasible(instance, "exhausted", range(len(instance.exams))) == (best is None)
     if best:
-        optimum, schedule = best
-        assert uetp.verify(instance, written(instance, schedule, optimum)).optimal
+        optimum, assignment = best
+        assert uetp.verify(instance, written(instance, assignment, optimum)).optimal
         verdict = uetp.verify(instance, written(instance, None, optimum + 1))
         assert verdict.reason == f"a timetable costs less than {optimum + 1}"
 
@@ -91,8 +91,8 @@ def test_a_timetable_is_accepted_exactly_if_it_keeps_every_rule(seed):
             seating[exam] = rng.choice([{}, {room: sum(seating[exam].values()) or 1}, seating[exam] | {room: 1}])
         else:
             periods[exam] = rng.randrange(instance.periods)
-        score = assess(instance, schedule := Schedule(indices(periods), seating))
-        document = written(instance, schedule)
+        score = assess(instance, assignment := Assignment(indices(periods), seating))
+        document = written(instance, assignment)
         verdict = uetp.verify(instance, document)
         assert (verdict.valid, verdict.cost) == (score.feasible, score.cost if score.feasible else None)
         assert not uetp.verify(instance, document | {"cost": score.cost - 1}).valid
@@ -111,10 +111,10 @@ def test_own_costs_count_toward_the_bound_and_cannot_pass_the_optimum(seed):
 
 
 def test_a_search_that_is_stopped_proves_nothing():
-    instance, optimum, schedule = next(
+    instance, optimum, assignment = next(
         case for case in map(solvable_office, range(99)) if "exhausted" in written(case[0], None, case[1])
     )
-    verdict = uetp.verify(instance, written(instance, schedule, optimum), time_limit=0)
+    verdict = uetp.verify(instance, written(instance, assignment, optimum), time_limit=0)
     assert (verdict.valid, verdict.optimal, verdict.stop_reason) == (True, False, "time_limit")
     assert (verdict.subproblems[-1].checked, verdict.lower_bound) == (False, written(instance)["lower_bound"])
 
@@ -129,4 +129,4 @@ def test_samples_of_version_2_still_verify(name):
 def sample_instance(name):
     plain = uetp.Instance.from_enrolments([("ann", "A"), ("bob", "B"), ("cy", "B")], 1)
     rooms = (Room("Hall", 2 if name == "office" else 1, 1), Room("Lab", 1, 5))
-    return furnished(plain, None, [], Office(rooms=rooms))
+    return assembled(plain, None, [], Office(rooms=rooms))

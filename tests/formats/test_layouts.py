@@ -28,7 +28,7 @@ LANGUAGES = [
     "Student ID|Course code|Student name|Course title|Grade|Term|Date|Room|Seats|Duration|Start|Lecturer",
     "roll_no|subject|name|subject_name|marks|semester|registered|venue|capacity|minutes|time|invigilator",
     "Matrikelnummer|Prüfung|Name|Bezeichnung|Note|Semester|Datum|Raum|Plätze|Dauer|Beginn|Prüfer",
-    "N° étudiant|Code épreuve|Nom|Libellé|Résultat|Semestre|Date|Salle|Places|Durée|Début|Enseignant",
+    "N° étudiant|Code épreuve|Nom|Libellé|Résultat|Semestre|Date|Salle|StudentRooms|Durée|Début|Enseignant",
     "Alumno|Asignatura|Nombre|Título|Nota|Cuatrimestre|Fecha|Aula|Aforo|Duración|Inicio|Profesor",
     "Öğrenci No|Ders Kodu|Ad Soyad|Ders Adı|Not|Dönem|Tarih|Derslik|Kapasite|Süre|Başlangıç|Gözetmen",  # noqa: RUF001
     "Студент|Экзамен|ФИО|Название|Оценка|Семестр|Дата|Аудитория|Мест|Длительность|Начало|Преподаватель",

@@ -11,7 +11,7 @@ import uetp
 from uetp._core.anneal.annealer import Annealer
 from uetp.model.breaches import breaches
 from uetp.model.evaluation import assess
-from uetp.model.timetable import Schedule, as_schedule
+from uetp.model.timetable import Assignment, as_assignment
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Budget, Clock
 from uetp.reduce.whole import whole
@@ -21,14 +21,14 @@ def solved(instance, **options):
     return uetp.solve(instance, threads=1, **{"iterations": 2_000_000} | options)
 
 
-def every_schedule(office):
+def every_assignment(office):
     """Each choice of periods that can be seated, with its cheapest rooms."""
     instance = office.instance
     for periods in map(indices, product(range(instance.periods), repeat=len(instance.exams))):
         by_period = [office.seat(p, tuple((periods == p).nonzero()[0].tolist())) for p in set(periods.tolist())]
         if None not in by_period:
             rooms = {exam: own for each in by_period for exam, own in each.items()}
-            yield Schedule(periods, [rooms[exam] for exam in sorted(rooms)] if instance.office.rooms else None)
+            yield Assignment(periods, [rooms[exam] for exam in sorted(rooms)] if instance.office.rooms else None)
 
 
 def sizes(quick, slow):
@@ -71,7 +71,7 @@ def test_keep_moves_the_fewest_exams_and_then_costs_least(seeds):
         instance = office.instance
         kept = np.array([rng.randrange(-1, instance.periods) for _ in instance.exams])
         keep = {exam: int(period) for exam, period in zip(instance.exams, kept, strict=True) if period >= 0}
-        scores = ((each.periods, assess(instance, each)) for each in every_schedule(office))
+        scores = ((each.periods, assess(instance, each)) for each in every_assignment(office))
         least = min((((kept >= 0) & (kept != at)).sum(), score.cost) for at, score in scores if score.feasible)
         result = solved(instance, keep=keep)
         assert (len(result.moved), result.cost, result.stop_reason) == (*least, "proved"), seed
@@ -84,10 +84,10 @@ def test_keep_moves_the_fewest_exams_and_then_costs_least(seeds):
 def test_the_best_effort_hurts_the_fewest_students(seeds):
     for seed in (seed for seed in seeds if not small_office(seed).best):
         instance, counts = small_office(seed).instance, []
-        for schedule in every_schedule(small_office(seed)):
-            broken = breaches(instance, schedule)
+        for assignment in every_assignment(small_office(seed)):
+            broken = breaches(instance, assignment)
             if all(each.student is not None and each.text.startswith("at most") for each in broken):
-                clashing = {clash.student for clash in assess(instance, schedule).clashing}
+                clashing = {clash.student for clash in assess(instance, assignment).clashing}
                 counts.append(len(clashing | {instance.students[each.student] for each in broken}))
         result = solved(instance, best_effort=True)
         assert result.status == "infeasible"
@@ -97,8 +97,8 @@ def test_the_best_effort_hurts_the_fewest_students(seeds):
 @sizes(60, 400)
 def test_a_timetable_without_rooms_is_seated_as_cheaply_as_can_be(seeds):
     for seed in (seed for seed in seeds if small_office(seed).best):
-        instance, (cost, schedule) = small_office(seed).instance, small_office(seed).best
-        score = uetp.evaluate(instance, dict(zip(instance.exams, schedule.periods.tolist(), strict=True)))
+        instance, (cost, assignment) = small_office(seed).instance, small_office(seed).best
+        score = uetp.evaluate(instance, dict(zip(instance.exams, assignment.periods.tolist(), strict=True)))
         assert (score.feasible, score.cost) == (True, cost), seed
 
 
@@ -115,10 +115,13 @@ def test_the_evaluator_follows_evaluate_through_any_moves(seed):
 
 def test_the_annealer_keeps_a_true_account_with_and_without_vectors():
     for seed in (seed for seed in range(80) if small_office(seed).best):
-        office, schedule = whole(small_office(seed).instance), small_office(seed).best[1]
+        office, assignment = whole(small_office(seed).instance), small_office(seed).best[1]
         problem, walks = office.lenient(), []
         for vector in (True, False):
-            timetables, costs = office.timetable(schedule, office.periods(schedule))[None].copy(), np.zeros(1, np.int64)
+            timetables, costs = (
+                office.timetable(assignment, office.periods(assignment))[None].copy(),
+                np.zeros(1, np.int64),
+            )
             draws, seeds = indices(range(problem.exams)), np.array([seed], np.uint64)
             limit = Budget(Clock(100)).limit()
             Annealer(problem, 1, vector).run(timetables, costs, seeds, draws, 5.0, 500, -1, 0, limit)
@@ -133,7 +136,7 @@ def test_a_checkpoint_resumes_with_its_rooms(tmp_path):
     first = solved(instance, checkpoint=tmp_path / "state")
     again = solved(instance, checkpoint=tmp_path / "state", iterations=0)
     assert (again.status, again.cost, again.timetable) == ("optimal", first.cost, first.timetable)
-    assert as_schedule(instance, again.timetable).seating
+    assert as_assignment(instance, again.timetable).seating
     with pytest.raises(uetp.InputError, match="another instance"):
         solved(instance, checkpoint=tmp_path / "state", keep=first.timetable)
 

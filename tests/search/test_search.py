@@ -4,13 +4,13 @@ import networkx as nx
 import numpy as np
 import pytest
 from tiny import counted, random_instance, started
+from uetp.search.assignment import temperatures
 
 import uetp
 from uetp._core.anneal.annealer import Annealer
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.incumbent import Incumbent
 from uetp.search.annealing import anneal
-from uetp.search.schedule import temperatures
 
 
 def walk(problem, vector=True, threads=1, start=None):

@@ -12,7 +12,7 @@ import numpy as np
 from uetp.checker.fields import Rejected, require, text
 from uetp.common.errors import quoted
 from uetp.model.calendar import lengths
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 
 Student = tuple[int, ...]
 

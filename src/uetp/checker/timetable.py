@@ -13,7 +13,7 @@ from uetp.checker.raw import Raw
 from uetp.common.errors import MOST_SEATS
 from uetp.model.breaches import breaches
 from uetp.model.costs import cost_parts
-from uetp.model.timetable import Schedule, Seating
+from uetp.model.timetable import Assignment, Seating
 
 OFFICE_COSTS = ("period_penalty", "room_penalty", "front_load", "mixed_durations")
 
@@ -45,8 +45,8 @@ def checked_cost(raw: Raw, periods: list[int], seating: Seating | None) -> int:
                 raise Rejected(f"in the timetable, exams {raw.labels[first]} and {raw.labels[second]} clash")
             cost += weight * penalty[periods[first]][periods[second]]
     require(raw.allowed[np.arange(len(periods)), periods].all(), "the timetable has an exam in a period that is barred")
-    schedule = Schedule(np.array(periods, np.int32), seating)
-    if broken := breaches(raw.instance, schedule):
+    assignment = Assignment(np.array(periods, np.int32), seating)
+    if broken := breaches(raw.instance, assignment):
         raise Rejected(f"the timetable breaks a rule: {broken[0].text}")
-    parts = cost_parts(raw.instance, schedule)
+    parts = cost_parts(raw.instance, assignment)
     return cost + sum(parts.get(name, 0) for name in OFFICE_COSTS)

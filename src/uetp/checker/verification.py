@@ -17,8 +17,8 @@ from uetp.checker.raw import Raw
 from uetp.checker.sat import dimacs
 from uetp.checker.subproblems import Subproblem, read_subproblems, within
 from uetp.checker.timetable import checked_cost, read_periods, read_rooms
+from uetp.model.data import Instance
 from uetp.model.fingerprint import FORMAT, VERSION, VERSION_OF_BOUNDS, fingerprint
-from uetp.model.instance import Instance
 
 
 @dataclass(frozen=True)

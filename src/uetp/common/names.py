@@ -11,7 +11,7 @@ from typing import Any
 HOMES = {
     "Evaluator": "run.evaluator",
     "InputError": "common.errors",
-    "Instance": "model.instance",
+    "Instance": "model.data",
     "Progress": "run.results",
     "Result": "run.results",
     "decompose": "run.decomposition",
@@ -30,7 +30,7 @@ MOVED = {  # The modules of uetp 0.1 whose classes a user's pickle may hold.
     "errors": "common.errors",
     "evaluation": "model.evaluation",
     "evaluator": "run.evaluator",
-    "instance": "model.instance",
+    "instance": "model.data",
     "result": "run.results",
     "rules": "model.rules",
 }

@@ -15,7 +15,7 @@ from uetp.checker.verification import Check, Verification
 from uetp.common.disk import PathLike, check_writable, checked_path, read_bytes, write_atomically
 from uetp.common.errors import InputError, file_error
 from uetp.formats.text import TextFile
-from uetp.model.instance import Instance, checked_instance
+from uetp.model.data import Instance, checked_instance
 from uetp.run.options import OnProgress, asks_to_stop, checked_seconds, checked_threads
 from uetp.run.results import Progress
 from uetp.run.supervise import supervise

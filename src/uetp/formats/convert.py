@@ -9,7 +9,7 @@ from uetp.common.errors import file_error, quoted
 from uetp.exact.mip.export import model_text
 from uetp.formats.text import is_plain
 from uetp.model.calendar import distance_penalty
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.reduce.together import united
 from uetp.run.decomposition import named_piece
 

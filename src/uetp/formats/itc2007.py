@@ -7,7 +7,7 @@ from itertools import islice
 from uetp.formats.roster import located, stated_periods
 from uetp.formats.tables.labels import spelling
 from uetp.formats.text import Line, TextFile, is_number
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.problem.arrays import Rows
 
 _SECTION = re.compile(r"\[(\w+)(?::([0-9]{1,18}))?\]")

@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 from uetp.common.errors import MOST_PERIODS, MOST_SEATS, InputError, quoted
 from uetp.formats.itc2007 import enrolments, section
 from uetp.formats.text import Line, TextFile, is_number
+from uetp.model.assembly import assembled
 from uetp.model.calendar import Calendar, Period
 from uetp.model.costs import competition_penalties
-from uetp.model.furnishing import furnished
-from uetp.model.instance import Instance, assemble
+from uetp.model.data import Instance, assemble
 from uetp.model.office import Competition, Office, Room
 from uetp.model.rules import Kind, Rule
-from uetp.model.timetable import Placement, Schedule
+from uetp.model.timetable import Assignment, Timetable
 
 RULES: dict[str, Kind] = {"AFTER": "after", "EXCLUSION": "apart", "EXAM_COINCIDENCE": "together"}
 WEIGHTS = {"TWOINAROW": 1, "TWOINADAY": 1, "PERIODSPREAD": 1, "NONMIXEDDURATIONS": 1, "FRONTLOAD": 3}  # Their numbers.
@@ -29,7 +29,7 @@ def read(source: TextFile) -> Instance:
     penalty = sum(competition_penalties(calendar, weights).values())
     instance = assemble(plain.exams, plain.students, plain.enrolled.students, len(calendar), penalty=penalty)
     office = Office(minutes=minutes, rooms=rooms, max_rooms=1, competition=weights)
-    return furnished(replace(instance, headcount=plain.headcount), calendar, _rules(source, instance), office)
+    return assembled(replace(instance, headcount=plain.headcount), calendar, _rules(source, instance), office)
 
 
 def _numbers(source: TextFile, line: Line, count: int, expected: str) -> list[int]:
@@ -89,8 +89,8 @@ def _rules(source: TextFile, instance: Instance) -> list[Rule]:
     return rules
 
 
-def read_solution(source: TextFile, instance: Instance) -> Placement:
-    lines, rooms, timetable, seating = list(source.lines()), instance.office.rooms, Placement(), {}
+def read_solution(source: TextFile, instance: Instance) -> Timetable:
+    lines, rooms, timetable, seating = list(source.lines()), instance.office.rooms, Timetable(), {}
     if len(lines) != len(instance.exams):
         raise source.error(
             source.last_line, f"it has {len(lines)} lines for {len(instance.exams)} exams: is this its solution?"
@@ -104,9 +104,9 @@ def read_solution(source: TextFile, instance: Instance) -> Placement:
     return timetable
 
 
-def solution_text(instance: Instance, schedule: Schedule) -> str:
+def solution_text(instance: Instance, assignment: Assignment) -> str:
     lines = []
-    for exam, period, rooms in zip(instance.exams, schedule.periods, schedule.seating or (), strict=True):
+    for exam, period, rooms in zip(instance.exams, assignment.periods, assignment.seating or (), strict=True):
         if len(rooms) != 1:
             raise InputError(f"exam {quoted(exam)} has {len(rooms)} rooms, and a .sln file holds one")
         lines.append(f"{period}, {min(rooms)}\n")

@@ -11,7 +11,7 @@ from uetp.formats.tables.office.assembly import dated, with_office
 from uetp.formats.tables.office.limits import Limits, limited_office
 from uetp.formats.tables.sources import Source, Sources
 from uetp.model.calendar import distance_penalty
-from uetp.model.instance import Instance, Label, assemble, is_frame
+from uetp.model.data import Instance, Label, assemble, is_frame
 from uetp.problem.arrays import Rows
 
 

@@ -5,7 +5,7 @@ from itertools import islice, pairwise
 from uetp.common.errors import MOST_EXAMS, MOST_STUDENTS
 from uetp.formats.roster import Roster, stated_periods
 from uetp.formats.text import TextFile, is_number
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 
 MOST_TITLE_LINES = 5
 

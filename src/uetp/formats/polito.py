@@ -2,7 +2,7 @@
 
 from uetp.formats.roster import Roster, stated_periods
 from uetp.formats.text import TextFile, is_number
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 
 
 def read(exams: TextFile, students: TextFile, periods: int) -> Instance:

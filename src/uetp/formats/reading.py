@@ -18,7 +18,7 @@ from uetp.formats.tables.penalties import Penalties, read_penalties
 from uetp.formats.tables.sources import Source, Sources, is_path
 from uetp.formats.text import TextFile
 from uetp.model.calendar import distance_penalty
-from uetp.model.instance import Instance, assemble, is_frame
+from uetp.model.data import Instance, assemble, is_frame
 from uetp.model.office import Office
 from uetp.problem.arrays import Totals
 

@@ -7,7 +7,7 @@ import numpy as np
 from uetp.common.errors import MOST_EXAMS, MOST_PERIODS, InputError, quoted
 from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.text import Line, TextFile, is_number
-from uetp.model.instance import Instance, assemble
+from uetp.model.data import Instance, assemble
 from uetp.problem.arrays import Rows
 
 

@@ -6,7 +6,7 @@ from uetp.common.disk import beside
 from uetp.common.errors import file_error
 from uetp.formats import polito, toronto
 from uetp.formats.text import TextFile
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 
 _BY_SUFFIX = {".crs": "toronto", ".exm": "polito", ".slo": "polito"}
 

@@ -17,8 +17,8 @@ from uetp.formats.tables.times.periods import FROM_ZERO, PeriodIndex
 from uetp.formats.tables.timetable import ROOMS_UNUSED, Exams, read_table
 from uetp.formats.text import TextFile, is_plain, whole
 from uetp.model.calendar import Calendar
-from uetp.model.instance import Instance, Label, checked_instance
-from uetp.model.timetable import Placement, Places, Seating, labelled_rooms
+from uetp.model.data import Instance, Label, checked_instance
+from uetp.model.timetable import Seating, StudentRooms, Timetable, labelled_rooms
 from uetp.run.scoring import evaluate
 
 JSON_FORMAT = "uetp-timetable"
@@ -50,7 +50,7 @@ def as_json(fields: Mapping[str, object]) -> str:
 
 def read_timetable(
     path: PathLike, instance: Instance, *, partial: bool = False, encoding: str | None = None
-) -> Placement:
+) -> Timetable:
     """Read a timetable in any form that `write` gives, but for iCalendar and the report. It carries the file's rooms.
 
     A `partial` one may lack new exams, and have exams that are gone. A UserWarning names both.
@@ -68,7 +68,7 @@ def read_timetable(
             source.text = source.text[: claim.start()].rstrip()
         periods, last_line = _read_text(source, exams), source.last_line
         seated = _json_rooms(source, exams) if _is_json(source) else None
-    timetable = Placement({instance.exams[exam]: period for exam, period in periods.items()})
+    timetable = Timetable({instance.exams[exam]: period for exam, period in periods.items()})
     if seated:
         _add_rooms(timetable, instance, *seated)
     missing, name = [exam for exam in instance.exams if exam not in timetable], input_name(path)
@@ -86,7 +86,7 @@ def read_timetable(
     return timetable
 
 
-def _add_rooms(timetable: Placement, instance: Instance, seating: Seating, places: Places) -> None:
+def _add_rooms(timetable: Timetable, instance: Instance, seating: Seating, places: StudentRooms) -> None:
     rooms = instance.office.rooms
     timetable.rooms = {exam: own for exam, own in labelled_rooms(instance, seating).items() if exam in timetable}
     timetable.places = {
@@ -174,7 +174,7 @@ def _json_entries(source: TextFile) -> Iterator[Entry]:
         yield None, exam, str(period)
 
 
-def _json_rooms(source: TextFile, exams: Exams) -> tuple[Seating, Places] | None:
+def _json_rooms(source: TextFile, exams: Exams) -> tuple[Seating, StudentRooms] | None:
     document, instance = source.json(), exams.instance
     if "timetable" not in document or document.get("rooms") is None:
         return None
@@ -197,7 +197,7 @@ def _json_rooms(source: TextFile, exams: Exams) -> tuple[Seating, Places] | None
         return room
 
     seating: Seating = [{} for _ in instance.exams]
-    places: Places = {}
+    places: StudentRooms = {}
     try:
         for exam, name, seats in cells("rooms", "its rooms and their seats"):
             if (count := whole(str(seats))) is None or count > MOST_SEATS:

@@ -7,7 +7,7 @@ from uetp.formats.roster import Roster, located
 from uetp.formats.tables.labels import spelling
 from uetp.formats.tables.sheet import note
 from uetp.formats.text import Line, TextFile
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.problem.arrays import Rows
 
 

@@ -14,9 +14,9 @@ from uetp.formats.itc2007_full import solution_text
 from uetp.formats.tables import spreadsheets, views
 from uetp.formats.timetable import as_json, as_lines
 from uetp.model.breaches import Breach
-from uetp.model.instance import Instance, Label, checked_instance
+from uetp.model.data import Instance, Label, checked_instance
 from uetp.model.publication import UNUSABLE, Publication
-from uetp.reduce.whole import has_terms
+from uetp.reduce.whole import has_constraints
 from uetp.report import page
 from uetp.run.decomposition import named_piece
 from uetp.run.results import LowerBound, Result
@@ -97,7 +97,7 @@ def _timetable_file(suffix: str, shown: Publication, result: object, timetable: 
     if suffix in (".csv", ".tsv"):
         return spreadsheets.as_csv(views.view(shown, by, faults), "," if suffix == ".csv" else "\t")
     if suffix == ".sln" and shown.instance.office.competition:
-        return solution_text(shown.instance, shown.schedule).encode()
+        return solution_text(shown.instance, shown.assignment).encode()
     if suffix == ".xlsx":
         return spreadsheets.as_workbook(shown, faults)
     if suffix == ".ics" and shown.instance.calendar:
@@ -129,7 +129,7 @@ def _fields(
         }
         fields["places"] = {
             shown.labels[exam]: {str(students[student]): names[room] for student, room in own.items()}
-            for exam, own in shown.places.items()
+            for exam, own in shown.student_rooms.items()
         }
     return fields
 
@@ -137,7 +137,7 @@ def _fields(
 def _problem_files(
     path: Path, suffix: str, instance: Instance, model: str | None, subproblem: str | None, dry_run: bool
 ) -> dict[Path, bytes]:
-    if has_terms(instance):
+    if has_constraints(instance):
         warnings.warn(
             f"{path} leaves out the seats, rooms, limits and rules of order: it is a relaxation", stacklevel=3
         )

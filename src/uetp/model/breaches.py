@@ -8,9 +8,9 @@ import numpy as np
 
 from uetp.model import requirements
 from uetp.model.calendar import days, lengths
-from uetp.model.instance import Instance
-from uetp.model.places import divided
-from uetp.model.timetable import Schedule, Seating
+from uetp.model.data import Instance
+from uetp.model.student_rooms import divided
+from uetp.model.timetable import Assignment, Seating
 from uetp.problem.arrays import Indices
 
 
@@ -24,13 +24,13 @@ class Breach(NamedTuple):
     """The text tells of the student's own arrangements."""
 
 
-def breaches(instance: Instance, schedule: Schedule) -> list[Breach]:
-    periods, day = schedule.periods, days(instance.calendar, instance.periods)
+def breaches(instance: Instance, assignment: Assignment) -> list[Breach]:
+    periods, day = assignment.periods, days(instance.calendar, instance.periods)
     found = [Breach(rule.text, rule.exams) for rule in instance.rules if not rule.holds(periods, day)]
     for check in (_too_long, _too_full, _too_many, _overrun):
         found += check(instance, periods)
-    if schedule.seating is not None:
-        found += [*_badly_seated(instance, schedule), *_crowded(instance, periods, schedule.seating)]
+    if assignment.seating is not None:
+        found += [*_badly_seated(instance, assignment), *_crowded(instance, periods, assignment.seating)]
     return found
 
 
@@ -73,9 +73,9 @@ def _overrun(instance: Instance, periods: Indices) -> Iterator[Breach]:
                 yield Breach(text, (exam, later), student, f"a student's extra time {what}", confidential=True)
 
 
-def _badly_seated(instance: Instance, schedule: Schedule) -> Iterator[Breach]:
+def _badly_seated(instance: Instance, assignment: Assignment) -> Iterator[Breach]:
     office = instance.office
-    for exam, (parties, rooms) in enumerate(zip(requirements.parties(instance), schedule.seating or (), strict=True)):
+    for exam, (parties, rooms) in enumerate(zip(requirements.parties(instance), assignment.seating or (), strict=True)):
         label, size = instance.exams[exam], sum(party.size for party in parties)
         if sum(rooms.values()) != size or bool(rooms) != bool(parties):
             yield Breach(f"{label} needs {size} seats in rooms, and is given {sum(rooms.values())}", (exam,))
@@ -91,7 +91,7 @@ def _badly_seated(instance: Instance, schedule: Schedule) -> Iterator[Breach]:
                 f"{party.size} of the students of {label} must be in {names}, where it has too few seats", (exam,)
             )
         else:
-            given = (schedule.places or {}).get(exam, {})
+            given = (assignment.student_rooms or {}).get(exam, {})
             for party in parties if given else ():
                 for student in (each for each in party.students.tolist() if each in given):
                     if given[student] not in party.rooms:

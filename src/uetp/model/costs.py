@@ -6,9 +6,9 @@ from uetp._core.penalty import score
 from uetp.model import requirements
 from uetp.model.breaches import occupants
 from uetp.model.calendar import Calendar, days
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.model.office import Competition
-from uetp.model.timetable import Schedule
+from uetp.model.timetable import Assignment
 from uetp.problem.arrays import Totals
 
 
@@ -23,8 +23,8 @@ def competition_penalties(calendar: Calendar, weights: Competition) -> dict[str,
     }
 
 
-def cost_parts(instance: Instance, schedule: Schedule) -> dict[str, int]:
-    problem, office, periods, seating = instance.enrolled, instance.office, schedule.periods, schedule.seating
+def cost_parts(instance: Instance, assignment: Assignment) -> dict[str, int]:
+    problem, office, periods, seating = instance.enrolled, instance.office, assignment.periods, assignment.seating
     weights, minutes = office.competition, office.minutes
     if weights and instance.calendar and minutes:
         matrices = competition_penalties(instance.calendar, weights)
@@ -40,5 +40,5 @@ def cost_parts(instance: Instance, schedule: Schedule) -> dict[str, int]:
     return parts
 
 
-def splits(schedule: Schedule) -> int:
-    return sum(len(rooms) - 1 for rooms in schedule.seating or () if rooms)
+def splits(assignment: Assignment) -> int:
+    return sum(len(rooms) - 1 for rooms in assignment.seating or () if rooms)

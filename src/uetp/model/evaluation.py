@@ -7,8 +7,8 @@ import numpy as np
 from uetp.model.breaches import breaches
 from uetp.model.calendar import days
 from uetp.model.costs import cost_parts, splits
-from uetp.model.instance import Instance, Label, normalized
-from uetp.model.timetable import Schedule
+from uetp.model.data import Instance, Label, normalized
+from uetp.model.timetable import Assignment
 from uetp.problem.arrays import Indices, Mask
 
 
@@ -38,10 +38,10 @@ class Evaluation:
     cost_parts: dict[str, int] | None = field(default=None, hash=False)
 
 
-def assess(instance: Instance, schedule: Schedule) -> Evaluation:
-    periods, problem, parts = schedule.periods, instance.enrolled, cost_parts(instance, schedule)
+def assess(instance: Instance, assignment: Assignment) -> Evaluation:
+    periods, problem, parts = assignment.periods, instance.enrolled, cost_parts(instance, assignment)
     cost, clashes = sum(parts.values()), problem.score(periods)[1]
-    broken = tuple(dict.fromkeys(breach.text for breach in breaches(instance, schedule)))
+    broken = tuple(dict.fromkeys(breach.text for breach in breaches(instance, assignment)))
     # Each student's exams in order of time, so that only neighbours in the list need comparing.
     owners, taken = problem.students.owners, periods[problem.students.items]
     taken = taken[np.lexsort((taken, owners))]
@@ -63,7 +63,7 @@ def assess(instance: Instance, schedule: Schedule) -> Evaluation:
             for clash in _clashes(instance, each, periods)
         ),
         broken_rules=broken,
-        splits=splits(schedule),
+        splits=splits(assignment),
         cost_parts=parts,
     )
 

@@ -6,7 +6,7 @@ from dataclasses import astuple
 
 import numpy as np
 
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 
 FORMAT = "uetp-certificate"
 VERSION = 4

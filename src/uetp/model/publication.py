@@ -8,10 +8,10 @@ from typing import NamedTuple
 from uetp._core.base import UNLIMITED
 from uetp.model import requirements
 from uetp.model.breaches import Breach, breaches, occupants
+from uetp.model.data import NO_OFFICE, Instance
 from uetp.model.evaluation import Evaluation, assess
-from uetp.model.instance import NO_OFFICE, Instance
-from uetp.model.places import student_places
-from uetp.model.timetable import Places, Schedule, Seating
+from uetp.model.student_rooms import student_rooms
+from uetp.model.timetable import Assignment, Seating, StudentRooms
 
 UNUSABLE = "This timetable cannot be used as it is"
 
@@ -24,7 +24,7 @@ class Seats(NamedTuple):
 @dataclass(frozen=True)
 class Publication:
     instance: Instance
-    schedule: Schedule
+    assignment: Assignment
 
     @cached_property
     def labels(self) -> list[str]:
@@ -41,7 +41,7 @@ class Publication:
 
     @cached_property
     def periods(self) -> list[int]:
-        return list(self.schedule.periods.tolist())
+        return list(self.assignment.periods.tolist())
 
     @cached_property
     def room_names(self) -> list[str]:
@@ -50,22 +50,22 @@ class Publication:
     @cached_property
     def seating(self) -> Seating:
         """Each exam's rooms, in the order of the list of rooms."""
-        return [dict(sorted(rooms.items())) for rooms in self.schedule.seating or [{} for _ in self.labels]]
+        return [dict(sorted(rooms.items())) for rooms in self.assignment.seating or [{} for _ in self.labels]]
 
     @cached_property
-    def places(self) -> Places:
-        return student_places(self.instance, self.schedule) if self.schedule.seating else {}
+    def student_rooms(self) -> StudentRooms:
+        return student_rooms(self.instance, self.assignment) if self.assignment.seating else {}
 
     @cached_property
     def occupants(self) -> dict[tuple[int, int], list[int]]:
         """The exams in each (period, room) that has any; all in order."""
-        found = occupants(self.schedule.periods, self.seating)
+        found = occupants(self.assignment.periods, self.seating)
         return {where: sorted(exams, key=self.labels.__getitem__) for where, exams in sorted(found.items())}
 
     @cached_property
     def seats(self) -> list[Seats]:
         """In each period."""
-        used = requirements.seats_used(self.instance, self.schedule.periods)
+        used = requirements.seats_used(self.instance, self.assignment.periods)
         pairs = zip(used.tolist(), requirements.seats_available(self.instance).tolist(), strict=True)
         return [Seats(needed, None if most >= UNLIMITED else most) for needed, most in pairs]
 
@@ -85,7 +85,7 @@ class Publication:
 
     @cached_property
     def score(self) -> Evaluation:
-        return assess(self.instance, self.schedule)
+        return assess(self.instance, self.assignment)
 
     @cached_property
     def faults(self) -> list[Breach]:
@@ -99,7 +99,7 @@ class Publication:
             what = f"has {', '.join(map(str, clash.exams))} together in {instance.when(clash.period)}"
             exams = tuple(exam[label] for label in clash.exams)
             found.append(Breach(f"{clash.student} {what}", exams, student[clash.student], f"a student {what}"))
-        found += dict.fromkeys(breaches(instance, self.schedule))
+        found += dict.fromkeys(breaches(instance, self.assignment))
         return found + [
             Breach(f"{self.labels[number]} is not allowed in {instance.when(period)}", (number,))
             for number, period in enumerate(self.periods)
@@ -111,7 +111,7 @@ class Publication:
         return (arrangement and arrangement.name) or ""
 
     def room_of(self, exam: int, student: int) -> int | None:
-        return self.places.get(exam, {}).get(student)
+        return self.student_rooms.get(exam, {}).get(student)
 
     def end(self, exam: int, student: int | None = None) -> datetime | None:
         """When an exam ends, or when it does for one student; None if nothing says."""

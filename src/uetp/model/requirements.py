@@ -9,7 +9,7 @@ import numpy as np
 
 from uetp._core.base import UNLIMITED
 from uetp.model.calendar import days, lengths
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.model.office import AtMost
 from uetp.problem.arrays import Indices, Mask, Totals, indices
 

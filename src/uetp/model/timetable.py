@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from uetp.common.errors import MOST_SEATS, InputError, quoted
-from uetp.model.instance import Instance, Label, checked_instance, whole_number
+from uetp.model.data import Instance, Label, checked_instance, whole_number
 from uetp.problem.arrays import Indices, indices
 
 Rooms = Mapping[Label, Mapping[Label, int]]  # Exam, room, students seated there.
 Seating = list[dict[int, int]]  # The same by number.
-Places = dict[int, dict[int, int]]  # Exam, student, room; by number, and for the exams where that is known.
+StudentRooms = dict[int, dict[int, int]]  # Exam, student, room; by number, and for the exams where that is known.
 
 
-class Placement(dict[Label, int]):
+class Timetable(dict[Label, int]):
     """A dict from exam to period, which carries its rooms with it."""
 
     rooms: Rooms | None = None
@@ -21,19 +21,19 @@ class Placement(dict[Label, int]):
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Assignment:
     periods: Indices
     """-1 for an exam that a partial timetable lacks."""
     seating: Seating | None = None
-    places: Places | None = None
+    student_rooms: StudentRooms | None = None
 
 
-def as_schedule(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Schedule:
+def as_assignment(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Assignment:
     """Check a user's timetable. A `partial` one may lack exams, and have exams and rooms that are gone."""
     periods = as_periods(instance, timetable, partial)
     rooms, places = (getattr(timetable, name, None) for name in ("rooms", "places"))
     if rooms is None or not instance.office.rooms:
-        return Schedule(periods)
+        return Assignment(periods)
     if not isinstance(rooms, Mapping) or not all(isinstance(each, Mapping) for each in rooms.values()):
         raise InputError(f"`rooms` must map each exam to its rooms and their students, not be {quoted(rooms)}")
     number = {room.name: place for place, room in enumerate(instance.office.rooms)}
@@ -56,7 +56,7 @@ def as_schedule(instance: Instance, timetable: Mapping[Label, int], partial: boo
         for exam, label in enumerate(instance.exams)
         if places and label in places
     }
-    return Schedule(periods, seating, known)
+    return Assignment(periods, seating, known)
 
 
 def as_periods(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Indices:

@@ -13,11 +13,11 @@ from uetp._core.base import UNLIMITED
 from uetp.common.errors import MOST_COST, MOST_TABLE_CELLS, InputError, check_limit
 from uetp.model import requirements
 from uetp.model.calendar import days
-from uetp.model.instance import Instance
-from uetp.model.places import divided
+from uetp.model.data import Instance
 from uetp.model.requirements import Party
 from uetp.model.rules import RELATIONS, related
-from uetp.model.timetable import Schedule, Seating
+from uetp.model.student_rooms import divided
+from uetp.model.timetable import Assignment, Seating
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices, offsets
 from uetp.problem.constraints import Constraints, Limits, Rooms
@@ -38,17 +38,17 @@ class Whole:
     move_cost: int = 0
     """What an exam pays for leaving the period that it should keep: more than any timetable costs."""
 
-    def timetable(self, schedule: Schedule, periods: Indices) -> Indices:
-        """A timetable with the problem's `periods`, and the schedule's rooms for the exams that it has there."""
+    def timetable(self, assignment: Assignment, periods: Indices) -> Indices:
+        """A timetable with the problem's `periods`, and the assignment's rooms for the exams that it has there."""
         timetable, rooms = self.constraints.timetable(periods), self.constraints.rooms
-        if rooms is None or schedule.seating is None:
+        if rooms is None or assignment.seating is None:
             return timetable
         slots, parties = self.constraints.slots(timetable), requirements.parties(self.instance)
         unseated = np.zeros(len(periods), np.bool_)
         for sitting, exam in enumerate(self.sittings.tolist()):
-            own, first, end = schedule.seating[exam], *rooms.first_slot[sitting : sitting + 2]
+            own, first, end = assignment.seating[exam], *rooms.first_slot[sitting : sitting + 2]
             if (
-                schedule.periods[exam] == periods[self.unit[exam]]
+                assignment.periods[exam] == periods[self.unit[exam]]
                 and 0 < len(own) <= end - first
                 and sum(own.values()) == sum(party.size for party in parties[exam])
                 and divided(parties[exam], own) is not None
@@ -60,20 +60,20 @@ class Whole:
         slots[np.repeat(unseated[rooms.exam], np.diff(rooms.first_slot))] = -1, 0
         return timetable
 
-    def periods(self, schedule: Schedule) -> Indices:
-        """The problem's periods, as far as a schedule gives them."""
-        periods, known = np.full(self.problem.exams, -1, np.int32), schedule.periods >= 0
-        periods[self.unit[known]] = schedule.periods[known]
+    def periods(self, assignment: Assignment) -> Indices:
+        """The problem's periods, as far as an assignment gives them."""
+        periods, known = np.full(self.problem.exams, -1, np.int32), assignment.periods >= 0
+        periods[self.unit[known]] = assignment.periods[known]
         return periods
 
-    def schedule(self, timetable: Indices) -> Schedule:
+    def assignment(self, timetable: Indices) -> Assignment:
         seating: Seating = [{} for _ in self.unit]
         if rooms := self.constraints.rooms:
             exams = np.repeat(self.sittings, np.diff(rooms.first_slot)).tolist()
             for exam, (room, students) in zip(exams, self.constraints.slots(timetable).tolist(), strict=True):
                 if room >= 0:
                     seating[exam][room] = students
-        return Schedule(timetable[self.unit], seating if self.instance.office.rooms else None)
+        return Assignment(timetable[self.unit], seating if self.instance.office.rooms else None)
 
     def with_constraints(self, constraints: Constraints, **changes: Any) -> "Whole":
         """The same exams under other constraints, and with other `students`, `weights`, `penalty` or `allowed`."""

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from uetp.common.errors import InputError
+from uetp.model.data import Instance, Label
 from uetp.model.fingerprint import fingerprint
-from uetp.model.instance import Instance, Label
 from uetp.model.publication import UNUSABLE, Publication
 from uetp.problem.arrays import Indices, Totals
 from uetp.reduce.reduction import Piece, reduce
@@ -144,7 +144,7 @@ def _searched(shown: Publication, timetable: Context, name_students: bool) -> Co
 
 
 def _hardest(shown: Publication) -> list[tuple[Label, int, list[int]]]:
-    instance, paid = shown.instance, _paid(shown.instance, shown.schedule.periods)
+    instance, paid = shown.instance, _paid(shown.instance, shown.assignment.periods)
     return [
         (
             instance.students[student],
@@ -161,7 +161,7 @@ def _subproblems(shown: Publication, bounded: Result | LowerBound, pieces: Seque
 
     return {
         "subproblems": [
-            (part, piece.unmerged.score(shown.schedule.periods[piece.exams])[0])
+            (part, piece.unmerged.score(shown.assignment.periods[piece.exams])[0])
             for part, piece in zip(bounded.subproblems, pieces, strict=True)
         ][::-1],
         "graph_picture": pictures.conflict_graph([piece.unmerged for piece in pieces[::-1]]) if pieces else None,

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from uetp.model.costs import cost_parts
+from uetp.model.data import Instance, Label
 from uetp.model.fingerprint import FORMAT, VERSION_OF_ARGUMENTS, VERSION_OF_BOUNDS, VERSION_OF_OFFICES, fingerprint
-from uetp.model.instance import Instance, Label
 from uetp.model.requirements import least_own_cost
-from uetp.model.timetable import Placement, Rooms, as_schedule, labelled_rooms
+from uetp.model.timetable import Rooms, Timetable, as_assignment, labelled_rooms
 from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import window_width
 from uetp.reduce.reduction import Piece, Reduction
@@ -37,15 +37,15 @@ def certificate_text(
         bound = added["exhausted"] = exhausted
     cost = in_pieces = None
     if timetable is not None:
-        placement = Placement(timetable)
+        placement = Timetable(timetable)
         placement.rooms = getattr(timetable, "rooms", None) if rooms is None else rooms
-        schedule = as_schedule(instance, placement)
-        cost = sum(cost_parts(instance, schedule).values())
-        in_pieces = sum(piece.unmerged.score(schedule.periods[piece.exams])[0] for piece in pieces)
-        if schedule.seating is not None:
+        assignment = as_assignment(instance, placement)
+        cost = sum(cost_parts(instance, assignment).values())
+        in_pieces = sum(piece.unmerged.score(assignment.periods[piece.exams])[0] for piece in pieces)
+        if assignment.seating is not None:
             added["rooms"] = {
                 str(exam): {str(room): count for room, count in own.items()}
-                for exam, own in labelled_rooms(instance, schedule.seating).items()
+                for exam, own in labelled_rooms(instance, assignment.seating).items()
             }
     version = VERSION_OF_OFFICES if added or cost != in_pieces else VERSION_OF_BOUNDS
     fields = {

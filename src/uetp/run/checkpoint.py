@@ -21,7 +21,7 @@ from uetp import __version__
 from uetp.common.disk import check_writable, read_bytes, write_atomically
 from uetp.common.errors import InputError, file_error, quoted
 from uetp.model.fingerprint import fingerprint
-from uetp.model.timetable import Schedule
+from uetp.model.timetable import Assignment
 from uetp.problem.arrays import indices
 from uetp.problem.incumbent import Incumbent, Work
 from uetp.run.office.state import OfficeRun
@@ -152,10 +152,10 @@ def _restore(incumbent: Incumbent, fields: dict[str, Any]) -> None:
 
 def _office_fields(run: OfficeRun) -> dict[str, Any]:
     incumbent = copy.copy(run.incumbent)
-    schedule = None if incumbent.timetable is None else run.office.schedule(incumbent.timetable)
+    assignment = None if incumbent.timetable is None else run.office.assignment(incumbent.timetable)
     return {
-        "periods": schedule and schedule.periods.tolist(),
-        "rooms": schedule and schedule.seating and [list(own.items()) for own in schedule.seating],
+        "periods": assignment and assignment.periods.tolist(),
+        "rooms": assignment and assignment.seating and [list(own.items()) for own in assignment.seating],
         "bound": 0 if run.kept else incumbent.bound,
         "argument": incumbent.argument,
     }
@@ -163,6 +163,6 @@ def _office_fields(run: OfficeRun) -> dict[str, Any]:
 
 def _restore_office(run: OfficeRun, fields: dict[str, Any]) -> None:
     if fields["periods"] is not None:
-        schedule = Schedule(indices(fields["periods"]), fields["rooms"] and list(map(dict, fields["rooms"])))
-        run.incumbent.offer(run.office.timetable(schedule, run.office.periods(schedule)))
+        assignment = Assignment(indices(fields["periods"]), fields["rooms"] and list(map(dict, fields["rooms"])))
+        run.incumbent.offer(run.office.timetable(assignment, run.office.periods(assignment)))
     run.incumbent.raise_bound(fields["bound"], fields["argument"])

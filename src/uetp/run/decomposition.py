@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from uetp.common.errors import InputError, quoted
-from uetp.model.instance import Instance, Label, checked_instance
+from uetp.model.data import Instance, Label, checked_instance
 from uetp.problem.interchangeable import adjacent_twins, separate_twins
 from uetp.reduce.reduction import Piece, reduce
 

@@ -9,9 +9,9 @@ from uetp._core.penalty import Mover
 from uetp.common.errors import InputError, quoted
 from uetp.model.breaches import breaches
 from uetp.model.costs import cost_parts
-from uetp.model.instance import Instance, Label, whole_number
+from uetp.model.data import Instance, Label, whole_number
 from uetp.model.requirements import own_costs
-from uetp.model.timetable import Placement, labelled_rooms
+from uetp.model.timetable import Timetable, labelled_rooms
 from uetp.problem import Problem
 from uetp.run.scoring import seated
 
@@ -28,14 +28,17 @@ class Evaluator:
     """
 
     def __init__(self, instance: Instance, timetable: Mapping[Label, int]) -> None:
-        self._instance, self._schedule = instance, seated(instance, timetable)
-        self._periods, self._last = self._schedule.periods, instance.periods - 1
+        self._instance, self._assignment = instance, seated(instance, timetable)
+        self._periods, self._last = self._assignment.periods, instance.periods - 1
         self._index = {exam: number for number, exam in enumerate(instance.exams)}
         problem = counted = instance.enrolled
         if not problem.weights.all():  # A student of weight zero still clashes.
             counted = Problem(problem.students, problem.weights.clip(1), problem.penalty, problem.allowed)
         self._mover = Mover(problem, counted.edge_weights, self._periods)
-        self._cost, self._clashes = sum(cost_parts(instance, self._schedule).values()), problem.score(self._periods)[1]
+        self._cost, self._clashes = (
+            sum(cost_parts(instance, self._assignment).values()),
+            problem.score(self._periods)[1],
+        )
         self._own = own_costs(instance) if instance.calendar else None
 
     @property
@@ -49,14 +52,14 @@ class Evaluator:
     @property
     def timetable(self) -> dict[Label, int]:
         """A copy of the timetable as it stands."""
-        timetable = Placement(zip(self._index, self._periods.tolist(), strict=True))
-        timetable.rooms = labelled_rooms(self._instance, seating) if (seating := self._schedule.seating) else None
+        timetable = Timetable(zip(self._index, self._periods.tolist(), strict=True))
+        timetable.rooms = labelled_rooms(self._instance, seating) if (seating := self._assignment.seating) else None
         return timetable
 
     @property
     def broken_rules(self) -> tuple[str, ...]:
         """As `evaluate` gives them. This looks at the whole timetable."""
-        return tuple(dict.fromkeys(breach.text for breach in breaches(self._instance, self._schedule)))
+        return tuple(dict.fromkeys(breach.text for breach in breaches(self._instance, self._assignment)))
 
     def change(self, exam: Label, period: int) -> Change:
         """What the move would add to the cost and to the clashes."""
@@ -70,7 +73,7 @@ class Evaluator:
 
     def _mixing(self, exam: int, period: int) -> int:
         """What an exam adds there for mixed durations, under ITC2007."""
-        office, seating = self._instance.office, self._schedule.seating
+        office, seating = self._instance.office, self._assignment.seating
         if not (office.competition and office.minutes and seating):
             return 0
         others = [other for other in np.flatnonzero(self._periods == period).tolist() if other != exam]

@@ -5,7 +5,7 @@ import numpy as np
 from uetp._core.anneal.construction import Builder
 from uetp.bounds.shortage import Shortage
 from uetp.common.errors import MOST_PERIODS
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.model.rules import Rule
 from uetp.problem import Problem
 from uetp.problem.budget import Budget, Clock

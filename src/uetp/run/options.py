@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from uetp.common.errors import InputError, quoted
-from uetp.model.instance import whole_number
+from uetp.model.data import whole_number
 from uetp.run.results import Progress
 from uetp.run.threads import MOST_THREADS, default_threads
 

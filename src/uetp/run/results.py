@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import Any, Literal, NoReturn, TypeVar
 
 from uetp.common.errors import InputError
-from uetp.model.instance import Label
-from uetp.model.timetable import Placement, Rooms
+from uetp.model.data import Label
+from uetp.model.timetable import Rooms, Timetable
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["proved", "time_limit", "iterations", "interrupted", "callback"]
 
 
-class Timetable(Placement):
+class ReadOnlyTimetable(Timetable):
     """A read-only dict from exam to period. `dict(timetable)` gives a copy that can be changed."""
 
     def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
@@ -22,7 +22,7 @@ class Timetable(Placement):
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Timetable, (dict(self),), vars(self)
+        return ReadOnlyTimetable, (dict(self),), vars(self)
 
 
 class Certified:
@@ -81,7 +81,7 @@ class Result(Certified):
     """None only if the instance is infeasible."""
     gap: float | None
     seconds: float
-    timetable: Timetable | None
+    timetable: ReadOnlyTimetable | None
     subproblems: tuple[SubproblemResult, ...]
     explanation: str | None
     """Why there is no timetable."""

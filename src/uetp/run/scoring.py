@@ -3,10 +3,10 @@
 import warnings
 from collections.abc import Mapping
 
+from uetp.model.data import Instance, Label
 from uetp.model.evaluation import Evaluation
-from uetp.model.instance import Instance, Label
 from uetp.model.publication import Publication
-from uetp.model.timetable import Placement, Rooms, Schedule, as_schedule
+from uetp.model.timetable import Assignment, Rooms, Timetable, as_assignment
 
 
 def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | None = None) -> Evaluation:
@@ -15,7 +15,7 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | 
     `rooms` is as in a result. A timetable from `solve` or `read_timetable` carries its own; without any, it is seated.
     """
     if rooms is not None and isinstance(timetable, Mapping):
-        timetable = Placement(timetable)
+        timetable = Timetable(timetable)
         timetable.rooms = rooms
     shown = Publication(instance, seated(instance, timetable))
     for warning in shown.held_rooms:
@@ -23,11 +23,11 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | 
     return shown.score
 
 
-def seated(instance: Instance, timetable: Mapping[Label, int]) -> Schedule:
+def seated(instance: Instance, timetable: Mapping[Label, int]) -> Assignment:
     """A user's timetable, checked, and with rooms if the instance has any."""
-    schedule = as_schedule(instance, timetable)
-    if not instance.office.rooms or schedule.seating is not None:
-        return schedule
+    assignment = as_assignment(instance, timetable)
+    if not instance.office.rooms or assignment.seating is not None:
+        return assignment
     from uetp.run.office.seating import seat
 
-    return seat(instance, schedule)
+    return seat(instance, assignment)

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from uetp.common.choices import METHODS
 from uetp.common.errors import InputError, quoted
 from uetp.exact.mip.prove import MODELS, check_size
+from uetp.model.data import Instance, Label, checked_instance, normalized
 from uetp.model.evaluation import assess
-from uetp.model.instance import Instance, Label, checked_instance, normalized
-from uetp.model.timetable import Placement, Schedule, as_schedule
+from uetp.model.timetable import Assignment, Timetable, as_assignment
 from uetp.reduce.whole import has_constraints
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.options import OnProgress, asks_to_stop
@@ -69,18 +69,18 @@ def _new_run(
     from uetp.run.office.state import OfficeRun
 
     run = OfficeRun(instance, time_limit, threads, seed, iterations)
-    run.kept = None if keep is None else as_schedule(instance, keep, partial=True)
+    run.kept = None if keep is None else as_assignment(instance, keep, partial=True)
     return run
 
 
-def _start(instance: Instance, start: Mapping[Label, int] | None) -> Schedule | None:
+def _start(instance: Instance, start: Mapping[Label, int] | None) -> Assignment | None:
     if start is None:
         return None
     if not isinstance(start, Mapping) or not start or not set(start) < set(instance.exams):
-        return as_schedule(instance, start)
-    if not isinstance(start, Placement):  # The reader has said it.
+        return as_assignment(instance, start)
+    if not isinstance(start, Timetable):  # The reader has said it.
         warnings.warn(f"the start lacks {len(instance.exams) - len(start)} exams, which are placed anew", stacklevel=1)
-    return as_schedule(instance, start, partial=True)
+    return as_assignment(instance, start, partial=True)
 
 
 def run_solver(

@@ -10,8 +10,8 @@ from uetp.bounds.shortage import Shortage
 from uetp.common.choices import DEFAULT_SECONDS
 from uetp.model.breaches import breaches
 from uetp.model.costs import cost_parts, splits
-from uetp.model.instance import Instance, Label, checked_instance, normalized, whole_number
-from uetp.model.timetable import Schedule, labelled_rooms
+from uetp.model.data import Instance, Label, checked_instance, normalized, whole_number
+from uetp.model.timetable import Assignment, labelled_rooms
 from uetp.problem.arrays import Indices, indices
 from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
 from uetp.problem.incumbent import Incumbent
@@ -22,7 +22,7 @@ from uetp.run.cluster.dispatch import Cluster
 from uetp.run.decomposition import identify
 from uetp.run.options import checked_seconds, checked_threads
 from uetp.run.portfolio import Portfolio
-from uetp.run.results import Progress, Result, Status, StopReason, SubproblemResult, Timetable, certified, gap
+from uetp.run.results import Progress, ReadOnlyTimetable, Result, Status, StopReason, SubproblemResult, certified, gap
 from uetp.search.first import first_timetables
 
 LEAST_FIRST_SECONDS = 5.0  # Of counted work for a first timetable, however few the iterations.
@@ -53,7 +53,7 @@ class Run:
         self.start: Indices | None = None
         self.obstacle: Shortage | None = None
         """Its exams are the instance's."""
-        self.makeshift: Schedule | None = None
+        self.makeshift: Assignment | None = None
         """The best effort, where there is no timetable."""
         self.explanation: str | None = None
         self.stopped: StopReason | None = None
@@ -70,7 +70,7 @@ class Run:
         counted = max(self.steps / STEPS_PER_SECOND, LEAST_FIRST_SECONDS)
         return Budget(self.clock, counted if self.clock.counted else self.budget().left * share)
 
-    def begin(self, start: Schedule | None = None, share: float = 1.0) -> None:
+    def begin(self, start: Assignment | None = None, share: float = 1.0) -> None:
         """Find the first timetables, in a share of the time, or an obstacle; then take the student bound."""
         self.start = start.periods if start and start.periods.min(initial=0) >= 0 else None
         starts = [piece.project(start.periods) if start else None for piece in self.reduction.pieces]
@@ -115,10 +115,10 @@ class Run:
     def result(self) -> Result:
         instance, now = self.instance, self.progress()
         found = now.cost is not None
-        schedule = self.schedule() if found else self.makeshift
-        parts = cost_parts(instance, schedule) if schedule else None
+        assignment = self.assignment() if found else self.makeshift
+        parts = cost_parts(instance, assignment) if assignment else None
         cost = None if parts is None else sum(parts.values())
-        timetable = _labelled(instance, schedule) if schedule else None
+        timetable = _labelled(instance, assignment) if assignment else None
         status: Status
         if found:
             status = "optimal" if cost == now.lower_bound else "feasible"
@@ -136,9 +136,9 @@ class Run:
             subproblems=self.subproblems(cost if found else None),
             explanation=self.explanation,
             rooms=None if timetable is None else timetable.rooms,
-            splits=splits(schedule) if schedule else None,
+            splits=splits(assignment) if assignment else None,
             cost_parts=parts,
-            affected=_hurt(instance, schedule) if schedule and not found else None,
+            affected=_hurt(instance, assignment) if assignment and not found else None,
         )
         return self.certified(result)
 
@@ -153,7 +153,7 @@ class Run:
     def bound_certificate(self, timetable: Mapping[Label, int] | None) -> str:
         return certificate_text(self.instance, self.reduction.pieces, self.incumbents, timetable)
 
-    def schedule(self) -> Schedule:
+    def assignment(self) -> Assignment:
         """Stitch the parts together, and score the whole again from the original enrolments."""
         problem, cost = self.instance.problem, self.progress().cost
         periods = self.reduction.stitch([each.timetable for each in self.incumbents if each.timetable is not None])
@@ -163,24 +163,24 @@ class Run:
             periods = start if np.array_equal(start, start[self.reduction.leader]) else periods
         if problem.score(periods) != (cost, 0) or not problem.permits(periods):
             raise AssertionError("a bug in uetp: the stitched timetable differs from its parts")
-        return Schedule(periods)
+        return Assignment(periods)
 
 
-def _labelled(instance: Instance, schedule: Schedule) -> Timetable:
-    timetable = Timetable(zip(instance.exams, schedule.periods.tolist(), strict=True))
-    if schedule.seating is not None:
-        timetable.rooms = labelled_rooms(instance, schedule.seating)
-    if schedule.places:
+def _labelled(instance: Instance, assignment: Assignment) -> ReadOnlyTimetable:
+    timetable = ReadOnlyTimetable(zip(instance.exams, assignment.periods.tolist(), strict=True))
+    if assignment.seating is not None:
+        timetable.rooms = labelled_rooms(instance, assignment.seating)
+    if assignment.student_rooms:
         rooms = instance.office.rooms
         timetable.places = {
             instance.exams[exam]: {instance.students[student]: rooms[room].name for student, room in own.items()}
-            for exam, own in schedule.places.items()
+            for exam, own in assignment.student_rooms.items()
         }
     return timetable
 
 
-def _hurt(instance: Instance, schedule: Schedule) -> tuple[Label, ...]:
+def _hurt(instance: Instance, assignment: Assignment) -> tuple[Label, ...]:
     students = instance.enrolled.students
-    hurt = students.relabelled(schedule.periods).lengths < students.lengths
-    hurt[[breach.student for breach in breaches(instance, schedule) if breach.student is not None]] = True
+    hurt = students.relabelled(assignment.periods).lengths < students.lengths
+    hurt[[breach.student for breach in breaches(instance, assignment) if breach.student is not None]] = True
     return tuple(instance.students[student] for student in np.flatnonzero(hurt))

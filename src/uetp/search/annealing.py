@@ -15,7 +15,7 @@ from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Reals, Totals, indices, spread
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.incumbent import Incumbent
-from uetp.search import schedule
+from uetp.search import cooling
 from uetp.search.first import first_timetables
 
 STAGES = 200
@@ -79,7 +79,7 @@ def populate(
     assert start is not None
     affordable = seconds * STEPS_PER_SECOND / _steps_a_member(incumbent.problem)
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
-    temperatures = schedule.temperatures(incumbent.problem, cost, warm)
+    temperatures = cooling.temperatures(incumbent.problem, cost, warm)
     return Population(np.tile(start, (members, 1)), np.full(members, cost), temperatures)
 
 
@@ -114,7 +114,7 @@ def cool(
     problem, timetables, costs = incumbent.problem, population.timetables, population.costs
     annealer, total, turns = Annealer(problem, threads), budget.left, math.ceil(len(costs) / threads)
     times = np.linspace(0, 1, len(population.temperatures))
-    stiffnesses = schedule.stiffness(problem, population.temperatures[-1])
+    stiffnesses = cooling.stiffness(problem, population.temperatures[-1])
     stage_seconds = min(max(total / (STAGES * (span[1] - span[0])), STAGE_SECONDS[0]), STAGE_SECONDS[1])
     pace, waited, coldness = STEPS_PER_SECOND / 4, 0.0, None
     while (left := budget.left) and not incumbent.closed:
@@ -128,7 +128,7 @@ def cool(
         coldness, before = 1 / temperature, budget.spent
         steps = math.ceil(pace * min(stage_seconds, left) / turns)
         seeds = rng.integers(2**64, size=len(costs), dtype=np.uint64)
-        draws = spread(schedule.liveliness(stiffnesses, temperature), 8 * problem.exams, rng)
+        draws = spread(cooling.liveliness(stiffnesses, temperature), 8 * problem.exams, rng)
         best = annealer.run(
             timetables, costs, seeds, draws, temperature, steps, incumbent.bound, incumbent.cost, budget.limit()
         )

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from uetp.model import requirements
-from uetp.model.instance import Instance
-from uetp.model.places import student_places
+from uetp.model.data import Instance
 from uetp.model.requirements import Party
-from uetp.model.timetable import Schedule
+from uetp.model.student_rooms import student_rooms
+from uetp.model.timetable import Assignment
 from uetp.problem.budget import Budget
 from uetp.problem.transport import transport
 from uetp.seating.packing import Guest, Packer, bits, guests
@@ -18,13 +18,13 @@ ATTEMPT_SECONDS = 0.03
 MOST_ALONE = 40  # Exams that are freed one at a time, before ever more are freed together.
 
 
-def keep_rooms(instance: Instance, found: Schedule, kept: Schedule, budget: Budget) -> Schedule:
+def keep_rooms(instance: Instance, found: Assignment, kept: Assignment, budget: Budget) -> Assignment:
     """`found` with as much of the kept seating as can be. A period that resists keeps the rooms that it has."""
     if found.seating is None or kept.seating is None:
         return found
     seating, stayed = list(found.seating), found.periods == kept.periods
     parties, everyone, seats = requirements.parties(instance), guests(instance), requirements.room_seats(instance)
-    places = {exam: own for exam, own in (kept.places or {}).items() if stayed[exam]}
+    places = {exam: own for exam, own in (kept.student_rooms or {}).items() if stayed[exam]}
     for period in range(instance.periods):
         exams = [exam for exam in np.flatnonzero(found.periods == period).tolist() if parties[exam]]
         fixed = {
@@ -38,7 +38,7 @@ def keep_rooms(instance: Instance, found: Schedule, kept: Schedule, budget: Budg
                 for exam, own in zip(exams, rooms, strict=True):
                     seating[exam] = own
                 break
-    return Schedule(found.periods, seating, student_places(instance, Schedule(found.periods, seating, places)))
+    return Assignment(found.periods, seating, student_rooms(instance, Assignment(found.periods, seating, places)))
 
 
 def _held(

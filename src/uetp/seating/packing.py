@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uetp.model import requirements
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.problem.budget import Budget
 from uetp.problem.transport import transport
 

@@ -1,4 +1,4 @@
-from uetp.problem.constraints import Terms
+from uetp.problem.constraints import Constraints
 
 class Books:
-    def __init__(self, terms: Terms, seating: bool = True) -> None: ...
+    def __init__(self, terms: Constraints, seating: bool = True) -> None: ...

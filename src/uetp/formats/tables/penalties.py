@@ -12,7 +12,7 @@ from uetp.formats.tables.containers.files import read_sheets
 from uetp.formats.tables.containers.frames import frame_sheet
 from uetp.formats.text import is_number, whole
 from uetp.model.calendar import Calendar, distance_penalty
-from uetp.model.instance import checked_penalty, is_frame, whole_number
+from uetp.model.data import checked_penalty, is_frame, whole_number
 from uetp.problem.arrays import Totals
 
 Penalties = str | os.PathLike[str] | Sequence[int]

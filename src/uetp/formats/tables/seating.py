@@ -15,9 +15,9 @@ from uetp.formats.tables.labels import LabelIndex, Vocabulary
 from uetp.formats.tables.sheet import Sheet
 from uetp.formats.tables.spreadsheets import guarded
 from uetp.formats.text import whole
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.model.requirements import seats_needed
-from uetp.model.timetable import Places, Seating
+from uetp.model.timetable import Seating, StudentRooms
 
 Room = int | str  # Its number, or the name of one that the instance lacks.
 ROOM_HEADING = Vocabulary(f"{ROOM.text} {NAME.text} {NUMBER.text} exam examination allocat* assign* booked s")
@@ -85,12 +85,12 @@ class SeatingReader:
         for exam, own in _by_exam(rows).items():
             self.accounts[exam].append((self._by_room if own[0].student is None else self._by_student)(sheet, own))
 
-    def result(self, partial: bool) -> tuple[Seating, Places] | None:
+    def result(self, partial: bool) -> tuple[Seating, StudentRooms] | None:
         """None if the file gives no room. A `partial` timetable may have rooms that are gone."""
         if not any(each.seats or self.written.get(exam) for exam, own in self.accounts.items() for each in own):
             return None
         seating: Seating = [{} for _ in self.needed]
-        places: Places = {}
+        places: StudentRooms = {}
         for exam, own in self.accounts.items():
             chosen = self._chosen(exam, own)
             for room, seats in chosen.seats.items():

@@ -15,7 +15,7 @@ from uetp.formats.tables.headings import EXAM, ROOM, RULE, STUDENT
 from uetp.formats.tables.kinds import Kind, kind_of
 from uetp.formats.tables.sheet import Sheet, listed, note
 from uetp.formats.tables.times.calendar import has_days, is_calendar
-from uetp.model.instance import is_frame
+from uetp.model.data import is_frame
 
 HEADINGS: dict[Kind, tuple[str, ...]] = {  # The order of an item's values in memory.
     "calendar": ("start", "end", "seats", "penalty", "name"),

@@ -10,7 +10,7 @@ from uetp.common.errors import InputError
 from uetp.formats.tables import views
 from uetp.formats.tables.views import Table
 from uetp.model.breaches import Breach
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.model.publication import Publication
 
 RECORD_SHEET = "uetp"  # Hidden: the format's version, and the timetable as written, to tell edits by.

@@ -18,8 +18,8 @@ from uetp.formats.tables.spreadsheets import OFFICE_VERSION, PLAIN_VERSION, RECO
 from uetp.formats.tables.times.moments import loosely
 from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.formats.text import whole
-from uetp.model.instance import Instance
-from uetp.model.timetable import Places, Seating
+from uetp.model.data import Instance
+from uetp.model.timetable import Seating, StudentRooms
 
 ROLES = {
     "period": Vocabulary("period periode período periodo"),
@@ -51,7 +51,7 @@ class Exams:
         return None
 
 
-def read_table(sheets: list[Sheet], exams: Exams) -> tuple[dict[int, int], tuple[Seating, Places] | None]:
+def read_table(sheets: list[Sheet], exams: Exams) -> tuple[dict[int, int], tuple[Seating, StudentRooms] | None]:
     """The period of each exam that the file has, and the rooms if it gives any."""
     reader, instance = _Reader(exams), exams.instance
     written: dict[int, int] = {}

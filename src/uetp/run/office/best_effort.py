@@ -10,8 +10,8 @@ import numpy as np
 
 from uetp.bounds.shortage import Shortage
 from uetp.model.breaches import breaches
-from uetp.model.instance import Instance
-from uetp.model.timetable import Schedule
+from uetp.model.data import Instance
+from uetp.model.timetable import Assignment
 from uetp.problem.arrays import Indices, Rows
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.incumbent import Incumbent
@@ -24,7 +24,7 @@ MOST_PAIRS = 20_000
 STUDENTS_SHARE = 0.7  # The rest of the time lowers the cost.
 
 
-def best_effort(instance: Instance, budget: Budget, threads: int, rng: np.random.Generator) -> Schedule | None:
+def best_effort(instance: Instance, budget: Budget, threads: int, rng: np.random.Generator) -> Assignment | None:
     office, enrolled = whole(instance, narrow=False), instance.enrolled
     apart = instance.problem.students.take(range(len(enrolled.students), len(instance.problem.students)))
     hard = int(enrolled.weights.clip(1).sum()) + 1
@@ -49,8 +49,8 @@ def best_effort(instance: Instance, budget: Budget, threads: int, rng: np.random
     spread.offer(eased)
     anneal(spread, budget.part(seconds / 2), threads, rng, warm=True)
     assert spread.timetable is not None
-    schedule = office.schedule(spread.timetable)
-    return None if any(breach.student is None for breach in breaches(instance, schedule)) else schedule
+    assignment = office.assignment(spread.timetable)
+    return None if any(breach.student is None for breach in breaches(instance, assignment)) else assignment
 
 
 def _eased(loose: Whole, timetable: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> Indices:

@@ -9,9 +9,9 @@ import numpy as np
 
 from uetp.bounds.shortage import Shortage
 from uetp.model import requirements
+from uetp.model.assembly import restricted
 from uetp.model.calendar import lengths
-from uetp.model.furnishing import restricted
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.model.office import AtMost
 from uetp.model.rules import RELATIONS, Rule, leaders
 from uetp.problem.budget import Budget

@@ -9,8 +9,8 @@ from uetp.bounds.shortage import shortage
 from uetp.common.errors import MOST_COST
 from uetp.exact.exhaustive import MOST_EXAMS_WITH_ROOMS, Exhaustive
 from uetp.model import requirements
-from uetp.model.instance import Instance
-from uetp.model.timetable import Schedule
+from uetp.model.data import Instance
+from uetp.model.timetable import Assignment
 from uetp.problem.arrays import Indices, Rows, indices
 from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
 from uetp.problem.incumbent import Incumbent
@@ -112,19 +112,19 @@ def _rank(office: Whole, timetable: Indices) -> tuple[int, ...]:
 
 def _packed(fixed: Whole, timetable: Indices, budget: Budget) -> Indices:
     """Pack each period that has few exams or is overfull, and keep what is better."""
-    instance, schedule = fixed.instance, fixed.schedule(timetable)
+    instance, assignment = fixed.instance, fixed.assignment(timetable)
     everyone, seats, best = guests(instance), requirements.room_seats(instance), _rank(fixed, timetable)
-    for period in np.unique(schedule.periods).tolist():
-        exams, seating = np.flatnonzero(schedule.periods == period).tolist(), list(schedule.seating or ())
+    for period in np.unique(assignment.periods).tolist():
+        exams, seating = np.flatnonzero(assignment.periods == period).tolist(), list(assignment.seating or ())
         used = [sum(seating[exam].get(room, 0) for exam in exams) for room in range(seats.shape[1])]
         if budget.left and (len(exams) <= FEW_GUESTS or (used > seats[period]).any()):
             party = [everyone[exam] for exam in exams]
             rooms = Packer(instance, party, seats[period].tolist(), budget.part(PACKING_SECONDS)).pack().rooms
             for exam, own in zip(exams, rooms or (), strict=False):
                 seating[exam] = {room: count for room, count in own.items() if count or len(own) == 1}
-            trial = fixed.timetable(Schedule(schedule.periods, seating), timetable[: fixed.problem.exams])
+            trial = fixed.timetable(Assignment(assignment.periods, seating), timetable[: fixed.problem.exams])
             if rooms and _is_seated(fixed, trial) and (rank := _rank(fixed, trial)) < best:
-                timetable, best, schedule = trial, rank, Schedule(schedule.periods, seating)
+                timetable, best, assignment = trial, rank, Assignment(assignment.periods, seating)
     return timetable
 
 
@@ -133,20 +133,20 @@ def _is_seated(office: Whole, timetable: Indices) -> bool:
     return rooms is None or bool((office.constraints.slots(timetable)[rooms.first_slot[:-1], 0] >= 0).all())
 
 
-def seat(instance: Instance, schedule: Schedule) -> Schedule:
+def seat(instance: Instance, assignment: Assignment) -> Assignment:
     """Rooms for any periods at all; the same ones each time."""
     office = whole(
         replace(instance, rules=tuple(rule for rule in instance.rules if rule.kind in ("room", "alone"))), narrow=False
     )
     budget = Budget(Clock(np.inf, counted=True), 1 + 8 * SECONDS_AN_EXAM * len(office.unit))
-    periods, rng = office.periods(schedule), np.random.default_rng(0)
+    periods, rng = office.periods(assignment), np.random.default_rng(0)
     office = pinned(office, periods)
     timetable = with_rooms(office, office.constraints.timetable(periods), budget, 1, rng)
     if not office.problem.score(timetable)[1]:
         timetable = tidied(office, timetable, budget, 1, rng)
-    elif np.bincount(schedule.periods).max() > FEW_GUESTS and not shortage(office.problem, office.constraints):
+    elif np.bincount(assignment.periods).max() > FEW_GUESTS and not shortage(office.problem, office.constraints):
         warnings.warn("no seating that keeps the rules was found for these periods, but one may exist", stacklevel=1)
-    return office.schedule(timetable)
+    return office.assignment(timetable)
 
 
 def exhaustive(
@@ -176,9 +176,9 @@ def exhaustive(
                 rooms = pack(period, sum(1 << unit for unit in units.tolist()), budget).rooms
                 for exam, own in zip(office.exams(indices(units)), rooms or (), strict=False):
                     seating[exam] = own
-            timetable = office.timetable(Schedule(periods[office.unit], seating), periods)
+            timetable = office.timetable(Assignment(periods[office.unit], seating), periods)
         elif incumbent.timetable is not None:
-            timetable = office.timetable(office.schedule(incumbent.timetable), periods)
+            timetable = office.timetable(office.assignment(incumbent.timetable), periods)
         if not exact or not _is_seated(office, timetable):
             timetable = with_rooms(office, timetable, budget, threads, rng)
         return None if office.problem.score(timetable)[1] else timetable

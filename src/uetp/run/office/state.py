@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from uetp.bounds.shortage import NONE
+from uetp.model.data import Label
 from uetp.model.evaluation import assess
-from uetp.model.instance import Label
 from uetp.model.requirements import least_own_cost, own_costs
-from uetp.model.timetable import Schedule
+from uetp.model.timetable import Assignment
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.incumbent import Incumbent
@@ -39,9 +39,9 @@ class OfficeRun(Run):
 
     office: Whole
     incumbent: Incumbent
-    kept: Schedule | None = None
+    kept: Assignment | None = None
     suspects = NONE
-    finished: Schedule | None = None
+    finished: Assignment | None = None
     settled = False
 
     def reduce(self) -> None:
@@ -53,7 +53,7 @@ class OfficeRun(Run):
         for piece, part in zip(self.reduction.pieces, self.incumbents, strict=True):
             part.priced = Incumbent(priced) if (priced := piece.priced(own)) else None
 
-    def begin(self, start: Schedule | None = None, share: float = 1.0) -> None:
+    def begin(self, start: Assignment | None = None, share: float = 1.0) -> None:
         office, incumbent, budget = self.office, self.incumbent, self.first_budget(share)
         found = ruled_out(office)
         for given in () if found else filter(None, (self.kept, start)):
@@ -69,7 +69,7 @@ class OfficeRun(Run):
                 part.offer(piece.project(incumbent.timetable[office.unit]))
         incumbent.raise_bound(self._relaxed_bound(), "relaxation")
 
-    def _start_from(self, given: Schedule, budget: Budget) -> None:
+    def _start_from(self, given: Assignment, budget: Budget) -> None:
         office, problem = self.office, self.office.problem
         wanted = office.periods(given)
         if (periods := repaired(problem, wanted, budget, self.rng)) is None:
@@ -92,7 +92,7 @@ class OfficeRun(Run):
         assert self.incumbent.timetable is not None
         tidy = tidied(self.office, self.incumbent.timetable, budget, self.threads, self.rng)
         self.incumbent.offer(tidy)
-        self.finished = self.office.schedule(tidy)
+        self.finished = self.office.assignment(tidy)
 
     def bound(self) -> None:
         budget, relaxed = self.budget(), Portfolio(self.incumbents, self.threads, self.rng, warm=False)
@@ -113,16 +113,18 @@ class OfficeRun(Run):
                 cost = incumbent.cost % move_cost if move_cost else incumbent.cost
         return Progress(cost, bound, time.monotonic() - self.clock.started)
 
-    def schedule(self) -> Schedule:
+    def assignment(self) -> Assignment:
         assert self.incumbent.timetable is not None
-        schedule = self.finished or self.office.schedule(self.incumbent.timetable)
-        judged = assess(self.instance, schedule)
+        assignment = self.finished or self.office.assignment(self.incumbent.timetable)
+        judged = assess(self.instance, assignment)
         if not judged.feasible or judged.cost != self.progress().cost:
             raise AssertionError("a bug in uetp: the timetable breaks a rule, or differs from the search's")
         if self.kept:
-            kept = keep_rooms(self.instance, schedule, self.kept, Budget(Clock(np.inf, counted=True), KEEPING_SECONDS))
-            schedule = kept if assess(self.instance, kept).feasible else schedule
-        return schedule
+            kept = keep_rooms(
+                self.instance, assignment, self.kept, Budget(Clock(np.inf, counted=True), KEEPING_SECONDS)
+            )
+            assignment = kept if assess(self.instance, kept).feasible else assignment
+        return assignment
 
     def subproblems(self, cost: int | None) -> tuple[SubproblemResult, ...]:
         """Seats and rules tie all exams together, so there is one."""

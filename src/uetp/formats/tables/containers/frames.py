@@ -13,7 +13,7 @@ from uetp.common.errors import InputError, quoted
 from uetp.formats.tables.containers.grid import text
 from uetp.formats.tables.headings import exam_score, student_score
 from uetp.formats.tables.sheet import Given, Sheet, check_cells
-from uetp.model.instance import is_frame
+from uetp.model.data import is_frame
 
 LISTS = (list, tuple, set, frozenset, range, np.ndarray)
 

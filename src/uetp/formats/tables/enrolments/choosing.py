@@ -5,7 +5,7 @@ from uetp.formats.tables.enrolments.joining import find_enrolments, join_enrolme
 from uetp.formats.tables.enrolments.layout import Layout, NoEnrolments, Wanted
 from uetp.formats.tables.sheet import Sheet
 from uetp.formats.tables.sources import Sources, described
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 
 
 def read_enrolments(files: list[list[Sheet]], sources: Sources, wanted: Wanted, periods: int | None) -> Instance:

@@ -11,7 +11,7 @@ from uetp.formats.tables.headings import NO, exam_score, is_count, is_plural, is
 from uetp.formats.tables.labels import folded, shape, words
 from uetp.formats.tables.sheet import Faults, Row, as_given
 from uetp.formats.text import whole
-from uetp.model.instance import Instance, assemble
+from uetp.model.data import Instance, assemble
 from uetp.problem.arrays import Rows
 
 SAMPLE_PAIRS = 5000

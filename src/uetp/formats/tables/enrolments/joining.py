@@ -13,7 +13,7 @@ from uetp.formats.tables.enrolments.listing import read_listing
 from uetp.formats.tables.enrolments.matrix import read_matrix
 from uetp.formats.tables.labels import folded, pattern, spelling, without_point
 from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, as_given, error_reason, is_error
-from uetp.model.instance import Instance, assemble
+from uetp.model.data import Instance, assemble
 from uetp.problem.arrays import Indices, Rows
 
 _ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")  # What a spreadsheet makes of a long number.

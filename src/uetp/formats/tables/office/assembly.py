@@ -12,9 +12,9 @@ from uetp.formats.tables.office.table import some_of
 from uetp.formats.tables.sources import Sources
 from uetp.formats.tables.times.calendar import read_calendar
 from uetp.formats.tables.times.periods import PeriodIndex
+from uetp.model.assembly import assembled
 from uetp.model.calendar import Calendar
-from uetp.model.furnishing import furnished
-from uetp.model.instance import NO_OFFICE, Instance, whole_number
+from uetp.model.data import NO_OFFICE, Instance, whole_number
 from uetp.model.office import Office
 from uetp.model.rules import Rule
 
@@ -63,4 +63,4 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
         slower = sum(each.has_extra_time for each in arrangements.values())
         sources.tell("students", f"read a list of {len(arrangements)} students, {slower} with extra time", *remarks)
         office = replace(office, arrangements=arrangements)
-    return furnished(instance, calendar, rules, office)
+    return assembled(instance, calendar, rules, office)

@@ -23,7 +23,7 @@ from uetp.formats.tables.labels import LabelIndex, Vocabulary
 from uetp.formats.tables.office.table import Table, is_blank, some_of
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable
 from uetp.formats.tables.times.durations import HOURS, LEAST_MINUTES, MINUTES, Durations
-from uetp.model.instance import Label
+from uetp.model.data import Label
 
 OTHER_TIME = Vocabulary(
     "credit* contact teaching lecture* weekly week weeks semester reading setup prep* study ects sws mark* score* pass"

@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT, MOST_ROOMS, MOST_SEATS, InputError, quoted
-from uetp.model.instance import whole_number
+from uetp.model.data import whole_number
 from uetp.model.office import AtMost, Office
 
 MOST_DAYS = 366

@@ -10,7 +10,7 @@ from uetp.formats.tables.office.rooms import RoomIndex
 from uetp.formats.tables.office.table import Table, is_blank, some_of
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable
 from uetp.formats.tables.times.durations import HOURS, MINUTES, Durations
-from uetp.model.instance import Label
+from uetp.model.data import Label
 from uetp.model.office import Arrangement
 
 PERCENT = Vocabulary("percent* pct prozent pourcent* porcent* yüzde")

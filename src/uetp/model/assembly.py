@@ -8,7 +8,7 @@ import numpy as np
 from uetp.common import errors
 from uetp.common.errors import InputError, check_limit
 from uetp.model.calendar import Calendar
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.model.office import Office
 from uetp.model.requirements import greatest_cost
 from uetp.model.rules import RELATIONS, Rule
@@ -16,7 +16,7 @@ from uetp.problem import Problem
 from uetp.problem.arrays import indices
 
 
-def furnished(instance: Instance, calendar: Calendar | None, rules: Sequence[Rule], office: Office) -> Instance:
+def assembled(instance: Instance, calendar: Calendar | None, rules: Sequence[Rule], office: Office) -> Instance:
     """Check that the parts go together, and take out the exams that a rule skips. A skipped exam's minutes may be 0."""
     instance = replace(instance, calendar=calendar, rules=tuple(rules), office=office)
     if skipped := {exam for rule in rules if rule.kind == "skip" for exam in rule.exams}:

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from uetp.model.instance import Instance
+from uetp.model.data import Instance
 from uetp.model.requirements import Party, parties
-from uetp.model.timetable import Places, Schedule
+from uetp.model.timetable import Assignment, StudentRooms
 from uetp.problem.arrays import Totals
 from uetp.problem.transport import transport
 
@@ -22,14 +22,14 @@ def divided(own: Sequence[Party], rooms: Mapping[int, int]) -> Totals | None:
     return None if flow.short.any() else flow.sent
 
 
-def student_places(instance: Instance, schedule: Schedule) -> Places:
-    """Each student's room in each exam. Those whose place the schedule gives keep it; the rest go in order of name.
+def student_rooms(instance: Instance, assignment: Assignment) -> StudentRooms:
+    """Each student's room in each exam. Those whose place the assignment gives keep it; the rest go in order of name.
 
     Where the rooms cannot take an exam's students, some are left without a place.
     """
-    places: Places = {}
-    for exam, (own, rooms) in enumerate(zip(parties(instance), schedule.seating or (), strict=False)):
-        given = (schedule.places or {}).get(exam, {})
+    places: StudentRooms = {}
+    for exam, (own, rooms) in enumerate(zip(parties(instance), assignment.seating or (), strict=False)):
+        given = (assignment.student_rooms or {}).get(exam, {})
         staying = {
             student: given[student]
             for party in (own if given else ())
