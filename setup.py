@@ -12,6 +12,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError, LinkError
 
 CORE = Path("src/uetp/_core")
+SHARED = "uetp._core.cython_support"  # Cython's code for memoryviews, compiled once and not into every module.
 CHECKED = os.environ.get("UETP_BOUNDS_CHECKS") == "1"
 DIRECTIVES = {
     "language_level": 3,
@@ -20,8 +21,10 @@ DIRECTIVES = {
     "wraparound": False,
     "cdivision": True,
     "auto_pickle": False,
+    "binding": False,  # Plain built-in functions, which take less C code.
 }
 OPTIMISATION = ["-O1", "-g1"] if CHECKED else ["-O3", "-g0"]
+MOST_PROCESSES = 8  # For Cython. More gain little on twenty modules.
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
 
 
@@ -60,16 +63,23 @@ class BuildCore(build_ext):
         return True
 
 
-extensions = [
-    Extension(
+def extension_of(source):
+    """The module of a .pyx file. The C files in its folder are part of it."""
+    return Extension(
         ".".join(source.relative_to("src").with_suffix("").parts),
-        [source.as_posix()],
+        [source.as_posix(), *sorted(path.as_posix() for path in source.parent.glob("*.c"))],
         include_dirs=[CORE.as_posix()],
-        depends=[header.as_posix() for header in CORE.glob("*.h")],
+        depends=[header.as_posix() for header in CORE.rglob("*.h")],
     )
-    for source in sorted(CORE.rglob("*.pyx"))
-]
-setup(
-    ext_modules=cythonize(extensions, compiler_directives=DIRECTIVES, include_path=["src"], build_dir="build"),
-    cmdclass={"build_ext": BuildCore},
-)
+
+
+if __name__ == "__main__":  # The processes that cythonize starts may import this file again.
+    modules = cythonize(
+        [Extension(SHARED, []), *map(extension_of, sorted(CORE.rglob("*.pyx")))],
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=SHARED,
+        include_path=["src"],
+        build_dir="build",
+        nthreads=min(os.cpu_count() or 1, MOST_PROCESSES),
+    )
+    setup(ext_modules=modules, cmdclass={"build_ext": BuildCore})
