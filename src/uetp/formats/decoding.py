@@ -23,18 +23,20 @@ _EVERYDAY = {  # The first bytes of the punctuation and the common characters in
     "cp932": (range(0x81, 0x84), range(0x87, 0x99)),
     "big5": (range(0xA1, 0xC7),),
 }
-MOSTLY = 0.9
-TELLING_SYLLABLES = 12  # So many Chinese characters would not all fall where Korean has its syllables.
+MOSTLY = 0.9  # A code page fits if this share of the text looks like writing in its script.
+TELLING_SYLLABLES = 12  # This many Korean syllables do not come from a Chinese file by chance.
 
 
 class Guess(NamedTuple):
+    """The code page that a file was taken to have, when the file does not say."""
+
     encoding: str
     rivals: tuple[str, ...] = ()
     """Code pages of other scripts that fit as well."""
 
 
 def checked_encoding(name: object) -> str:
-    """The codec of a code page. Windows calls some by their number alone."""
+    """Python's name for the code page that the user named. An unknown one is an error."""
     with suppress(LookupError, ValueError, TypeError):
         if isinstance(name, str) and isinstance(b"abcd".decode(name, "replace"), str):
             return codecs.lookup(name).name

@@ -14,17 +14,22 @@ _SECTION = re.compile(r"\[(\w+)(?::([0-9]{1,18}))?\]")
 
 
 def recognises(source: TextFile) -> bool:
+    """Whether the file opens with an `[Exams]` section."""
     return any(fields[0].lower().startswith("[exams") for _, fields in islice(source.lines(), 5))
 
 
 def read(source: TextFile, periods: int | None) -> Instance:
+    """The file's enrolments and number of periods, with a warning that the rest is ignored."""
     instance = enrolments(source, periods)
-    ignored = "rooms, durations and the other ITC 2007 rules are ignored; --format itc2007-full reads them"
-    warnings.warn(f"{source.path}: {ignored}", stacklevel=4)
+    warnings.warn(
+        f"{source.path}: rooms, durations and the other ITC 2007 rules are ignored; --format itc2007-full reads them",
+        stacklevel=4,
+    )
     return instance
 
 
 def enrolments(source: TextFile, periods: int | None) -> Instance:
+    """The instance that the file's exams and number of periods make."""
     _, exams = section(source, "Exams")
     number, slots = section(source, "Periods")
     students: dict[str, int] = {}
@@ -58,4 +63,5 @@ def section(source: TextFile, name: str, counted: bool = True) -> tuple[int, lis
                 f"{header[0]} is followed by {len(body)} lines: the file is cut off, or the count is wrong",
             )
         return number, body
-    raise source.error(source.last_line, f"the file ends with no [{name}{':N' * counted}] section: it may be cut off")
+    expected = f"[{name}:N]" if counted else f"[{name}]"
+    raise source.error(source.last_line, f"the file ends with no {expected} section: it may be cut off")

@@ -11,17 +11,19 @@ MOST_TITLE_LINES = 5
 
 
 def is_header(fields: list[str]) -> bool:
+    """Whether a line could be `exams students periods`."""
     return len(fields) == 3 and all(map(is_number, fields))
 
 
 def recognises(source: TextFile) -> bool:
-    """A header, and under it an exam and its size."""
+    """Whether the file has a header near its top, and under it an exam and its size."""
     top = [fields for _, fields in islice(source.lines(), MOST_TITLE_LINES + 2)]
     below = next((below for fields, below in pairwise(top) if is_header(fields)), [])
     return len(below) == 2 and is_number(below[1])
 
 
 def read(source: TextFile, periods: int | None) -> Instance:
+    """The instance in the file. `periods` outranks the header's number."""
     lines = source.lines()
     number, header = next((line for line in islice(lines, MOST_TITLE_LINES + 1) if is_header(line[1])), (0, []))
     if not header:

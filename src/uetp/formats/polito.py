@@ -6,6 +6,7 @@ from uetp.model.data import Instance
 
 
 def read(exams: TextFile, students: TextFile, periods: int) -> Instance:
+    """The instance in an `.exm` and a `.stu` file."""
     roster = Roster(exams, exams.lines())
     roster.enrol_pairs(students, students.lines())
     return roster.instance(students, periods)
@@ -18,6 +19,7 @@ def has_pairs(students: TextFile) -> bool:
 
 
 def read_periods(slots: TextFile) -> int:
+    """The number in a `.slo` file."""
     (number, fields), rest = slots.first_line(), list(slots.lines())[1:]
     if rest or len(fields) != 1 or not is_number(fields[0]):
         raise slots.unexpected(rest[0] if rest else (number, fields), "the number of periods and nothing else")

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from uetp.common.errors import MOST_EXAMS, MOST_PERIODS, InputError, quoted
+from uetp.common.errors import MOST_EXAMS, MOST_PERIODS, quoted
 from uetp.formats.tables.labels import LabelIndex
-from uetp.formats.text import Line, TextFile, is_number
+from uetp.formats.text import Line, TextFile, blaming, is_number
 from uetp.model.data import Instance, assemble
 from uetp.problem.arrays import Rows
 
@@ -32,6 +32,7 @@ class Roster:
         self.items: list[int] = []
 
     def enrol(self, source: TextFile, number: int, student: str, label: str) -> None:
+        """Record that a student sits an exam, which must be listed. `number` is the line of `source`."""
         exam = self.index.find(label)
         if exam is None:
             cause = "the file may be cut off" if number == source.last_line else "add it, or correct this line"
@@ -40,11 +41,12 @@ class Roster:
         self.items.append(exam)
 
     def enrol_pairs(self, source: TextFile, lines: Iterable[Line]) -> None:
+        """Record the enrolments of `student exam` lines."""
         exact, previous = self.index.exact, None
         for number, fields in lines:
             if len(fields) != 2:
                 raise source.unexpected((number, fields), "a student and an exam")
-            if fields[0] == previous and fields[1] in exact:  # Most lines, and twice as fast.
+            if fields[0] == previous and fields[1] in exact:  # Most lines take this faster way.
                 self.rows.append(self.rows[-1])
                 self.items.append(exact[fields[1]])
             else:
@@ -76,13 +78,12 @@ def located(
     headcount: int | None = None,
 ) -> Instance:
     """Assemble an instance, naming its file in any error."""
-    try:
+    with blaming(source.error):
         return assemble(exams, labels, students, periods, headcount=headcount)
-    except InputError as error:
-        raise source.error(None, str(error)) from None
 
 
 def stated_periods(source: TextFile, line: int, count: int) -> int:
+    """The number of periods that a file states, if it is within the limit."""
     if not 1 <= count <= MOST_PERIODS:
         raise source.error(line, f"the number of periods must be from 1 to {MOST_PERIODS}, not {count}")
     return count

@@ -12,6 +12,7 @@ _BY_SUFFIX = {".crs": "toronto", ".exm": "polito", ".slo": "polito"}
 
 
 def read_set(paths: list[Path], periods: int | None, format: str | None, encoding: str | None) -> Instance:
+    """Read a Toronto or a Politecnico instance. A file that is not named is looked for beside the first."""
     named: dict[str, TextFile] = {}
     for path in paths:
         if path.suffix.lower() in named:

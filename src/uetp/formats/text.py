@@ -3,7 +3,8 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,7 @@ class TextFile:
 
     @property
     def last_line(self) -> int:
+        """The number of the last line."""
         return self.text.count("\n") + 1
 
     def lines(self) -> Iterator[Line]:
@@ -55,9 +57,12 @@ class TextFile:
                 yield number, fields
 
     def first_line(self) -> Line:
+        """The first line that has any fields."""
         return next(self.lines(), (1, []))
 
     def json(self) -> dict[str, Any]:
+        """The file as a JSON object. A key that is given twice, with different values, is an error."""
+
         def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             fields: dict[str, Any] = {}
             for key, value in pairs:
@@ -76,14 +81,26 @@ class TextFile:
         return document
 
     def error(self, line: int | None, message: str) -> InputError:
+        """An error that names the file, and the line if there is one."""
         return file_error(self.name, line, message)
 
     def unexpected(self, line: Line, expected: str) -> InputError:
+        """An error that quotes a line, and says what should have been there."""
         hint = "; the file may be cut off" if line[0] == self.last_line and line[0] > 1 else ""
         return self.error(line[0], f"expected {expected}, but found {quoted(' '.join(line[1]))}{hint}")
 
 
+@contextmanager
+def blaming(error: Callable[[None, str], InputError]) -> Iterator[None]:
+    """Reword any InputError with the `error` method of a file or a sheet, so that it names its source."""
+    try:
+        yield
+    except InputError as cause:
+        raise error(None, str(cause)) from None
+
+
 def is_number(field: str) -> bool:
+    """Whether a field is plain digits, and few enough for 64 bits."""
     return field.isascii() and field.isdigit() and len(field) <= 18
 
 
@@ -93,6 +110,11 @@ def whole(cell: str) -> int | None:
         return None
     value = float(cell.replace(",", "."))
     return int(value) if value.is_integer() else None
+
+
+def are_numbers(cells: Iterable[str]) -> bool:
+    """Whether every cell is a whole number, or empty."""
+    return all(whole(cell or "0") is not None for cell in cells)
 
 
 def amount(cell: str, what: str, most: int) -> int:
@@ -112,6 +134,7 @@ def is_plain(label: str) -> bool:
 
 
 def visible(text: str) -> str:
+    """The text without invisible characters, and with its accents composed."""
     for character in _INVISIBLE:
         text = text.replace(character, "")
     return unicodedata.normalize("NFC", text)

@@ -12,6 +12,7 @@ from uetp.problem.arrays import Rows
 
 
 def read(courses: TextFile, students: TextFile, periods: int | None) -> Instance:
+    """The instance in a `.crs` and a `.stu` file."""
     periods = _given(courses, periods)
     roster = Roster(courses, courses.lines())
     for student, (number, exams) in enumerate(_lines(students), 1):

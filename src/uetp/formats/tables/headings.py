@@ -95,10 +95,7 @@ TOTAL = Vocabulary("total* sum summe gesamt* toplam somme suma soma totaal razem
 STAMP = Vocabulary(
     "printed generated exported created page date gedruckt erstellt stand seite imprimé édité impreso página stampato"
 )
-YES = {
-    "1",
-    "x",
-    "y",
+YES = {"1", "x", "y", "*", "✓", "✔"} | {
     "yes",
     "true",
     "ja",
@@ -112,9 +109,6 @@ YES = {
     "vrai",
     "tak",
     "да",
-    "✓",
-    "✔",
-    "*",
 }
 NO = {"", "0", "-", "–", "n", "no", "false", "nein", "nee", "non", "não", "hayır", "falsch", "faux", "nie", "нет"}
 NOTHING = {"", "-", "–", "n/a", "null", "none", "nan"}
@@ -142,13 +136,17 @@ def _score(heading: str, role: Vocabulary, other: Vocabulary, hint: Vocabulary) 
 
 
 def student_score(heading: str) -> int:
-    """6 for "student number", 4 for "student", 3 for "email", 2 for "student name", 1 for "name", and else 0."""
+    """How surely a heading names students.
+
+    6 for "student number", 4 for "student", 3 for "email", 2 for "student name", 1 for "name", and else 0.
+    """
     if is_count(heading):
         return 0
     return _score(heading, STUDENT, EXAM, PERSON) or int(NAME.covers(heading) and not exam_score(heading))
 
 
 def exam_score(heading: str) -> int:
+    """How surely a heading names exams, on the scale of `student_score`."""
     return 0 if is_count(heading) else _score(heading, EXAM, STUDENT, LESSON)
 
 
@@ -166,10 +164,17 @@ def is_plural(heading: str) -> bool:
 
 
 def is_known(heading: str) -> bool:
+    """Whether a heading has any word that we know."""
     named = (ROOM, START, END, PERIOD, PENALTY, RULE, COUNT, REMARK, NAME, CLOSED, EXTRA)
     return bool(student_score(heading) or exam_score(heading) or is_property(heading)) or any(
         each.occurs(heading) for each in named
     )
+
+
+def is_row_of_totals(cells: list[str]) -> bool:
+    """Whether a row has a word such as Total, and nothing else but numbers."""
+    opening, *rest = filter(None, cells)
+    return is_total(opening) and not any(re.search(r"[^\W\d]", cell) for cell in rest)
 
 
 def is_total(cell: str) -> bool:

@@ -27,7 +27,7 @@ from uetp.formats.tables.labels import has_digit
 from uetp.formats.tables.office.rules import rule_word
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Sheet
 from uetp.formats.tables.times.calendar import is_calendar
-from uetp.formats.text import whole
+from uetp.formats.text import are_numbers
 
 Kind = Literal["enrolments", "clashes", "calendar", "rules", "exams", "rooms", "students", "staff"]
 MOST_LIST_COLUMNS = 60  # A wider table is a matrix, or has a row of students for each exam.
@@ -35,7 +35,7 @@ SAMPLE = 5 * SAMPLE_ROWS
 
 
 def kind_of(sheet: Sheet) -> Kind | None:
-    """None if nothing says. It may then be enrolments, by its shape."""
+    """What the sheet holds, or None if its headings do not say. Its shape may then still show enrolments."""
     if len(sheet.positions) > MOST_LIST_COLUMNS:
         square = 0 <= len(sheet.rows) - len(sheet.positions) < MOST_TITLE_ROWS
         return "clashes" if square and is_clash_list(Layout(sheet, Wanted())) else None
@@ -70,7 +70,7 @@ def _has_rules(layout: Layout) -> bool:
     if headed and any(map(exam_score, layout.header)):
         return True
     if any(map(ROOM.occurs, layout.header)) and not headed and not any(map(exam_score, layout.header)):
-        return False  # Its kinds may be "room".
+        return False  # A list of rooms may have "room" as a kind, which is a rule's word too.
     rows = layout.body or layout.sheet.rows
     return 2 * sum(any(map(rule_word, cells[:4])) for _, cells in rows) > len(rows)
 
@@ -79,7 +79,7 @@ def _lists_rooms(layout: Layout, students: list[int], exams: list[int]) -> bool:
     header = layout.header
     if any(student_score(header[column]) > 3 and not is_plural(header[column]) for column in students):
         return False
-    if any(EXAM.occurs(header[column]) and not _are_numbers(layout.columns[column]) for column in exams):
+    if any(EXAM.occurs(header[column]) and not are_numbers(layout.columns[column]) for column in exams):
         return False
     if any(DATE.occurs(heading) and not CLOSED.occurs(heading) for heading in header[:2]):
         return False
@@ -88,10 +88,6 @@ def _lists_rooms(layout: Layout, students: list[int], exams: list[int]) -> bool:
         return any(map(SEATS.occurs, header)) and not exams and not is_calendar(layout.sheet)
     first = next((heading for heading in header if not NUMBER.covers(heading)), "")
     return named or ROOM.occurs(first) or any(map(SEATS.occurs, header))
-
-
-def _are_numbers(cells: list[str]) -> bool:
-    return all(whole(cell or "0") is not None for cell in cells)
 
 
 def _lists_exams(columns: Columns, students: list[int], exams: list[int]) -> bool:
@@ -105,7 +101,7 @@ def _lists_exams(columns: Columns, students: list[int], exams: list[int]) -> boo
         return False
     for column in students:
         counts = (
-            is_plural(header[column]) and all(len(cell) < 5 for cell in cells[column]) and _are_numbers(cells[column])
+            is_plural(header[column]) and all(len(cell) < 5 for cell in cells[column]) and are_numbers(cells[column])
         )
         if (student_score(header[column]) != 3 and not counts) or len(columns.spread(key, column)) > 1:
             return False

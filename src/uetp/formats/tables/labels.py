@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from typing import Any
 
+SAMPLE_LABELS = 200
 _AS_FLOAT = re.compile(r"(\d+)[.,]0+")
 
 
@@ -33,11 +34,17 @@ def shape(cell: str) -> str:
 
 
 def pattern(cell: str) -> str:
-    """Its shape, with a 9 for each digit."""
+    """A cell with each run of letters as A, and each digit as 9."""
     return re.sub(r"\d", "9", re.sub(r"[^\W\d]+", "A", without_point(cell)))
 
 
+def patterns_of(labels: Iterable[str]) -> set[str]:
+    """The patterns of a sample of the labels."""
+    return set(map(pattern, sorted(labels)[:SAMPLE_LABELS]))
+
+
 def has_digit(cell: str) -> bool:
+    """Whether there is a digit anywhere in the cell."""
     return any(map(str.isdigit, cell))
 
 
@@ -60,6 +67,7 @@ class LabelIndex:
         return loose
 
     def find(self, cell: str) -> int | None:
+        """The number of the label in a cell, or None if it is not known."""
         try:
             found = self.exact.get(getattr(cell, "value", cell))
         except TypeError:  # A list from memory.
@@ -77,7 +85,7 @@ def words(text: str) -> tuple[str, ...]:
 
 
 class Vocabulary:
-    """Words, of which those that end in * also match any word that they begin, and with * before, that they end."""
+    """Words that mean one thing. An entry `exam*` matches any word that begins so, and `*name` any that ends so."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -89,10 +97,12 @@ class Vocabulary:
         return {word for _, word in entries}, stems, tuple(word for entry, word in entries if entry.startswith("*"))
 
     def has(self, word: str) -> bool:
+        """Whether one word, as `words` gives it, is in the vocabulary."""
         whole, stems, endings = self._parts
         return word in whole or word.startswith(stems) or word.endswith(endings)
 
     def occurs(self, text: str) -> bool:
+        """Whether any word of the text is in the vocabulary."""
         return any(map(self.has, words(text)))
 
     def covers(self, text: str) -> bool:

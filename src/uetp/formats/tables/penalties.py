@@ -10,7 +10,7 @@ import numpy as np
 from uetp.common.errors import MOST_COST, InputError, quoted
 from uetp.formats.tables.containers.files import read_sheets
 from uetp.formats.tables.containers.frames import frame_sheet
-from uetp.formats.text import is_number, whole
+from uetp.formats.text import blaming, is_number, whole
 from uetp.model.calendar import Calendar, distance_penalty
 from uetp.model.data import checked_penalty, is_frame, whole_number
 from uetp.problem.arrays import Totals
@@ -19,6 +19,7 @@ Penalties = str | os.PathLike[str] | Sequence[int]
 
 
 def read_penalties(given: Penalties, periods: int, calendar: Calendar | None, encoding: str | None) -> Totals:
+    """The penalty for every two periods, from a list by distance or from a square table."""
     if isinstance(given, str) and re.fullmatch(r"[-\d\s,]+", given):
         given = [int(each) if is_number(each) else -1 for each in given.replace(",", " ").split()]
     if not isinstance(given, Iterable | os.PathLike) and not is_frame(given):
@@ -40,7 +41,5 @@ def read_penalties(given: Penalties, periods: int, calendar: Calendar | None, en
             if (penalty := whole(cell or "0")) is None or penalty >= MOST_COST:
                 raise sheet.error(line, f"{quoted(cell)} is not a whole number of zero or more")
             row[column] = penalty
-    try:
+    with blaming(sheet.error):
         return checked_penalty(matrix, periods)
-    except InputError as error:
-        raise sheet.error(None, str(error)) from None

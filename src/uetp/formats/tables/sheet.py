@@ -31,12 +31,13 @@ class Given(str):
 
 
 def as_given(cell: str) -> Any:
+    """The value that a cell from memory was made of, or else its text."""
     return cell.value if isinstance(cell, Given) else cell
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Cells are trimmed, rows are equally long, and no row or column is empty."""
+    """A table of text. Cells are trimmed, rows are equally long, and no row or column is empty."""
 
     source: str
     """A file, or the argument of a call."""
@@ -54,15 +55,16 @@ class Sheet:
 
     @classmethod
     def of(cls, source: str, name: str | None, rows: list[Row], guess: Guess | None = None) -> "Sheet":
+        """A sheet from raw rows, which may be ragged, padded or empty."""
         rows = [(line, cells) for line, raw in rows if any(cells := list(map(str.strip, raw)))]
-        widths = {len(cells) for _, cells in rows}
-        width = max(widths, default=0)
+        width = max((len(cells) for _, cells in rows), default=0)
         if width > MOST_COLUMNS:
             line = next(line for line, cells in rows if len(cells) == width)
             raise file_error(source, line, f"{width:,} columns are more than the limit of {MOST_COLUMNS:,}")
         check_cells(source, width * len(rows))
-        for _, cells in rows if len(widths) > 1 else ():
-            cells += [""] * (width - len(cells))
+        for _, cells in rows:
+            if len(cells) < width:
+                cells += [""] * (width - len(cells))
         used = [column for column in range(width) if any(cells[column] for _, cells in rows)]
         if len(used) < width:
             rows = [(line, [cells[column] for column in used]) for line, cells in rows]
@@ -70,21 +72,26 @@ class Sheet:
 
     @property
     def title(self) -> str:
+        """What a note calls the sheet."""
         return self.source if self.name is None else f"sheet {quoted(self.name)}"
 
     def heading(self, header: Sequence[str], column: int) -> str:
+        """What a message calls a column: its heading, or else its number."""
         return quoted(header[column]) if header[column] else f"column {self.positions[column]}"
 
     def line(self, line: int) -> str:
+        """What a message calls a row: a line of text, a row of a workbook, or an item from memory."""
         if self.items is not None:
             return f"item {quoted(self.items[line])}" if line >= 0 else "its columns"
         return f"{'line' if self.name is None else 'row'} {line}"
 
     def place(self, line: int | None = None) -> str:
+        """The file, the sheet and the row, as a message opens with them."""
         sheet = "" if self.name is None else f", {self.title}"
         return f"{self.source}{sheet}" + ("" if line is None else f", {self.line(line)}")
 
     def error(self, line: int | None, message: str) -> InputError:
+        """An error about a row, or about the whole sheet."""
         return InputError(f"{self.place(line)}: {message}")
 
 
@@ -95,6 +102,7 @@ class Faults:
         self.found: dict[tuple[Sheet, str], list[tuple[int | None, str | None]]] = {}
 
     def add(self, sheet: Sheet, line: int | None, cell: str | None, reason: str) -> None:
+        """Record a fault. With a `cell`, the reason is the rest of a sentence about it."""
         self.found.setdefault((sheet, reason), []).append((line, cell))
 
     @contextmanager
@@ -107,6 +115,7 @@ class Faults:
             self.add(sheet, line, part, error_reason(part) if part and is_error(part) else fault.args[0])
 
     def check(self) -> None:
+        """Raise one InputError for all the faults, if there are any."""
         messages = []
         for (sheet, reason), ((line, cell), *rest) in list(self.found.items())[:MOST_FAULTS]:
             others = [sheet.line(at or 0) + ("" if text is None else f" ({quoted(text)})") for at, text in rest]
@@ -119,12 +128,23 @@ class Faults:
             raise InputError(*messages)
 
 
+@contextmanager
+def quoting(cell: str) -> Iterator[None]:
+    """Make any Unreadable a sentence about this text."""
+    try:
+        yield
+    except Unreadable as fault:
+        raise Unreadable(fault.args[0], cell) from None
+
+
 def check_cells(source: str, count: int) -> None:
+    """Refuse a table that spans more cells than the limit."""
     if count > MOST_CELLS:
         raise file_error(source, None, f"it spans more than the limit of {MOST_CELLS:,} cells: clear the stray ones")
 
 
 def filled(cells: Sequence[str]) -> int:
+    """The number of cells that are not empty."""
     return len(cells) - cells.count("")
 
 
@@ -134,12 +154,14 @@ def is_error(cell: str) -> bool:
 
 
 def error_reason(cell: str) -> str:
+    """What to tell the user of a cell whose formula failed."""
     if cell == UNSAVED:
         return "is a formula with no saved value: open the workbook in a spreadsheet, and save it"
     return "is a spreadsheet's error value: correct the cell, or remove its row"
 
 
 def listed(texts: Sequence[str], most: int = MOST_LISTED) -> str:
+    """Texts with commas between them. Those past the `most` are only counted."""
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 

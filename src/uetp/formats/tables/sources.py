@@ -25,21 +25,25 @@ HEADINGS: dict[Kind, tuple[str, ...]] = {  # The order of an item's values in me
     "students": ("student", "name", "extra time", "room"),
 }
 SHEET_NAMES = {"rules": RULE, "exams": EXAM, "rooms": ROOM, "students": STUDENT}
-ASIDE_WORDS = ("set aside", "left out", "not used", "taken as", "assumed")  # Of what is worth a note even from memory.
+ASIDE_WORDS = ("set aside", "left out", "not used", "taken as", "assumed")  # These mark a note on a table from memory.
 
 Source = Any  # A path, a pandas or Polars frame, or a list or a mapping of items.
 
 
 def described(kind: Kind) -> str:
+    """What a message calls a kind of table."""
     return {"calendar": "a calendar", "clashes": "a clash list"}.get(kind, f"a list of {kind}")
 
 
 def is_path(source: object) -> bool:
+    """Whether a source names a file, as opposed to holding the table itself."""
     return isinstance(source, str | os.PathLike)
 
 
 @dataclass
 class Sources:
+    """The tables of one reading by their kind, the files that were opened for them, and the notes to give."""
+
     encoding: str | None = None
     tables: dict[Kind, list[Sheet]] = field(default_factory=dict)
     asked: set[Kind] = field(default_factory=set)
@@ -81,7 +85,7 @@ class Sources:
         return found or [sheet for sheet in sheets if self.kind(sheet) is None][:1] or sheets[:1]
 
     def _is_more_of(self, kind: Kind, sheet: Sheet) -> bool:
-        """A sheet of days whose times cannot be read is a fault, and must not pass for a remark."""
+        """Whether the sheet lists days whose times cannot be read. It must give an error, and not be skipped."""
         return kind == "calendar" and self.kind(sheet) is None and has_days(sheet)
 
     def take_up(self, sheets: list[Sheet]) -> None:
@@ -91,9 +95,11 @@ class Sources:
                 self.tables[kind] = self._of_kind(kind, sheets)
 
     def uses(self, sheet: Sheet) -> bool:
+        """Whether the sheet serves as any of the tables."""
         return any(sheet in sheets for sheets in self.tables.values())
 
     def tell(self, kind: Kind, *remarks: str) -> None:
+        """Add to the note on one kind of table."""
         self._notes.setdefault(kind, []).extend(filter(None, remarks))
 
     def report(self) -> None:
@@ -122,4 +128,4 @@ class Sources:
         for sheet in unused:
             if (kind := self.kind(sheet)) in HEADINGS and kind and kind not in self.tables:
                 remarks.append(f"{sheet.title} is {described(kind)}: to use it, add --{kind} {sheet.source}")
-        return remarks * bool(unused)
+        return remarks if unused else []

@@ -19,20 +19,20 @@ _DECLARED = re.compile(r'\A\s*"?sep=(.)"?[ \t,;]*$', re.IGNORECASE | re.MULTILIN
 
 
 def read_delimited(source: TextFile) -> Sheet:
+    """The text as a sheet, without its opening comments and its ruled lines."""
     text = _uncommented(source.text)
     if declared := _DECLARED.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     separator = declared[1] if declared else _separator(text)
-    if separator is None:  # Aligned columns, if every line has wide gaps; else words.
+    if separator is None:  # The columns are aligned if nearly every line has wide gaps. Else each word is a cell.
         lines = [line.strip() for line in text.split("\n")]
-        aligned = sum("  " in line for line in lines) > 0.8 * sum(map(bool, lines)) and _is_even(lines, r" {2,}")
-        text, separator = (
-            "\n".join(re.sub(r" {2,}", "\t", line) for line in lines) if aligned else "\n".join(lines),
-            "\t" if aligned else " ",
+        aligned = sum("  " in line for line in lines) > 0.8 * sum(map(bool, lines)) and (
+            _regularity(lines, r" {2,}") >= _regularity(lines, r" +")
         )
-    text = (
-        re.sub(rf'"[ \xa0]+(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE) if separator != " " else text
-    )
+        separator = "\t" if aligned else " "
+        text = "\n".join(re.sub(r" {2,}", "\t", line) if aligned else line for line in lines)
+    if separator != " ":  # The csv module refuses a space after a closing quotation mark.
+        text = re.sub(rf'"[ \xa0]+(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[Row] = []
     line = 1
@@ -79,13 +79,9 @@ def _uncommented(text: str) -> str:
     return "\n" * text.count("\n", 0, start) + text[start:]
 
 
-def _is_even(lines: list[str], gap: str) -> bool:
-    """Whether splitting at these gaps gives rows at least as regular as splitting into words."""
-
-    def regularity(between: str) -> int:
-        return max(Counter(len(re.split(between, line)) for line in lines[:SAMPLE_ROWS] if line).values())
-
-    return regularity(gap) >= regularity(r" +")
+def _regularity(lines: list[str], gap: str) -> int:
+    """The most lines that have the same number of cells, when they are split at such gaps."""
+    return max(Counter(len(re.split(gap, line)) for line in lines[:SAMPLE_ROWS] if line).values())
 
 
 def _separator(text: str) -> str | None:

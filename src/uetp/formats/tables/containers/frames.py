@@ -19,7 +19,7 @@ LISTS = (list, tuple, set, frozenset, range, np.ndarray)
 
 
 def _columns(frame: Any) -> list[list[Any]]:
-    """With None for every kind of missing value."""
+    """The values of each column, with None for every kind of missing value."""
     if hasattr(frame, "iter_rows"):
         columns = [column.to_list() for column in frame.get_columns()]
         return [[None if value != value else value for value in column] for column in columns]
@@ -27,7 +27,7 @@ def _columns(frame: Any) -> list[list[Any]]:
 
 
 def frame_pairs(frame: Any) -> Iterator[tuple[Any, Any]]:
-    """The first column is the student, unless the names say the opposite."""
+    """A frame's (student, exam) pairs. The first column is the student, unless the names say the opposite."""
     names = [str(name) for name in frame.columns]
     if len(names) != 2:
         raise InputError(f"a frame of enrolments must have two columns, student and exam, not {len(names)}")
@@ -39,7 +39,7 @@ def frame_pairs(frame: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def given(value: Any) -> str:
-    """A value as a cell."""
+    """A value from memory as the text of a cell, which remembers the value."""
     if value is None:
         return ""
     cell = Given(_text(value).strip())
@@ -53,7 +53,7 @@ def _text(value: Any) -> str:
     if isinstance(value, datetime):
         return f"{value.date()} {_text(value.time())}"
     if isinstance(value, time):  # Unlike a typed 1:30, it cannot stand for the afternoon.
-        return f"{value:%H:%M}" + " am" * (0 < value.hour < 7)
+        return f"{value:%H:%M}" + (" am" if 0 < value.hour < 7 else "")
     if isinstance(value, timedelta):
         return f"{value / timedelta(minutes=1):.10g} min"
     if isinstance(value, LISTS):
@@ -64,6 +64,7 @@ def _text(value: Any) -> str:
 
 
 def frame_sheet(argument: str, frame: Any) -> Sheet:
+    """A frame as a sheet. Messages call it by the name of the `argument` that it was given in."""
     check_cells(argument, len(frame) * len(frame.columns))
     if any(getattr(getattr(frame, "index", None), "names", ())):  # A named index is a column.
         with suppress(ValueError):
@@ -83,7 +84,10 @@ def _cells(column: list[Any]) -> list[str]:
 
 
 def memory_sheet(argument: str, table: Any, headings: Sequence[str]) -> Sheet:
-    """An item has its values in the order of `headings`, or by name. A mapping's key is the first of them."""
+    """A table from memory as a sheet.
+
+    An item has its values in the order of `headings`, or by name. A mapping's key goes under the first heading.
+    """
     if is_frame(table):
         return frame_sheet(argument, table)
     keyed = isinstance(table, Mapping) or hasattr(table, "to_dict")
@@ -94,20 +98,19 @@ def memory_sheet(argument: str, table: Any, headings: Sequence[str]) -> Sheet:
     if isinstance(table, bytes) or not isinstance(table, Iterable) or (keyed and not hasattr(table, "items")):
         raise InputError(f"{argument} must be a list, a mapping, a frame or a file, not {quoted(table)}")
     items: dict[Any, Any] = dict(table.items() if keyed else enumerate(table))  # type: ignore[attr-defined]
+    fields = headings[1:] if keyed else headings
     records = []
     for key, item in items.items():
         if hasattr(item, "_asdict") and set(item._asdict()) <= set(headings):
             item = item._asdict()
         if not isinstance(item, Mapping):
             values = item if isinstance(item, list | tuple | np.ndarray) else [item]
-            if len(values) + keyed > len(headings) or (headings[1] == "rule" and len(values) + keyed < 2):
-                expected = ", ".join(headings[keyed:])
-                raise InputError(f"{argument}, item {quoted(key)}: expected ({expected}), not {quoted(item)}")
-            item = dict(zip(headings[keyed:], values, strict=False))
+            if len(values) > len(fields) or "rule" in fields[len(values) :]:
+                raise InputError(f"{argument}, item {quoted(key)}: expected ({', '.join(fields)}), not {quoted(item)}")
+            item = dict(zip(fields, values, strict=False))
         record = {str(name).replace("_", " "): given(value) for name, value in item.items()}
         if unknown := set(record) - set(headings):
-            message = f"{quoted(min(unknown))} is none of {', '.join(headings)}"
-            raise InputError(f"{argument}, item {quoted(key)}: {message}")
+            raise InputError(f"{argument}, item {quoted(key)}: {quoted(min(unknown))} is none of {', '.join(headings)}")
         if not keyed and not any(record.values()):
             raise InputError(f"{argument}, item {key}: it is empty: fill it in, or remove it")
         records.append(record | ({headings[0]: given(key)} if keyed else {}))

@@ -12,6 +12,8 @@ from uetp.formats.text import visible
 
 @dataclass
 class Grid:
+    """The cells of one sheet of a workbook as text, with its empty rows and columns still in place."""
+
     name: str | None
     shown: bool
     cells: list[list[str]]
@@ -32,7 +34,7 @@ class Grid:
 
 @lru_cache(1024)
 def digits(number_format: str) -> tuple[int, int, bool] | None:
-    """The digits that a format shows before and after the point, and whether as a percentage; None if no matter."""
+    """The digits that a format shows before and after the point, and if it is a percentage. None for others."""
     plain = re.sub(r"\[[^]]*\]|_.|\\? ", "", number_format.partition(";")[0])
     found = re.fullmatch(r"[#,]*(0{1,30})(?:\.(0{1,30}))?(%?)", plain)
     return (len(found[1]), len(found[2] or ""), bool(found[3])) if found and found[0].lstrip("#,") != "0" else None
@@ -56,5 +58,5 @@ def text(cell: Any, number_format: str = "") -> str:
         cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
     if isinstance(cell, timedelta):  # No zero goes before the hour: whoever typed 1:30 may have meant 13:30.
         minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+        return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
     return "" if cell is None else str(cell)

@@ -12,6 +12,7 @@ UNSEEN = ("script", "style", "comment")
 
 
 def read_markup(source: TextFile) -> list[Grid]:
+    """A grid for each table of the page."""
     parser = _Parser(source.name)
     try:
         parser.feed(source.text)
@@ -26,13 +27,16 @@ def read_markup(source: TextFile) -> list[Grid]:
 
 
 class _Table:
+    """A table whose end tag has not been reached yet."""
+
     def __init__(self, name: str) -> None:
         self.grid = Grid(name, True, [])
         self.column = 0
-        self.covered: dict[int, tuple[int, int]] = {}  # Under a merged cell's column: its last row, and its width.
+        self.covered: dict[int, tuple[int, int]] = {}  # By column, the last row and the width of a merged cell.
         self.parts: list[str] | None = None  # The text of the open cell.
 
     def close_cell(self) -> None:
+        """Put the text that was gathered into the last cell."""
         if self.parts is not None:
             lines = (" ".join(line.split()) for line in visible("".join(self.parts)).split("\n"))
             self.grid.cells[-1][-1] = "\n".join(filter(None, lines)).removesuffix("T00:00:00.000")
@@ -40,6 +44,8 @@ class _Table:
 
 
 class _Parser(HTMLParser):
+    """Gathers the cells of every table, nested ones too, as the page is fed to it."""
+
     def __init__(self, source: str) -> None:
         super().__init__()
         self.source, self.spanned = source, 0

@@ -1,6 +1,6 @@
 """The sheets of an OpenDocument spreadsheet.
 
-A row or a cell may stand for millions of its like, which are counted before they are made.
+The format can repeat a row or a cell millions of times, so repeats are checked against the limit before they are made.
 """
 
 import re
@@ -18,6 +18,7 @@ OFFICE, TABLE, TEXT, STYLE = (
 
 
 def read_ods(source: str, archive: zipfile.ZipFile) -> Iterator[Grid]:
+    """A grid for each sheet, read as a stream."""
     hidden, grid = set(), Grid(None, True, [])
     row = width = spanned = 0
     with archive.open("content.xml") as stream:

@@ -9,6 +9,7 @@ from uetp.formats.tables.sheet import check_cells
 
 
 def read_xls(source: str, data: bytes) -> Iterator[Grid]:
+    """A grid for each sheet."""
     import xlrd
 
     book = xlrd.open_workbook(

@@ -24,6 +24,7 @@ _FAILED = re.compile(rb' t=["\']e["\']|</f>(?:<v ?/>|<v></v>|</c>)')
 
 
 def read_xlsx(source: str, data: bytes, archive: zipfile.ZipFile) -> Iterator[Grid]:
+    """A grid for each worksheet."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     check_cells(source, sum(_span(archive.read(name)) for name in archive.namelist() if "worksheets/" in name))
@@ -36,14 +37,14 @@ def read_xlsx(source: str, data: bytes, archive: zipfile.ZipFile) -> Iterator[Gr
             values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
             xml = archive.read(members[each.name]) if each.name in members else b""
             if _FAILED.search(xml) or (formats and ("0" in formats or styled.search(xml))):
-                _Overlay(values, formats).apply(xml)
+                _Overlay(values, formats).parser.Parse(xml, True)
             merged = [(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
             cells = [list(map(text, row)) for row in values]
             yield Grid(each.name, each.visible == SheetVisibleEnum.Visible, cells, merged)
 
 
 def _span(xml: bytes) -> int:
-    """One cell can lie so far out that the rectangle would not fit in memory."""
+    """The cells in a sheet's rectangle. One cell can lie so far out that they would not fit in memory."""
     letters = max(set(_COLUMN.findall(xml)), key=lambda each: (len(each), each), default=b"")
     return _column(letters.decode()) * max(map(int, set(_ROW.findall(xml))), default=0)
 
@@ -71,14 +72,14 @@ def _members(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def _formats(archive: zipfile.ZipFile) -> dict[str, str]:
     """The number format of each style that changes how a number reads."""
-    own = _elements(archive, "xl/styles.xml", "{*}numFmts/*")
-    codes = BUILT_IN | {each.get("numFmtId", ""): each.get("formatCode", "") for each in own}
+    custom = _elements(archive, "xl/styles.xml", "{*}numFmts/*")
+    codes = BUILT_IN | {each.get("numFmtId", ""): each.get("formatCode", "") for each in custom}
     styles = [codes.get(each.get("numFmtId", ""), "") for each in _elements(archive, "xl/styles.xml", "{*}cellXfs/*")]
     return {str(number): code for number, code in enumerate(styles) if digits(code)}
 
 
 class _Overlay:
-    """Puts formatted numbers, errors and formulas with no saved value into a sheet's values."""
+    """As its parser reads a sheet, this puts formatted numbers, errors and unsaved formulas into the sheet's values."""
 
     def __init__(self, values: list[list[Any]], formats: dict[str, str]) -> None:
         self.values, self.formats = values, formats
@@ -86,10 +87,7 @@ class _Overlay:
         self.kind = "n"
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
-
-    def apply(self, xml: bytes) -> None:
         self.parser.StartElementHandler = self._start
-        self.parser.Parse(xml, True)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]

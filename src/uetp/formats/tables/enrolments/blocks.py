@@ -8,11 +8,11 @@ from uetp.formats.tables.enrolments.roles import CLEAR_RATIO
 from uetp.formats.tables.labels import shape
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Sheet
 
-MOST_LONE_HEADS = 0.2  # Lines that head nothing. More of them show that the lines are no heads.
+MOST_LONE_HEADS = 0.2  # If a larger share of the heads has no members, the sheet is not in blocks.
 
 
 def read_blocks(sheet: Sheet, wanted: Wanted) -> Reading | None:
-    """None unless each line holds either members alone, all written in one way, or none of them."""
+    """The enrolments, or None unless each line is either a block's head or its members, all written in one way."""
     sample = [[cell for cell in cells if cell] for _, cells in sheet.rows[:SAMPLE_ROWS]]
     [(member, _)] = Counter(shape(cell) for cells in sample for cell in cells[:SAMPLE_ROWS]).most_common(1)
     if "9" not in member or sheet.items is not None:

@@ -9,6 +9,7 @@ from uetp.model.data import Instance
 
 
 def read_enrolments(files: list[list[Sheet]], sources: Sources, wanted: Wanted, periods: int | None) -> Instance:
+    """The instance that the sheets of the input's files make. What is chosen is told to `sources`."""
     sheets = list(dict.fromkeys(sheet for file in files for sheet in file))
     alone = {file[0] for file in files if len(file) == 1}
     found = [sheet for sheet in sheets if sources.kind(sheet) in (None, "enrolments")]

@@ -5,21 +5,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uetp.common.errors import MOST_STUDENTS, InputError, quoted
+from uetp.common.errors import MOST_STUDENTS, quoted
 from uetp.formats.tables.enrolments.layout import Layout
 from uetp.formats.tables.headings import NO, exam_score, is_count, is_plural, is_property, student_score
 from uetp.formats.tables.labels import folded, shape, words
 from uetp.formats.tables.sheet import Faults, Row, as_given
-from uetp.formats.text import whole
+from uetp.formats.text import are_numbers, blaming, whole
 from uetp.model.data import Instance, assemble
 from uetp.problem.arrays import Rows
 
 SAMPLE_PAIRS = 5000
 
-Clash = tuple[int, str, str, str | None]  # The line, the two exams, and the count if there is one.
+Clash = tuple[int, tuple[str, str], str | None]  # The line, the two exams, and the count if there is one.
 
 
 def is_clash_list(layout: Layout) -> bool:
+    """Whether the sheet gives pairs of exams, as rows or as a square."""
     return _square(layout) is not None or _columns(layout) is not None
 
 
@@ -35,7 +36,7 @@ def _square(layout: Layout) -> tuple[list[str], list[Row]] | None:
         for one, (_, cells) in enumerate(rows, 1)
         for other in range(1, one)
     ):
-        return None  # As many students as exams, both numbered.
+        return None  # It is not symmetric, so it is a matrix with as many numbered students as exams.
     return header[1:], rows
 
 
@@ -45,7 +46,7 @@ def _columns(layout: Layout) -> tuple[int, int, int | None] | None:
     if len(header) > 12:
         return None
     values = [[folded(cells[column]) for cells in sample] for column in range(len(header))]
-    numeric = [column for column, cells in enumerate(values) if all(whole(cell or "0") is not None for cell in cells)]
+    numeric = [column for column, cells in enumerate(values) if are_numbers(cells)]
     best = max(map(exam_score, header))
     headed = [column for column, heading in enumerate(header) if exam_score(heading) == best > 1]
     if len(headed) == 2:
@@ -56,7 +57,7 @@ def _columns(layout: Layout) -> tuple[int, int, int | None] | None:
         return None
     one, other = (set(values[column]) for column in pair)
     twins = pair == headed and words(header[pair[0]])[0] == words(header[pair[1]])[0]
-    twins = twins and set(map(shape, one)) == set(map(shape, other))  # Not an id beside a code.
+    twins = twins and set(map(shape, one)) == set(map(shape, other))  # "Exam id" and "exam code" differ in shape.
     counts = [
         column for column in numeric if column not in pair and (is_count(header[column]) or is_plural(header[column]))
     ]
@@ -69,7 +70,7 @@ def _columns(layout: Layout) -> tuple[int, int, int | None] | None:
     ):
         return None
     rest = [column for column in numeric if column not in pair and not is_property(header[column])]
-    if not counts and rest:  # Numbers before the exams that never repeat are students'.
+    if not counts and rest:  # A column of numbers gives the counts, unless it looks like students' ids.
         if len(rest) > 1 or (len(set(values[rest[0]])) == len(sample) and (rest[0] < pair[0] or len(sample) > 20)):
             return None
         counts = rest
@@ -85,10 +86,10 @@ def _columns(layout: Layout) -> tuple[int, int, int | None] | None:
 def _clashes(layout: Layout) -> Iterator[Clash]:
     if square := _square(layout):
         for line, cells in square[1]:
-            yield from ((line, cells[0], exam, cell) for exam, cell in zip(square[0], cells[1:], strict=True))
+            yield from ((line, (cells[0], exam), cell) for exam, cell in zip(square[0], cells[1:], strict=True))
     elif columns := _columns(layout):
         for line, cells in layout.body:
-            yield line, cells[columns[0]], cells[columns[1]], None if columns[2] is None else cells[columns[2]]
+            yield line, (cells[columns[0]], cells[columns[1]]), None if columns[2] is None else cells[columns[2]]
 
 
 def read_clashes(layouts: list[Layout], periods: int) -> tuple[Instance, str]:
@@ -99,8 +100,7 @@ def read_clashes(layouts: list[Layout], periods: int) -> tuple[Instance, str]:
     faults = Faults()
     for layout in layouts:
         square = _square(layout) is not None
-        for line, first, second, count in _clashes(layout):
-            labels = first, second
+        for line, labels, count in _clashes(layout):
             one, other = (exams.setdefault(folded(each), (len(exams), each))[0] for each in labels)
             pair = min(one, other), max(one, other)
             if not all(labels):
@@ -120,7 +120,7 @@ def read_clashes(layouts: list[Layout], periods: int) -> tuple[Instance, str]:
     faults.check()
     names = [as_given(label) for _, label in exams.values()]
     pairs = [pair for pair, weight in weights.items() if weight]
-    try:
+    with blaming(layouts[0].sheet.error):
         instance = assemble(
             names,
             [(names[one], names[other]) for one, other in pairs],
@@ -128,6 +128,4 @@ def read_clashes(layouts: list[Layout], periods: int) -> tuple[Instance, str]:
             periods,
             weights=np.array([weights[pair] for pair in pairs], np.int64),
         )
-    except InputError as error:
-        raise layouts[0].sheet.error(None, str(error)) from None
     return instance, f"read a clash list: {len(pairs)} pairs of exams that share students, among {len(names)} exams"

@@ -1,23 +1,33 @@
 """What the values in the columns of a list say: which repeat, which agree, and which hold several items."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from functools import cache
 
 from uetp.formats.tables.enrolments.layout import Layout
 from uetp.formats.tables.headings import NAME, NOTHING, exam_score, is_count, is_property, student_score
-from uetp.formats.tables.labels import folded, has_digit, pattern, shape, without_point, words
-from uetp.formats.tables.sheet import SAMPLE_ROWS
+from uetp.formats.tables.labels import folded, has_digit, patterns_of, shape, without_point, words
 
 NEARLY_ALL = 0.9
 COURSE_CODE = re.compile(r"[^\W\d]{2,5}[ -]?\d{2,4}[^\W\d]?")
 
 
 def are_codes(labels: Collection[str]) -> bool:
+    """Whether nearly all the labels look like course codes, such as MATH101."""
     return sum(bool(COURSE_CODE.fullmatch(label)) for label in labels) >= NEARLY_ALL * len(labels) > 0
 
 
+def _fit(patterns: set[str], known: set[str], loosely: bool) -> bool:
+    """Whether values are written like the items of a list. Unless `loosely`, they must be codes of a known pattern."""
+    if not loosely:
+        return bool(patterns) and all(each in known and "A" in each and "9" in each for each in patterns)
+    shapes, wordy = set(map(shape, known)), not all(map(has_digit, known))
+    return any(shape(each) in shapes or (wordy and not has_digit(each)) for each in patterns)
+
+
 class Columns:
+    """Facts about the values in each column of a sheet. Each is worked out once, when it is first needed."""
+
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.spellings: Callable[[int], dict[str, str]] = cache(
@@ -34,9 +44,11 @@ class Columns:
         self.used = [column for column, cells in enumerate(layout.columns) if any(cells)]
 
     def count(self, column: int) -> int:
+        """The number of different values in a column."""
         return len(self.values(column))
 
     def lists(self, key: int, listed: int) -> bool:
+        """Whether each value of `key` has one row, with a list that starts in the column `listed`."""
         return self.is_key(key) and (len(self.spread(key, listed)) > 1 or bool(self.separator(listed, True)))
 
     def _is_key(self, column: int) -> bool:
@@ -52,6 +64,7 @@ class Columns:
         )
 
     def same(self, one: int, other: int) -> bool:
+        """Whether two columns name the same things, as a code and a title do."""
         return self.combinations((one, other)) == self.combinations((one,)) == self.combinations((other,))
 
     def _combinations(self, columns: tuple[int, ...]) -> int:
@@ -70,20 +83,22 @@ class Columns:
         if not others or listed >= len(positions):
             return sorted(found)
         known = set().union(*map(self.values, found))
-        looks = _Looks(known)
+        patterns = patterns_of(known)
         for column in others:
             if column in found or is_property(header[column]) or is_count(header[column]):
                 continue
-            own = self.values(column)
+            values = self.values(column)
             follows = column - 1 in found and positions[column] == positions[column - 1] + 1
             unnamed = follows and words(header[column]) in ((), words(header[listed]))
-            shared = len(own & known)
-            if (2 * shared > len(own) and (unnamed or not self._are_small(own))) or (
-                unnamed and self.is_key(key) and looks.admit(own, shared > 0 or self._is_ragged(column))
+            shared = len(values & known)
+            if (2 * shared > len(values) and (unnamed or not self._are_small(values))) or (
+                unnamed
+                and self.is_key(key)
+                and _fit(patterns_of(values), patterns, shared > 0 or self._is_ragged(column))
             ):
                 found.add(column)
-                known |= own
-                looks.learn(own)
+                known |= values
+                patterns |= patterns_of(values)
         return sorted(found)
 
     @staticmethod
@@ -117,22 +132,3 @@ class Columns:
                 if also_alone or moving or (separator != "," and (codes or len(set(items)) < len(items))):
                     return separator
         return None
-
-
-class _Looks:
-    """The ways in which the items of a list are written."""
-
-    def __init__(self, values: set[str]) -> None:
-        self.patterns: set[str] = set()
-        self.learn(values)
-
-    def learn(self, values: Iterable[str]) -> None:
-        self.patterns.update(map(pattern, sorted(values)[:SAMPLE_ROWS]))
-
-    def admit(self, values: set[str], loosely: bool) -> bool:
-        """Whether the values are written so. Codes can tell by their looks alone; words and numbers cannot."""
-        own = list(map(pattern, sorted(values)[:SAMPLE_ROWS]))
-        if not loosely:
-            return bool(own) and all(each in self.patterns and "A" in each and "9" in each for each in own)
-        shapes, wordy = set(map(shape, self.patterns)), not all(map(has_digit, self.patterns))
-        return any(shape(each) in shapes or (wordy and not has_digit(each)) for each in own)

@@ -6,13 +6,14 @@ from itertools import chain
 
 import numpy as np
 
-from uetp.common.errors import InputError, quoted
+from uetp.common.errors import quoted
 from uetp.formats.tables.enrolments.blocks import read_blocks
 from uetp.formats.tables.enrolments.layout import Layout, NoEnrolments, Reading, Wanted
 from uetp.formats.tables.enrolments.listing import read_listing
 from uetp.formats.tables.enrolments.matrix import read_matrix
-from uetp.formats.tables.labels import folded, pattern, spelling, without_point
+from uetp.formats.tables.labels import folded, patterns_of, spelling, without_point
 from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, as_given, error_reason, is_error
+from uetp.formats.text import blaming
 from uetp.model.data import Instance, assemble
 from uetp.problem.arrays import Indices, Rows
 
@@ -21,7 +22,7 @@ NOT_FOUND = "#N/A"
 
 
 def find_enrolments(sheets: Sequence[Sheet], wanted: Wanted, alone: Callable[[Sheet], bool]) -> list[Reading]:
-    """The sheets that hold enrolments. One that is `alone` in its file was named as input, and must."""
+    """The enrolments of each sheet that holds any. It is an error if a sheet that is `alone` in its file holds none."""
     readings, failures = [], []
     for sheet in sheets:
         try:
@@ -40,7 +41,7 @@ def find_enrolments(sheets: Sequence[Sheet], wanted: Wanted, alone: Callable[[Sh
     )
     kept = []
     for each in readings:
-        least = 1 if alone(each.sheet) else 3
+        least = 1 if alone(each.sheet) else 3  # In a workbook, it must share students or exams with the others.
         fits = _fit(each.students, students), _fit(each.exams, exams)
         if any(each is other for other in sure) or (min(fits) > 0 and sum(fits) >= least):
             kept.append(each)
@@ -63,10 +64,10 @@ def find_enrolments(sheets: Sequence[Sheet], wanted: Wanted, alone: Callable[[Sh
 
 def _fit(labels: Sequence[str], known: set[str]) -> int:
     """2 if some of the labels are known, 1 if they are written alike, and else 0."""
-    own = set(map(spelling, set(labels)))
-    if not own.isdisjoint(known):
+    spellings = set(map(spelling, set(labels)))
+    if not spellings.isdisjoint(known):
         return 2
-    return int(not set(map(pattern, sorted(own)[:SAMPLE_ROWS])).isdisjoint(map(pattern, sorted(known)[:SAMPLE_ROWS])))
+    return 0 if patterns_of(spellings).isdisjoint(patterns_of(known)) else 1
 
 
 def _reading(sheet: Sheet, wanted: Wanted) -> Reading:
@@ -87,7 +88,7 @@ class _Labels:
     def __init__(self, tables: list[Sequence[str]], decimals_count: bool) -> None:
         self.distinct = [dict.fromkeys(table) for table in tables]
         every = dict.fromkeys(chain(*self.distinct))
-        # Beside 18.06, the exam 18.0 has not been made a float. It is called so.
+        # Where another exam is called 18.06, the label 18.0 is a real name, and not 18 written as a float.
         whole = not (decimals_count and any(re.fullmatch(r"\d+[.,]0*[1-9]\d*", label) for label in every))
         # A table that passed through a spreadsheet has lost the leading zeros that the others show.
         padded = {spelling(label): label for label in every if label[:1] == "0" and label.isdecimal()}
@@ -106,6 +107,7 @@ class _Labels:
         self.merged = len(every) - len(self.first)
 
     def of(self, tables: list[Sequence[str]]) -> Indices:
+        """The numbers of the labels of each table, joined in one array."""
         found = (map(numbers.__getitem__, table) for numbers, table in zip(self.numbers, tables, strict=True))
         return np.fromiter(chain(*found), np.int32)
 
@@ -125,20 +127,20 @@ def join_enrolments(readings: list[Reading], periods: int) -> tuple[Instance, li
     exams = _Labels([[*reading.idle_exams, *reading.exams] for reading in readings], True)
     rows, items = students.of([each.students for each in readings]), exams.of([each.exams for each in readings])
     enrolments = Rows.from_pairs(rows, items, len(students.first))
-    try:
+    with blaming(first.error):
         instance = assemble(exams.first, students.first, enrolments, periods)
-    except InputError as error:
-        raise first.error(None, str(error)) from None
     changes = {
         "repeated enrolments merged": count - len(enrolments.items),
         "other spellings of a label merged": students.merged + exams.merged,
         "rows without an enrolment dropped": sum(reading.dropped for reading in readings),
     }
-    notes = [f"read {len(enrolments.items)} enrolments of {len(students.first)} students in {len(exams.first)} exams"]
-    notes[0] += f" from {len(readings)} tables" * (len(readings) > 1)
-    notes += [reading.description for reading in readings]
-    notes += [f"{count} {what}" for what, count in changes.items() if count]
-    notes += [remark for reading in readings for remark in reading.remarks]
+    notes = [
+        f"read {len(enrolments.items)} enrolments of {len(students.first)} students in {len(exams.first)} exams"
+        + (f" from {len(readings)} tables" if len(readings) > 1 else ""),
+        *(reading.description for reading in readings),
+        *(f"{count} {what}" for what, count in changes.items() if count),
+        *(remark for reading in readings for remark in reading.remarks),
+    ]
     if len(readings) > 1 and sum(len(set(each.values())) for each in students.numbers) == len(students.first):
         notes.append("no student is in two of the tables: check that they name students in the same way")
     return instance, notes

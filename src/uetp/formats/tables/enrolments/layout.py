@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from uetp.common.errors import InputError, quoted
-from uetp.formats.tables.headings import NO, STAMP, YES, exam_score, is_known, is_total, student_score
+from uetp.formats.tables.headings import NO, STAMP, YES, exam_score, is_known, is_row_of_totals, student_score
 from uetp.formats.tables.labels import folded, has_digit, pattern, shape
-from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Row, Sheet, filled, listed
+from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Row, Sheet, filled
+from uetp.formats.tables.table import Table
 
 MOST_CAPTIONS = 8
 
@@ -19,6 +19,8 @@ class NoEnrolments(InputError):
 
 @dataclass(frozen=True)
 class Wanted:
+    """The columns that the user named for the students and the exams."""
+
     student: str | None = None
     exam: str | None = None
 
@@ -35,27 +37,24 @@ class Reading:
     students: Sequence[str] = ()
     exams: Sequence[str] = ()
     dropped: int = 0
+    """The rows that hold no enrolment."""
     idle_exams: Sequence[str] = ()
     anonymous: bool = False
     remarks: list[str] = field(default_factory=list)
 
     def holding(self, enrolments: Sequence[tuple[int, str, str]]) -> "Reading":
-        """With these lines, students and exams."""
+        """Store these (line, student, exam) triples, and return the reading."""
         self.lines = [line for line, _, _ in enrolments]
         self.students, self.exams = [each[1] for each in enrolments], [each[2] for each in enrolments]
         return self
 
 
-class Layout:
+class Layout(Table):
     """A sheet as a header, which is blank if it has none, and a body."""
 
     def __init__(self, sheet: Sheet, wanted: Wanted) -> None:
-        self.sheet, self.wanted = sheet, wanted
-        first, self.has_header = (0, True) if sheet.items is not None else _first_row(sheet.rows, wanted)
-        self.titles_above = first
-        self.line, top = sheet.rows[first]
-        self.header = list(top) if self.has_header else [""] * len(top)
-        rows = sheet.rows[first + self.has_header :]
+        super().__init__(sheet, *((0, True) if sheet.items is not None else _first_row(sheet.rows, wanted)))
+        self.wanted, top, rows = wanted, sheet.rows[self.titles_above][1], self.body
         if self.has_header and rows and _continues(top, rows[0][1]):
             self.header = [lower or upper for upper, lower in zip(top, rows[0][1], strict=True)]
             rows = rows[1:]
@@ -64,10 +63,6 @@ class Layout:
         while self.body and sheet.items is None and self._is_footer(self.body[-1][1]):
             self.body.pop()
         self.dropped = len(rows) - len(self.body)
-
-    @cached_property
-    def columns(self) -> list[list[str]]:
-        return [[cells[column] for _, cells in self.body] for column in range(len(self.sheet.positions))]
 
     def _is_footer(self, cells: list[str]) -> bool:
         """A word such as Total and nothing else but numbers, a lone remark, or a stamp such as "Printed, 3 May"."""
@@ -78,10 +73,7 @@ class Layout:
             above = [row for _, row in self.body[:-1][:SAMPLE_ROWS]]
             if not any(shape(cell) == shape(row[at]) for at, cell in enumerate(cells) if cell for row in above):
                 return True
-        return is_total(opening) and not any(re.search(r"[^\W\d]", cell) for cell in rest)
-
-    def title(self, column: int) -> str:
-        return self.sheet.heading(self.header, column)
+        return is_row_of_totals(cells)
 
     def chosen(self, option: str | None) -> int | None:
         """The column that an option names, by its heading or its number from 1. "A+B" makes one of two."""
@@ -101,11 +93,9 @@ class Layout:
             return len(self.header) - 1
         raise self.unrecognised(f"it has no column {quoted(option)}, only {self.titles(range(len(headings)))}")
 
-    def titles(self, columns: Sequence[int]) -> str:
-        return listed(list(map(self.title, columns)))
-
     def unrecognised(self, message: str) -> NoEnrolments:
-        return NoEnrolments(str(self.sheet.error(self.line, message)))
+        """An error which says that the sheet may hold no enrolments at all."""
+        return NoEnrolments(str(self.error(message)))
 
 
 def _first_row(rows: list[Row], wanted: Wanted) -> tuple[int, bool]:

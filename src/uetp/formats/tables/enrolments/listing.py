@@ -13,20 +13,21 @@ from uetp.formats.tables.sheet import Faults
 
 
 def read_listing(layout: Layout) -> Reading:
+    """The enrolments of a sheet that is neither a matrix nor in blocks."""
     student, exam = layout.chosen(layout.wanted.student), layout.chosen(layout.wanted.exam)
     columns = Columns(layout)
     if layout.wanted == Wanted() and (unnamed := _column_for_each_exam(columns) or _row_of_exams(columns)):
         return unnamed
     student, exam, named = find_roles(columns, student, exam)
-    # One of the two names the row. Where that is each one's only row, the other may be a list.
+    # If each exam has one row, its students may be a list in that row, and likewise the other way round.
     by_exam = columns.lists(exam, student) and not columns.lists(student, exam)
     key, first = (exam, student) if by_exam else (student, exam)
     spread = _whole_list(columns, key, columns.spread(key, first))
     separator = columns.separator(first, columns.is_key(key))
-    more = " and the like" * (len(spread) > 1) + " as a list" * bool(separator)
-    titles = [layout.title(column) + more * (column == first) for column in (student, exam)]
+    more = (" and the like" if len(spread) > 1 else "") + (" as a list" if separator else "")
+    titles = [layout.title(column) + (more if column == first else "") for column in (student, exam)]
     named = named or (bool(more) and (exam_score if by_exam else student_score)(layout.header[key]) > 2)
-    reading = Reading(layout.sheet, f"students from {titles[0]}, exams from {titles[1]}", named)
+    reading = Reading(layout.sheet, f"students from {titles[0]}, exams from {titles[1]}", named, dropped=layout.dropped)
     if unused := _unused(columns, key, spread):
         reading.remarks.append(f"columns not used: {layout.titles(unused)}")
     _fill(reading, columns, key, spread, separator)
@@ -47,7 +48,7 @@ def _column_for_each_exam(columns: Columns) -> Reading | None:
     if len({shape(max(columns.values(column), default="")) for column in columns.used}) > 1 and not any(
         columns.values(0) & columns.values(column) for column in columns.used[1:]
     ):
-        return None  # Col01 and Col02, which hold different things.
+        return None  # Headings such as Col01 and Col02 only look like codes: their columns hold different things.
     under = [(line, *pair) for line, cells in layout.body for pair in zip(cells, layout.header, strict=True) if pair[0]]
     return Reading(layout.sheet, "a column of students for each exam", True, dropped=layout.dropped).holding(under)
 
@@ -63,8 +64,7 @@ def _row_of_exams(columns: Columns) -> Reading | None:
     if all(map(str.isdecimal, first)) and not headed:
         if len(used) == 2 or len(first - rest) > 1 + len(first) // 10:
             return None
-        raise layout.sheet.error(
-            layout.line,
+        raise layout.error(
             "the first column could hold students or exams: add --student-column and --exam-column, "
             "or --format toronto if each line lists one student's exams",
         )
@@ -79,8 +79,8 @@ def _row_of_exams(columns: Columns) -> Reading | None:
 def _whole_list(columns: Columns, key: int, spread: list[int]) -> list[int]:
     """The list with any unheaded columns that carry it on. One that may or may not is an error."""
     layout, positions, spread = columns.layout, columns.layout.sheet.positions, list(spread)
-    for column in range(spread[-1] + 1, len(positions)) if len(spread) > 1 else ():
-        if column == key or layout.header[column] or positions[column] != positions[column - 1] + 1:
+    for column in range(spread[-1] + 1, len(positions)):
+        if len(spread) == 1 or column == key or layout.header[column] or positions[column] != positions[column - 1] + 1:
             break
         rows = [(line, cells) for line, cells in layout.body if cells[column]]
         if not all(cells[column - 1] for _, cells in rows):
@@ -96,7 +96,7 @@ def _whole_list(columns: Columns, key: int, spread: list[int]) -> list[int]:
 
 
 def _unused(columns: Columns, key: int, spread: list[int]) -> list[int]:
-    """In text, a cell just past the header shows that a separator in a cell has shifted the row."""
+    """The columns that play no part. In text, one just past the header is an error: a separator has shifted a row."""
     layout = columns.layout
     unused = [column for column in columns.used if column != key and column not in spread]
     joined = {
@@ -117,7 +117,6 @@ def _unused(columns: Columns, key: int, spread: list[int]) -> list[int]:
 def _fill(reading: Reading, columns: Columns, key: int, spread: list[int], separator: str | None) -> None:
     """Put the keys among the reading's students, and what they list among its exams."""
     layout, lines = columns.layout, [line for line, _ in columns.layout.body]
-    reading.dropped = layout.dropped
     if (
         len(spread) == 1
         and not separator
@@ -126,18 +125,18 @@ def _fill(reading: Reading, columns: Columns, key: int, spread: list[int], separ
         reading.lines, reading.students, reading.exams = lines, layout.columns[key], layout.columns[spread[0]]
         return
     pairs, faults = [], Faults()
-    for line, own, *items in zip(lines, *(layout.columns[column] for column in (key, *spread)), strict=True):
+    for line, label, *items in zip(lines, *(layout.columns[column] for column in (key, *spread)), strict=True):
         items = [item.strip() for cell in items for item in cell.split(separator)] if separator else items
         items = [item for item in items if item.casefold() not in NOTHING]
-        if items and own.casefold() in NOTHING and own != "Nan":  # Which is a name.
+        if items and label.casefold() in NOTHING and label != "Nan":  # Nan is a person's name.
             faults.add(
                 layout.sheet,
                 line,
                 items[0],
                 f"has nothing beside it under {layout.title(key)}: fill it in, or remove it",
             )
-        pairs += [(line, own, item) for item in items]
-        reading.dropped += not items
+        pairs += [(line, label, item) for item in items]
+        reading.dropped += 0 if items else 1
     if len(spread) > 1:
         _find_remarks(layout, pairs, faults)
     faults.check()

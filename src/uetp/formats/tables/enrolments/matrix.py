@@ -7,14 +7,14 @@ from uetp.common.errors import quoted
 from uetp.formats.tables.enrolments.layout import Layout, Reading, Wanted
 from uetp.formats.tables.headings import NO, YES, exam_score, is_property, is_total, student_score
 from uetp.formats.tables.sheet import Row, listed
-from uetp.formats.text import whole
+from uetp.formats.text import are_numbers, whole
 
 MARKS = YES | NO
 MOSTLY = 0.7  # A column with this share of marks is a column of marks, and its other cells are mistakes.
 
 
 def read_matrix(layout: Layout) -> Reading | None:
-    """None if the sheet is not a matrix."""
+    """The enrolments of a matrix, or None if the sheet is no matrix."""
     header, rows = layout.header, layout.body
     if not layout.has_header and any(_plain(cell) not in MARKS for cell in rows[0][1][1:]):
         header, rows = rows[0][1], rows[1:]
@@ -39,34 +39,35 @@ def read_matrix(layout: Layout) -> Reading | None:
         len(marked),
     )
     for column in others:
-        numeric = all(whole(cells[column] or "0") is not None for _, cells in rows) and not is_property(header[column])
+        numeric = are_numbers(cells[column] for _, cells in rows) and not is_property(header[column])
         if marked[0] < column and (column < marked[-1] or numeric) and column not in (key, *totals, *students):
-            raise layout.sheet.error(
-                layout.line,
+            raise layout.error(
                 f"{quoted(header[column])} stands among the marks, but has other values: correct or remove it",
             )
     labels = [header[column] if any(header) else str(layout.sheet.positions[column]) for column in marked]
     if "" in labels:
-        raise layout.sheet.error(layout.line, "a column of marks has no heading: give it one")
+        raise layout.error("a column of marks has no heading: give it one")
     enrolments = []
     for number, (line, cells) in enumerate(rows, 1):
-        own = f"row {number}" if key is None else cells[key]
+        name = f"row {number}" if key is None else cells[key]
         for column, label in zip(marked, labels, strict=True):
             if (mark := _plain(cells[column])) in YES:
-                enrolments.append((line, label, own) if transposed else (line, own, label))
+                enrolments.append((line, label, name) if transposed else (line, name, label))
             elif mark not in NO:
                 raise layout.sheet.error(
                     line, f"{quoted(cells[column])} under {quoted(label)} is neither 0 nor 1: correct it"
                 )
-    description = f"a matrix with a row for each {'exam' if transposed else 'student'}"
-    description += ", without its totals" if totals else ""
     idle = [cells[key] for _, cells in rows if cells[key]] if transposed and key is not None else labels
     unused = [header[column] for column in others if column not in (key, *totals) and header[column]]
-    remarks = [f"columns not used: {listed(list(map(quoted, unused)))}"] * bool(unused)
-    named = key is None or bool(student_score(header[key]) or exam_score(header[key]) or layout.wanted != Wanted())
-    reading = Reading(layout.sheet, description, named, dropped=layout.dropped, idle_exams=idle, remarks=remarks)
-    reading.anonymous = key is None
-    return reading.holding(enrolments)
+    return Reading(
+        layout.sheet,
+        f"a matrix with a row for each {'exam' if transposed else 'student'}{', without its totals' if totals else ''}",
+        named=key is None or bool(student_score(header[key]) or exam_score(header[key]) or layout.wanted != Wanted()),
+        dropped=layout.dropped,
+        idle_exams=idle,
+        anonymous=key is None,
+        remarks=[f"columns not used: {listed(list(map(quoted, unused)))}"] if unused else [],
+    ).holding(enrolments)
 
 
 @lru_cache(256)
@@ -120,7 +121,5 @@ def _key_column(
         if best is not None and score(header[best]) > 1:
             return best, transposed
     if leading and columns > rows and not student_score(header[leading[0]]):
-        raise layout.sheet.error(
-            layout.line, "the matrix's rows could be students or exams: add --student-column 1 or --exam-column 1"
-        )
+        raise layout.error("the matrix's rows could be students or exams: add --student-column 1 or --exam-column 1")
     return (leading[0] if leading else None), False

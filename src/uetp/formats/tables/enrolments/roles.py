@@ -9,15 +9,14 @@ from uetp.formats.tables.headings import NUMBER, exam_score, is_count, is_proper
 from uetp.formats.tables.labels import has_digit, words
 
 CLEAR_RATIO = 2  # Unnamed students must outnumber the exams by this much to be told from them.
-STRAY_ROWS = 1.02
+STRAY_ROWS = 1.02  # A column that tells apart fewer rows than this, by ratio, differs only by slips.
 MOST_CANDIDATES = 40  # Columns that are compared with each other. Among more, shape decides nothing.
 
 
 def find_roles(columns: Columns, student: int | None, exam: int | None) -> tuple[int, int, bool]:
     """The two columns, of which options may have given some, and whether both were named."""
-    layout = columns.layout
+    layout, header = columns.layout, columns.layout.header
     if exam is None:
-        header = layout.header
         likely = max(columns.used, key=lambda column: student_score(header[column])) if student is None else student
         exam = _by_name(columns, exam_score, likely if student_score(header[likely]) > 2 else student, "--exam-column")
     if student is None:
@@ -26,7 +25,7 @@ def find_roles(columns: Columns, student: int | None, exam: int | None) -> tuple
     if student is None or exam is None:
         student, exam = _by_shape(columns, student, exam)
     if student == exam:
-        raise layout.sheet.error(layout.line, "the student and the exam cannot be the same column")
+        raise layout.error("the student and the exam cannot be the same column")
     _check_limits(columns, student, exam)
     if not named and not (layout.has_header or layout.wanted.student or layout.wanted.exam):
         _check_first_row(columns, student, exam)
@@ -48,7 +47,7 @@ def _check_first_row(columns: Columns, student: int, exam: int) -> None:
         and not has_digit(one + other)
     ):
         message = f"this row may be a header: if so, add --student-column {quoted(one)} --exam-column {quoted(other)}"
-        raise layout.sheet.error(layout.line, f"{message}; if not, give them the columns' numbers")
+        raise layout.error(f"{message}; if not, give them the columns' numbers")
 
 
 def _check_limits(columns: Columns, student: int, exam: int) -> None:
@@ -56,9 +55,9 @@ def _check_limits(columns: Columns, student: int, exam: int) -> None:
     layout = columns.layout
     [(busiest, rows)] = Counter(layout.columns[student]).most_common(1)
     if busiest and rows > MOST_EXAMS_OF_A_STUDENT:
-        own = {cell for key, cell in zip(layout.columns[student], layout.columns[exam], strict=True) if key == busiest}
-        if len(own) > MOST_EXAMS_OF_A_STUDENT:
-            message = f"{len(own):,} exams for one student are more than the limit of {MOST_EXAMS_OF_A_STUDENT:,}"
+        sat = {cell for key, cell in zip(layout.columns[student], layout.columns[exam], strict=True) if key == busiest}
+        if len(sat) > MOST_EXAMS_OF_A_STUDENT:
+            message = f"{len(sat):,} exams for one student are more than the limit of {MOST_EXAMS_OF_A_STUDENT:,}"
             raise layout.sheet.error(None, f"{message}: check that {layout.title(student)} holds the students")
     if (exams := sum(map(str.isalnum, columns.values(exam)))) > MOST_EXAMS:
         message = f"{exams:,} exams are more than the limit of {MOST_EXAMS:,}"
@@ -77,7 +76,7 @@ def _check_whole_code(columns: Columns, student: int, exam: int) -> None:
         if columns.combinations((student, exam, column)) > STRAY_ROWS * pairs:
             both = quoted("+".join(layout.header[each] for each in sorted((exam, column))))
             message = f"{layout.title(exam)} may be half of a code: give --exam-column that, or {both}"
-            raise layout.sheet.error(layout.line, message)
+            raise layout.error(message)
 
 
 def _by_name(columns: Columns, score: Callable[[str], int], taken: int | None, option: str) -> int | None:
@@ -92,13 +91,9 @@ def _by_name(columns: Columns, score: Callable[[str], int], taken: int | None, o
         for column in best[1:]
         if words(header[column]) != words(header[best[0]]) and not columns.same(best[0], column)
     ]
-    if rivals and taken is not None and set(rivals) <= set(columns.spread(taken, best[0])):
-        return best[0]
-    if rivals:
+    if rivals and not (taken is not None and set(rivals) <= set(columns.spread(taken, best[0]))):
         titles = columns.layout.titles([best[0], *rivals])
-        raise columns.layout.sheet.error(
-            columns.layout.line, f"{titles} all fit, and they differ: choose one with {option}"
-        )
+        raise columns.layout.error(f"{titles} all fit, and they differ: choose one with {option}")
     return best[0] if best else None
 
 
@@ -121,15 +116,13 @@ def _by_shape(columns: Columns, student: int | None, exam: int | None) -> tuple[
         for listed in (column for column in free[:MOST_CANDIDATES] if column > key):
             if columns.lists(key, listed):
                 if student is None and _may_list_students(columns, key, listed):
-                    raise layout.sheet.error(
-                        layout.line, "the rows could be students or exams: add --student-column 1 or --exam-column 1"
-                    )
+                    raise layout.error("the rows could be students or exams: add --student-column 1 or --exam-column 1")
                 return key, listed
     if len(free) > MOST_CANDIDATES:
         free = []
-    if len(free) > (student is None) + (exam is None):
+    elif len(free) > (student is None) + (exam is None):
         free = [column for column in free if columns.count(column) > 1 and not columns.is_key(column)]
-        free.sort(key=lambda column: not all(map(has_digit, columns.values(column))))  # A code before its name.
+        free.sort(key=lambda column: not all(map(has_digit, columns.values(column))))  # Codes outrank names.
         free = [
             column
             for place, column in enumerate(free)
@@ -143,7 +136,7 @@ def _by_shape(columns: Columns, student: int | None, exam: int | None) -> tuple[
         and (student is not None or exam is not None or _looks_like_students(columns, one, other))
         and _explains_rows(columns, one, other)
     ]
-    if exam is None and len({one for one, _ in pairs}) == 1:  # A mark tells a student's rows apart as well.
+    if exam is None and len({one for one, _ in pairs}) == 1:  # Grades also tell a student's rows apart.
         pairs = [pair for pair in pairs if columns.is_coded(pair[1])] or pairs
     if len(pairs) != 1:
         options = " and ".join(

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 from uetp.formats.tables.headings import (
     COUNT,
@@ -31,14 +30,10 @@ OTHER_TIME = Vocabulary(
 LONGEST_UNHEADED = 5 * 60  # Without a heading that says so, 9:00 is a start and no duration.
 
 
-class ExamList(NamedTuple):
-    minutes: tuple[int, ...] | None
-    titles: tuple[str, ...] | None
-    remarks: list[str]
-
-
-def read_exams(sheets: Sequence[Sheet], labels: Sequence[Label], skipped: Collection[int], asked: bool) -> ExamList:
-    """A list that nobody `asked` for may have titles alone."""
+def read_exams(
+    sheets: Sequence[Sheet], labels: Sequence[Label], skipped: Collection[int], asked: bool
+) -> tuple[tuple[int, ...] | None, tuple[str, ...] | None, list[str]]:
+    """Each exam's minutes and title, and what to tell of them. A list that no option `asked` for needs no durations."""
     index, faults = LabelIndex(labels), Faults()
     minutes: dict[int, int] = {}
     titles: dict[int, str] = {}
@@ -48,7 +43,7 @@ def read_exams(sheets: Sequence[Sheet], labels: Sequence[Label], skipped: Collec
         table = Table(sheet, lambda cells: any(index.find(cell) is not None for cell in cells))
         key, length = table.take_labels("exam", index, exam_score), _length(table, remarks)
         if length is None and asked:
-            raise sheet.error(table.line, "no column gives the exams' durations: head one 'duration'")
+            raise table.error("no column gives the exams' durations: head one 'duration'")
         names = sorted(table.headed(NAME, STAFF, ROOM), key=lambda column: not exam_score(table.header[column]))
         title, timed = table.take("titles", names[:1]), timed or length is not None
         for line, cells in table.body:
@@ -61,19 +56,19 @@ def read_exams(sheets: Sequence[Sheet], labels: Sequence[Label], skipped: Collec
                 titles[exam] = titles.get(exam) or "".join(cells[column] for column in title)
                 if length and exam not in skipped:
                     seen.add(exam)
-                    if (own := length(cells)) is None:
+                    if (duration := length(cells)) is None:
                         raise Unreadable("has no duration: give it one, or the rule 'skip'")
-                    if minutes.setdefault(exam, own) != own:
-                        raise Unreadable(f"lasts {own} minutes here, and {minutes[exam]} above: keep one row")
+                    if minutes.setdefault(exam, duration) != duration:
+                        raise Unreadable(f"lasts {duration} minutes here, and {minutes[exam]} above: keep one row")
         remarks += table.described()
     exams = range(len(labels))
     if timed and (missing := [labels[exam] for exam in exams if exam not in seen]):
         faults.add(sheets[0], None, None, f"it has no duration for {some_of(missing)}: add that, or the rule 'skip'")
     faults.check()
-    return ExamList(
+    return (
         tuple(minutes.get(exam, 0) for exam in exams) if timed else None,
         tuple(titles.get(exam, "") for exam in exams) if any(titles.values()) else None,
-        remarks + [f"left out, as nobody sits them: {some_of(idle)}"] * bool(idle),
+        [*remarks, f"left out, as nobody sits them: {some_of(idle)}" if idle else ""],
     )
 
 
@@ -83,8 +78,7 @@ def _length(table: Table, remarks: list[str]) -> Callable[[list[str]], int | Non
     found = table.headed(DURATION, OTHER_TIME, COUNT, SEATS, EXTRA, START, END)
     if _are_hours_and_minutes(table, found):
         hours, minutes = table.take("durations", found)
-        both = Durations("", ())
-        return lambda cells: _minutes(both, f"{cells[hours] or 0} h {cells[minutes] or 0} min")
+        return lambda cells: Durations("", ()).minutes(f"{cells[hours] or 0} h {cells[minutes] or 0} min")
     if not found:
         maybe = table.unknown() + ([] if table.headed(DATE) else table.headed(TIME, OTHER_TIME, EXTRA, START, END))
         found = [column for column in maybe if _are_durations(table.columns[column], header[column])]
@@ -92,15 +86,8 @@ def _length(table: Table, remarks: list[str]) -> Callable[[list[str]], int | Non
     if (column := table.take_one("durations", named or found, "duration")) is None:
         return None
     reader = Durations("minutes" if table.sheet.ordered else header[column], table.columns[column])
-    remarks += ["bare durations taken as hours"] * reader.guessed
-    return lambda cells: None if is_blank(cells[column]) else _minutes(reader, cells[column])
-
-
-def _minutes(reader: Durations, cell: str) -> int:
-    try:
-        return reader.minutes(cell)
-    except Unreadable as fault:
-        raise Unreadable(fault.args[0], cell) from None
+    remarks.append("bare durations taken as hours" if reader.guessed else "")
+    return lambda cells: None if is_blank(cells[column]) else reader.minutes(cells[column])
 
 
 def _are_hours_and_minutes(table: Table, columns: list[int]) -> bool:
@@ -111,13 +98,15 @@ def _are_hours_and_minutes(table: Table, columns: list[int]) -> bool:
 
 
 def _are_durations(cells: list[str], heading: str) -> bool:
-    """By their looks. Bare numbers might count students or credits, unless they are round minutes."""
+    """Whether most cells look like durations. Bare numbers might count students, unless they are round minutes."""
     values, sound = {cell for cell in cells if cell}, 0
     reader = Durations(heading, values)
     for cell in values:
         with suppress(Unreadable):
             minutes = reader.minutes(cell)
             bare = re.fullmatch(r"[\d.,]+", cell) and not HOURS.occurs(heading)
-            sound += minutes <= LONGEST_UNHEADED and not (bare and (reader.guessed or minutes % 5))
-            sound -= minutes < LEAST_MINUTES
+            if minutes <= LONGEST_UNHEADED and not (bare and (reader.guessed or minutes % 5)):
+                sound += 1
+            if minutes < LEAST_MINUTES:
+                sound -= 1
     return 2 * sound > len(values)

@@ -16,6 +16,7 @@ Limits = Limit | Iterable[Limit]
 
 
 def limited_office(seats: int | None, at_most: Limits | None, max_rooms: int | None, no_sharing: bool) -> Office:
+    """An office that has only these limits, each checked."""
     if no_sharing not in (True, False):
         raise InputError(f"no_sharing must be True or False, not {quoted(no_sharing)}")
     return Office(

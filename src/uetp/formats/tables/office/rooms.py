@@ -1,7 +1,6 @@
 """Read a list of rooms: their names and seats, and any penalties, closures, kinds and reservations."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -31,14 +30,16 @@ class RoomIndex:
 
     def __init__(self, rooms: Sequence[Room] = (), aliases: Sequence[Sequence[str]] = ()) -> None:
         self.rooms = tuple(rooms)
-        others = defaultdict(list)
+        others: dict[str, list[int]] = {}
         self.found: dict[str, list[int]] = {}
         for number, (room, names) in enumerate(zip(rooms, aliases, strict=True)):
             for kind in room.kinds:
                 self.found.setdefault(spelling(kind), []).append(number)
             for name in set(map(spelling, (*names, str(room.name)))):
-                others[name].append(number)
-        self.found |= {name: own for name, own in others.items() if len(own) == 1 and name not in self.found}
+                others.setdefault(name, []).append(number)
+        self.found |= {
+            name: numbers for name, numbers in others.items() if len(numbers) == 1 and name not in self.found
+        }
         self.exact = {folded(str(room.name)): number for number, room in enumerate(rooms)}
 
     def _find(self, label: str) -> list[int]:
@@ -48,9 +49,11 @@ class RoomIndex:
         return self.found.get(spelling(label), [])
 
     def is_none(self, cell: str) -> bool:
+        """Whether the cell says that no room is needed."""
         return folded(cell) in NO_ROOM and not self._find(cell)
 
     def find(self, cell: str) -> tuple[int, ...]:
+        """The numbers of the rooms that a cell names."""
         found = set()
         for label in labels_in(cell, lambda each: bool(self._find(each))):
             if not self._find(label):
@@ -60,6 +63,7 @@ class RoomIndex:
 
 
 def read_rooms(sheets: Sequence[Sheet], periods: PeriodIndex) -> tuple[RoomIndex, list[str]]:
+    """The rooms of the sheets, and what to tell of them."""
     faults, remarks = Faults(), []
     rooms: dict[str, tuple[Room, list[str]]] = {}
     for sheet in sheets:
@@ -85,6 +89,8 @@ def _is_number(cell: str) -> bool:
 
 
 class _Reader:
+    """Finds the columns of one list of rooms, and reads its rows."""
+
     def __init__(self, table: Table, periods: PeriodIndex) -> None:
         self.table, self.periods = table, periods
         self.factors = self._headed_seats()
@@ -100,7 +106,7 @@ class _Reader:
         for column in self.closed + self.open:
             if set(table.columns[column]) <= {"0", "1"} and len(table.body) > 1 and not table.sheet.ordered:
                 message = f"0 and 1 under {table.titles([column])} could be periods, or no and yes"
-                raise table.sheet.error(table.line, f"{message}: write 'period 1', or 'yes'")
+                raise table.error(f"{message}: write 'period 1', or 'yes'")
 
     def _is_numeric(self, column: int) -> bool:
         cells = list(filter(None, self.table.columns[column]))
@@ -117,7 +123,7 @@ class _Reader:
         found = table.headed(SEATS, *aside)
         numeric = list(filter(self._is_numeric, found + table.headed(SIZE, SEATS, *aside)))
         numeric = [column for column in numeric if column in found] or numeric
-        for_exams = table.headed(EXAM, ROOM, NUMBER, SEATS, SIZE, *aside) * bool(numeric) + numeric
+        for_exams = table.headed(EXAM, ROOM, NUMBER, SEATS, SIZE, *aside) + numeric if numeric else []
         for_exams = [each for each in for_exams if EXAM.occurs(header[each]) or SPACED.occurs(header[each])]
         across = table.headed(COLUMNS)
         grid = list(filter(self._is_numeric, table.headed(ROWS, COLUMNS)[:1] + across[:1]))
@@ -134,7 +140,7 @@ class _Reader:
         aside = table.headed(NUMBER) + table.headed(FLOOR) + table.headed(ROWS) + self.buildings
         found = [each for each in table.unknown() if each not in aside and self._is_numeric(each)]
         if table.take_one("seats", [each for each in found if not self._is_serial(each)], "seats") is None:
-            raise table.sheet.error(table.line, "no column gives the rooms' seats: head the columns 'room' and 'seats'")
+            raise table.error("no column gives the rooms' seats: head the columns 'room' and 'seats'")
         return table.roles["seats"]
 
     def _names(self) -> list[int]:
@@ -152,7 +158,7 @@ class _Reader:
             worded.sort(key=lambda column: -len(set(table.columns[column])))
             found = [*worded[:1], *found] or sorted(numbers, key=self._is_serial)[:1] or self.buildings
         if not found:
-            raise table.sheet.error(table.line, "no column names the rooms: head the columns 'room' and 'seats'")
+            raise table.error("no column names the rooms: head the columns 'room' and 'seats'")
 
         def rank(column: int) -> tuple[bool, bool, bool]:
             heading = table.header[column]
@@ -162,7 +168,7 @@ class _Reader:
         return sorted(found, key=rank)
 
     def _telling(self, name: int) -> list[int]:
-        """Where a name is in two buildings, the building is part of it."""
+        """The columns that make up a room's name. Where a name is in two buildings, the building is part of it."""
 
         def count(*columns: int) -> int:
             return len({tuple(folded(cells[each]) for each in columns) for _, cells in self.table.body})
@@ -171,10 +177,12 @@ class _Reader:
         return [best, name] if count(best, name) > count(name) else [name]
 
     def aliases(self, cells: list[str]) -> list[str]:
-        own = [cells[column] for column in self.others if cells[column]]
-        return own + [f"{cells[column]}{gap}{own[0]}" for column in self.buildings for gap in ("", " ", "-", "_")]
+        """The other names that a row gives its room, with and without the building."""
+        names = [cells[column] for column in self.others if cells[column]]
+        return names + [f"{cells[column]}{gap}{names[0]}" for column in self.buildings for gap in ("", " ", "-", "_")]
 
     def room(self, cells: list[str]) -> Room:
+        """The room in a row."""
         if not (name := cells[self.names[-1]]):
             raise Unreadable("this room has no name: give it one, or remove the row")
         seats = 1
@@ -203,7 +211,7 @@ class _Reader:
         return tuple(sorted(closed))
 
     def _periods(self, cell: str, every: set[int]) -> set[int]:
-        """Yes is all of them, and no is none."""
+        """The periods that a cell names. Yes means all of them, and no means none."""
         if not cell.isdecimal() and (is_blank(cell) or folded(cell) in {"always", "all", "never"} | YES | NO):
             return every if folded(cell) in {"always", "all"} | YES else set()
         return {period for item in members(cell) for period in self.periods.find(item)}

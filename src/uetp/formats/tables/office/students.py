@@ -24,6 +24,7 @@ _HOW = "write it as 25% or 15 min"
 def read_students(
     sheets: Sequence[Sheet], labels: Sequence[Label], rooms: RoomIndex
 ) -> tuple[dict[int, Arrangement], list[str]]:
+    """The arrangements of each student who has any, by number, and what to tell of them."""
     index, faults = LabelIndex(labels), Faults()
     found: dict[int, Arrangement] = {}
     remarks, idle = [], []
@@ -44,21 +45,21 @@ def read_students(
                     raise Unreadable(f"is not a name: give it as {{'extra_time': {cells[1]!r}}}", cells[1])
                 needs = [cells[column] for column in room if rooms.rooms and not _is_nothing(cells[column])]
                 percent, minutes = (0, 0) if extra is None else _extra_time(cells[extra], table.header[extra])
-                own = Arrangement(
+                arrangement = Arrangement(
                     ", ".join(filter(None, (cells[column] for column in names))) or None,
                     percent,
                     minutes,
                     tuple(sorted({each for cell in needs for each in rooms.find(cell)})),
                 )
-                found[student] = _joined(found.get(student, own), own)
+                found[student] = _joined(found.get(student, arrangement), arrangement)
         remarks += table.described()
     faults.check()
-    kept = {student: own for student, own in found.items() if own != Arrangement()}
-    return kept, remarks + [f"left out, as they sit no exam: {some_of(idle)}"] * bool(idle)
+    kept = {student: arrangement for student, arrangement in found.items() if arrangement != Arrangement()}
+    return kept, [*remarks, f"left out, as they sit no exam: {some_of(idle)}" if idle else ""]
 
 
 def _joined(one: Arrangement, other: Arrangement) -> Arrangement:
-    """Names and needs often come in separate lists."""
+    """Merge two rows about one student. Names and needs often come in separate lists."""
     times = {(each.extra_percent, each.extra_minutes) for each in (one, other) if each.has_extra_time}
     if len(times) > 1 or (one.rooms and other.rooms and one.rooms != other.rooms):
         raise Unreadable("is listed twice, with different needs: keep one row")
@@ -97,7 +98,7 @@ def _extra_column(table: Table) -> int | None:
 
 
 def _extra_time(cell: str, heading: str) -> tuple[float, int]:
-    """As a percentage, or as minutes."""
+    """The extra time in a cell, as a percentage and as minutes, of which one is 0."""
     text = re.sub(r"^\+\s*|\s*(?:extra|more)(?: time)?$", "", folded(cell))
     if _is_nothing(cell) or re.fullmatch(r"0+(?:[.,]0+)?\s*(?:%|min\w*)?", text):
         return 0, 0

@@ -4,50 +4,38 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from uetp.common.errors import quoted
+from uetp.formats.tables import table
 from uetp.formats.tables.containers.frames import LISTS, given
-from uetp.formats.tables.headings import NO, NOTHING, YES, is_known, is_total
-from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded
-from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Sheet, Unreadable, as_given, filled, listed
+from uetp.formats.tables.headings import NO, NOTHING, YES, is_known, is_row_of_totals
+from uetp.formats.tables.labels import LabelIndex, folded
+from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Row, Sheet, Unreadable, as_given, filled, listed
 
 IsItem = Callable[[list[str]], bool]
 
 
-class Table:
-    """`is_item` says whether a row is surely one of the list. The header is blank if there is none."""
+class Table(table.Table):
+    """A list with a row for each item. `is_item` says whether a row is surely one of the list."""
 
     def __init__(self, sheet: Sheet, is_item: IsItem) -> None:
-        self.sheet, rows = sheet, sheet.rows
-        first, headed = (1, True) if sheet.items is not None else _first_row([row[1] for row in rows], is_item)
-        self.line = rows[first - headed][0]
-        self.header = rows[first - 1][1] if headed else [""] * len(sheet.positions)
-        self.body = [row for row in rows[first:] if row[1] != self.header or sheet.items is not None]
-        self.remarks = [line for line, cells in self.body if sheet.items is None and _is_remark(cells, is_item)]
-        dropped = set(self.remarks)
-        self.body = [row for row in self.body if row[0] not in dropped]
-        self.columns = [[cells[column] for _, cells in self.body] for column in range(len(self.header))]
+        super().__init__(sheet, *((0, True) if sheet.items is not None else _first_row(sheet.rows, is_item)))
+        self.remarks: list[int] = []
+        if sheet.items is None:
+            rows = [row for row in self.body if row[1] != self.header]
+            self.remarks = [line for line, cells in rows if _is_remark(cells, is_item)]
+            dropped = set(self.remarks)
+            self.body = [row for row in rows if row[0] not in dropped]
         self.free = [column for column, heading in enumerate(self.header) if heading or any(self.columns[column])]
-        self.roles: dict[str, list[int]] = {}
-
-    def headed(self, words: Vocabulary, *unless: Vocabulary) -> list[int]:
-        """The free columns whose headings have one of the words."""
-        found = [column for column in self.free if words.occurs(self.header[column])]
-        return [column for column in found if not any(each.occurs(self.header[column]) for each in unless)]
 
     def unknown(self) -> list[int]:
         """The free columns that hold something, and whose headings say nothing."""
         return [column for column in self.free if any(self.columns[column]) and not is_known(self.header[column])]
 
-    def take(self, role: str, columns: Iterable[int]) -> list[int]:
-        self.roles[role] = taken = list(columns)
-        self.free = [column for column in self.free if column not in taken]
-        return taken
-
     def take_one(self, role: str, columns: list[int], heading: str) -> int | None:
-        """Where several columns fit and they differ, the user must choose."""
+        """Give a role to one of the columns. Where several fit and they differ, the user must choose."""
         columns = [column for column in columns if any(self.columns[column])] or columns
         if any(self.columns[column] != self.columns[columns[0]] for column in columns):
             advice = f"head the right one '{heading}', and remove the others"
-            raise self.sheet.error(self.line, f"{self.titles(columns)} could each give the {role}: {advice}")
+            raise self.error(f"{self.titles(columns)} could each give the {role}: {advice}")
         return next(iter(self.take(role, columns[:1])), None)
 
     def take_labels(self, what: str, index: LabelIndex, score: Callable[[str], int]) -> int:
@@ -60,13 +48,10 @@ class Table:
         some = some or [each for each in self.free if found[each] and (not named or each in self.unknown())]
         if not some:
             message = f"no column has any {what} of the enrolments: check that both name their {what}s in the same way"
-            raise self.sheet.error(self.line, message)
+            raise self.error(message)
         ranks = {column: (found[column], score(self.header[column])) for column in some}
         best = [column for column in some if ranks[column] == max(ranks.values())]
         return self.take_one(f"{what}s", best if named else best[:1], what) or 0
-
-    def titles(self, columns: Iterable[int]) -> str:
-        return listed([self.sheet.heading(self.header, column) for column in columns])
 
     def described(self) -> list[str]:
         """For a note: what was used, and what was not."""
@@ -78,35 +63,37 @@ class Table:
         return [used, *(f"{what}: {text}" for what, text in aside.items() if text)]
 
 
-def _first_row(rows: list[list[str]], is_item: IsItem) -> tuple[int, bool]:
-    """The place of the first row under any titles and the header, and whether there is a header."""
-    top = rows[:MOST_TITLE_ROWS]
+def _first_row(rows: list[Row], is_item: IsItem) -> tuple[int, bool]:
+    """The place of the header or, if there is none, of the first row under any title; and which it is."""
+    top = [cells for _, cells in rows[:MOST_TITLE_ROWS]]
     items = [place for place, cells in enumerate(top) if is_item(cells)]
     known = [0 if place in items else sum(map(is_known, cells[:100])) for place, cells in enumerate(top)]
     for place, count in enumerate(known):
         late = len(items) > 1 and items[1] < place  # A title may pass for an item, but hardly two.
         if count > 1 and not late and (place + 1 in items or count >= max(known[place : place + 2])):
-            return place + 1, True
+            return place, True
     first = items[0] if items else len(top)
     above = [place for place in range(first) if filled(top[place]) >= min(2, len(top[place]))]
     if not above:
         return (first if items else 0), False
-    return max(above, key=lambda place: (filled(top[place]), known[place])) + 1, True
+    return max(above, key=lambda place: (filled(top[place]), known[place])), True
 
 
 def _is_remark(cells: list[str], is_item: IsItem) -> bool:
     """A comment, a total, or a sentence on a row of its own."""
     opening, *rest = filter(None, cells)
-    if opening.startswith("# ") or (is_total(opening) and not any(re.search(r"[^\W\d]", cell) for cell in rest)):
+    if opening.startswith("# ") or is_row_of_totals(cells):
         return True
     return not rest and not is_item(cells) and (len(opening.split()) > 2 or opening[0] in "#*")
 
 
 def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or says so, as "n/a" does."""
     return cell.casefold() in NOTHING
 
 
 def yes_or_no(cell: str) -> bool:
+    """Whether a cell says yes. One that says neither is a fault."""
     if folded(cell) not in YES and folded(cell) not in NO and not is_blank(cell):
         raise Unreadable("is neither yes nor no: correct it", cell)
     return folded(cell) in YES
@@ -134,4 +121,5 @@ def labels_in(cell: str, is_label: Callable[[str], bool]) -> Iterator[str]:
 
 
 def some_of(labels: Iterable[object]) -> str:
+    """Labels for a message, of which only the first few are shown."""
     return listed(list(map(quoted, labels)))

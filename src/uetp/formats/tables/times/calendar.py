@@ -17,6 +17,7 @@ LONGEST_HOURS = 12  # A period that would run longer than this, and past midnigh
 
 
 def is_calendar(sheet: Sheet) -> bool:
+    """Whether the sheet has a column of dates, and times to go with them."""
     columns = CalendarColumns(sheet)
     return columns.date is not None and bool(columns.starts or columns.grid)
 
@@ -44,9 +45,11 @@ def read_calendar(sheets: Sequence[Sheet]) -> tuple[Calendar, list[str]]:
     if len(calendar) > MOST_PERIODS:
         raise sheets[0].error(None, f"its {len(calendar)} periods are more than the limit of {MOST_PERIODS}")
     days = sorted({period.start.date() for period in calendar})
-    read = f"read {len(calendar)} periods on {len(days)} days ({days[0]:%a %Y-%m-%d} to {days[-1]:%a %Y-%m-%d})"
-    repeated = f"{len(entries) - len(calendar)} repeated periods merged" * (len(entries) > len(calendar))
-    remarks = [read, *(remark for table in tables for remark in table.remarks()), repeated]
+    remarks = [
+        f"read {len(calendar)} periods on {len(days)} days ({days[0]:%a %Y-%m-%d} to {days[-1]:%a %Y-%m-%d})",
+        *(remark for table in tables for remark in table.remarks()),
+        f"{len(entries) - len(calendar)} repeated periods merged" if len(entries) > len(calendar) else "",
+    ]
     if sheets[0].items is not None and [period.start for _, period in placed] != [each.start for each in calendar]:
         remarks.append("its items are taken as periods in order of time, each once, and are numbered so")
     return calendar, remarks
@@ -63,7 +66,7 @@ def _check_clocks(entries: list[Entry], faults: Faults) -> None:
 
 
 def _days(entries: list[Entry]) -> list[date]:
-    """Any date that can be read in one way only settles the others."""
+    """The date of each entry. Any date that can be read in one way only settles the order of day and month."""
     orders = {"day", "month"}.intersection(*(entry.readings for entry in entries))
     for entry in entries:
         if len({entry.readings.get(order) for order in orders}) != 1:
@@ -107,7 +110,7 @@ def _in_order(placed: list[tuple[Entry, Period]], faults: Faults) -> Calendar:
         if earlier.end and earlier.end > period.start:
             faults.add(entry.sheet, entry.line, None, _overlap(period, earlier, first))
     names = {(period.start, folded(period.name or "")) for _, period in placed}
-    if not len(names) == len({name for _, name in names}) == len(ordered):  # These name something else, such as AM.
+    if not len(names) == len({name for _, name in names}) == len(ordered):  # Names like AM fit many periods.
         return tuple(replace(period, name=None) for _, period in ordered)
     return tuple(replace(period, name=period.name and str(period.name)) for _, period in ordered)
 

@@ -19,18 +19,15 @@ from uetp.formats.tables.headings import (
 )
 from uetp.formats.tables.labels import Vocabulary, has_digit, shape, words
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Row, Sheet, filled
-from uetp.formats.tables.times.moments import Moment, loosely
+from uetp.formats.tables.table import Table
+from uetp.formats.tables.times.dates import Clock
+from uetp.formats.tables.times.moments import UNDATED, loosely, said_in
 
 ASIDE = Vocabulary(
     """update* creat* modifi* edit* entered print* publish* export* deadline* report* arriv* door* check* regist*
     result* due timestamp stand geändert erstellt einlass aktualis* convocation llegada year week"""
 )
 LABEL = Vocabulary("label")
-UNDATED = Moment()
-
-
-def _said(cell: str) -> Moment:
-    return loosely(cell) or UNDATED
 
 
 def _is_when(cell: str) -> bool:
@@ -40,7 +37,7 @@ def _is_when(cell: str) -> bool:
 
 
 def _is_dated(cell: str) -> bool:
-    return has_digit(cell) and bool(_said(cell).readings)
+    return has_digit(cell) and bool(said_in(cell).readings)
 
 
 def _is_mark(cell: str) -> bool:
@@ -60,34 +57,25 @@ def upright(sheet: Sheet) -> Sheet:
     return replace(sheet, rows=turned, positions=list(range(1, len(rows) + 1)))
 
 
-class CalendarColumns:
-    """`starts` is empty, or `date` None, if the sheet is no calendar."""
+class CalendarColumns(Table):
+    """The part that each column of a calendar plays. If the sheet is no calendar, it has no `date` or no `starts`."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet = upright(sheet)
-        first = 1 if sheet.items is not None else _first_row(sheet.rows)
-        above = sheet.rows[first - 1][1] if first else []
-        headed = sheet.items is not None or (first and filled(above) >= min(2, filled(sheet.rows[first][1])))
-        self.header = header = above if headed else [""] * len(sheet.positions)
-        self.body = [row for row in sheet.rows[first:] if row[1] != header]
+        sheet = upright(sheet)
+        super().__init__(sheet, *((0, True) if sheet.items is not None else _header(sheet.rows)))
+        header = self.header
+        self.body = [row for row in self.body if row[1] != header]
         self.cells = [
             [cells[column] for _, cells in self.body[:SAMPLE_ROWS] if cells[column]] for column in range(len(header))
         ]
-        self.free = [column for column, cells in enumerate(self.cells) if cells or _said(header[column]).timed]
-        self.unused = self._take([column for column in self.free if ASIDE.occurs(header[column])])
-        self.duration, self.seats, self.penalty, self.open = (
-            self._first(each) for each in (DURATION, SEATS, PENALTY, OPEN)
-        )
+        self.free = [column for column, cells in enumerate(self.cells) if cells or said_in(header[column]).timed]
+        self.unused = self.take("aside", self.headed(ASIDE))
+        self.duration, self.seats = self._first("durations", DURATION), self._first("seats", SEATS)
+        self.penalty, self.open = self._first("penalties", PENALTY), self._first("openings", OPEN)
         self.dates = self._dates()
         self.date = self.dates[0] if self.dates else None
-        self.ends = self._take(
-            [
-                column
-                for column in self.free
-                if END.occurs(header[column]) and not START.occurs(header[column]) and self._is_timed(column)
-            ]
-        )
-        self.grid = self._take([column for column in self.free if self._is_grid(column)])
+        self.ends = self.take("ends", filter(self._is_timed, self.headed(END, START)))
+        self.grid = self.take("grid", filter(self._is_grid, self.free))
         self.doubtful: list[int] = []
         self.starts = self._starts()
         self.weekday = next(
@@ -95,7 +83,9 @@ class CalendarColumns:
                 column
                 for column in self.free
                 if self.cells[column]
-                and all(_said(cell).weekdays and not _said(cell).label and len(cell) > 2 for cell in self.cells[column])
+                and all(
+                    said_in(cell).weekdays and not said_in(cell).label and len(cell) > 2 for cell in self.cells[column]
+                )
             ),
             None,
         )
@@ -107,22 +97,16 @@ class CalendarColumns:
         )
         self.unused += [column for column in self.free if column not in (self.weekday, self.name, self.date)]
 
-    def _take(self, columns: list[int]) -> list[int]:
-        self.free = [column for column in self.free if column not in columns]
-        return columns
-
-    def _first(self, heading: Vocabulary) -> int | None:
-        found = [column for column in self.free if heading.occurs(self.header[column])]
-        found = [column for column in found if not any(map(_is_dated, self.cells[column][:3]))]
+    def _first(self, role: str, heading: Vocabulary) -> int | None:
+        found = self.headed(heading)
         if heading is DURATION:  # "Hours" may head 09:00-11:00, and "Start (hrs)" a start.
-            found = [
-                c
-                for c in found
-                if not START.occurs(self.header[c])
-                and not END.occurs(self.header[c])
-                and not any(span[1] for cell in self.cells[c] for span in _said(cell).spans)
-            ]
-        return next(iter(self._take(found[:1])), None)
+            found = [column for column in self.headed(heading, START, END) if not any(self._ends_in(column))]
+        found = [column for column in found if not any(map(_is_dated, self.cells[column][:3]))]
+        return next(iter(self.take(role, found[:1])), None)
+
+    def _ends_in(self, column: int) -> list[Clock | None]:
+        """The end of each time in a column, or None for a time that is no range."""
+        return [end for cell in self.cells[column] for _, end in said_in(cell).spans]
 
     def _share(self, column: int, found: int) -> bool:
         return 2 * found >= len(self.cells[column]) > 0
@@ -147,17 +131,17 @@ class CalendarColumns:
 
     def _is_timed(self, column: int) -> bool:
         cells, heading = self.cells[column], self.header[column]
-        if column in self.dates and not any(_said(cell).timed for cell in cells):
+        if column in self.dates and not any(said_in(cell).timed for cell in cells):
             return False
         if any(each.occurs(heading) for each in (START, END, TIME)) and not any(map(_is_dated, cells)):
-            return any(has_digit(cell) or _said(cell).timed for cell in cells)
-        packed = all(cell.isdecimal() for cell in cells) and heading and not _said(heading).parts
+            return any(has_digit(cell) or said_in(cell).timed for cell in cells)
+        packed = all(cell.isdecimal() for cell in cells) and heading and not said_in(heading).parts
         return (
             not packed
             and self._share(
-                column, sum(loosely(cell) is None or _said(cell).timed or _is_dated(cell) for cell in cells)
+                column, sum(loosely(cell) is None or said_in(cell).timed or _is_dated(cell) for cell in cells)
             )
-            and any(_said(cell).timed or loosely(cell) is None for cell in cells)
+            and any(said_in(cell).timed or loosely(cell) is None for cell in cells)
         )
 
     def _is_grid(self, column: int) -> bool:
@@ -165,31 +149,31 @@ class CalendarColumns:
         cells = self.cells[column]
         return (
             column not in self.dates
-            and _said(self.header[column]).timed
-            and not any(_said(cell).spans for cell in cells)
+            and said_in(self.header[column]).timed
+            and not any(said_in(cell).spans for cell in cells)
         )
 
     def _starts(self) -> list[int]:
         header, timed = self.header, [column for column in self.free if self._is_timed(column)]
         clocked = [
-            column for column in timed if any(_said(cell).spans or cell.isdecimal() for cell in self.cells[column])
+            column for column in timed if any(said_in(cell).spans or cell.isdecimal() for cell in self.cells[column])
         ]
         timed = clocked or timed[:1]
         if (
             self.date in timed
             and len(timed) > 1
-            and all(not span[0].hour for cell in self.cells[self.date] for span in _said(cell).spans)
+            and all(not span[0].hour for cell in self.cells[self.date] for span in said_in(cell).spans)
         ):
-            timed.remove(self.date)  # A database's dates, all at midnight.
+            timed.remove(self.date)  # A database writes a plain date with the time 00:00.
         sessions = [
             column
             for column in timed
-            if _said(header[column]).parts or (PERIOD.occurs(header[column]) and has_digit(header[column]))
+            if said_in(header[column]).parts or (PERIOD.occurs(header[column]) and has_digit(header[column]))
         ]
         named = [column for column in timed if START.occurs(header[column])]
         named = sorted({*sessions, *named}) or [column for column in timed if TIME.occurs(header[column])]
         found = named or timed
-        ranges = all(span[1] for column in found for cell in self.cells[column] for span in _said(cell).spans)
+        ranges = all(all(self._ends_in(column)) for column in found)
         alike = (
             any(header)
             and all(header[column] for column in found)
@@ -201,10 +185,14 @@ class CalendarColumns:
             or (alike and (START.occurs(header[found[0]]) or PERIOD.occurs(header[found[0]])))
         ):
             self.doubtful = found
-        return self._take([] if self.grid and not named else found)
+        return self.take("starts", [] if self.grid and not named else found)
 
-    def title(self, column: int) -> str:
-        return self.sheet.heading(self.header, column)
+
+def _header(rows: list[Row]) -> tuple[int, bool]:
+    """The place of the header or, if there is none, of the first row under any title; and which it is."""
+    first = _first_row(rows)
+    headed = first > 0 and filled(rows[first - 1][1]) >= min(2, filled(rows[first][1]))
+    return (first - 1, True) if headed else (first, False)
 
 
 def _first_row(rows: list[Row]) -> int:
@@ -217,7 +205,7 @@ def _first_row(rows: list[Row]) -> int:
                 any(each.occurs(cell) for each in (DATE, START, TIME, END, PERIOD)) for cell in cells
             )
             grid = (
-                any(_said(cell).timed and _is_mark(under) for cell, under in zip(cells, below, strict=True))
+                any(said_in(cell).timed and _is_mark(under) for cell, under in zip(cells, below, strict=True))
                 and any(map(_is_dated, below))
                 and (
                     not place
@@ -239,6 +227,6 @@ def _is_title(cells: list[str], below: list[list[str]]) -> bool:
     later = {shape(each) for row in below for each in row if _is_dated(each)}
     return (
         bool(later)
-        and (bool(_said(cell).label) or any(map(ASIDE.occurs, cells)))
+        and (bool(said_in(cell).label) or any(map(ASIDE.occurs, cells)))
         and (shape(cell) not in later or any(map(ASIDE.occurs, cells)))
     )

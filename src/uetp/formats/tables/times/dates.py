@@ -47,10 +47,13 @@ _PATTERNS = {
 }
 _ZONE = re.compile(r"(?<=:\d\d)(?:Z|(?<=:\d\d:\d\d)[+-]\d\d:?\d\d)$")
 
-Readings = dict[str, date]  # A date, by whether the day or the month is taken to come first.
+ORDERS = ("day", "month")  # What may come first in a date.
+Readings = dict[str, date]  # The date that a cell gives in each of those orders.
 
 
 class Token(NamedTuple):
+    """One piece of a cell, with its meaning and the text that it came from."""
+
     kind: str
     """date, weekdays, clock, part, number, comma, each, word, or one of JOINS."""
     value: Any
@@ -62,6 +65,8 @@ NO_TOKEN = Token("", None, "")
 
 @dataclass(frozen=True)
 class Clock:
+    """A time of day as it was written, before it is settled whether 2:00 is at night."""
+
     hour: int
     minute: int
     half: str = ""
@@ -70,6 +75,7 @@ class Clock:
 
     @property
     def time(self) -> time:
+        """The time on the 24-hour clock."""
         return time(
             self.hour % 12 + 12 * (self.half == "p") if self.half and self.hour <= 12 else self.hour, self.minute
         )
@@ -86,14 +92,18 @@ def _patterns() -> list[tuple[str, re.Pattern[str]]]:
 
 
 def tokens(text: str, timed: bool = False) -> list[Token]:
-    """Raises Unreadable for what looks like a date or a time, but is none. If `timed`, a bare number is an hour."""
+    """The pieces of a cell. If `timed`, a bare number is an hour. A date or a time that cannot be raises Unreadable."""
     if len(text) > LONGEST_CELL:
         raise Unreadable("is too long for a date or a time")
     text = _ZONE.sub("", re.sub(r"(?<=\d)T(?=\d)", " ", text))
     if serial := re.fullmatch(r"([3-6]\d{4}|0(?=[.,]))(?:[.,](\d+))?", text):  # A spreadsheet's count of days.
         minutes = round(float(f"0.{serial[2]}") * 1440) if serial[2] else 0
-        day = [Token("date", _either(EXCEL_EPOCH + timedelta(int(serial[1]))), text)] if int(serial[1]) else []
-        return day + [Token("clock", Clock(minutes // 60 % 24, minutes % 60), text)] * bool(minutes)
+        day = (
+            [Token("date", dict.fromkeys(ORDERS, EXCEL_EPOCH + timedelta(int(serial[1]))), text)]
+            if int(serial[1])
+            else []
+        )
+        return [*day, Token("clock", Clock(minutes // 60 % 24, minutes % 60), text)] if minutes else day
     if timed and re.fullmatch(r"\d{1,2},[0-5]\d", text):
         text = text.replace(",", ":")
     found = list(_scan(text))
@@ -127,9 +137,9 @@ def _token(name: str, match: re.Match[str]) -> Token | None:
             and re.match(r"[/.-]\d|\s*[^\W\d]+\.? \d{4}", match.string[match.end() :])
             and text.lower().startswith("mar ")
         ):
-            return None  # Mar is Tuesday as well.
+            return None  # The word is no month, or it is "mar" for Tuesday.
         year = int(parts["year"]) if parts["year"] else 2000 + int(parts["short"]) if parts["short"] else NO_YEAR
-        return Token("date", _existing(dict.fromkeys(("day", "month"), (year, month, int(parts["day"])))), text)
+        return Token("date", _existing(dict.fromkeys(ORDERS, (year, month, int(parts["day"])))), text)
     if "hour" in parts:
         return Token("clock", _clock(parts["hour"], parts["minute"], parts["half"]), text)
     if name == "word":
@@ -139,7 +149,9 @@ def _token(name: str, match: re.Match[str]) -> Token | None:
 
 def _word(text: str, rest: str) -> Token:
     word = "".join(words(text))
-    if days := [number for number, names in enumerate(WEEKDAYS) if names.has(word)] or [1] * (word == "mar"):
+    if word == "mar":  # With no day beside it, this is Tuesday in French, Spanish or Italian.
+        return Token("weekdays", (1,), text)
+    if days := [number for number, names in enumerate(WEEKDAYS) if names.has(word)]:
         return Token("weekdays", tuple(days), text)
     for names, several in SETS_OF_DAYS:
         if names.has(word):
@@ -170,7 +182,7 @@ def _number(found: list[Token], place: int, timed: bool) -> Token:
     earlier = earlier if before.kind in ("to", "until", "and", "comma") else NO_TOKEN
     opens_hours = after.kind != "each" and later.kind == "clock" and not re.search(r"[:.]", later.text)
     if before.kind == "word" and not (timed and len(digits) == 4) and not opens_hours:
-        return token  # Session 1
+        return token  # The number belongs to a label, such as "Session 1".
     if len(digits) > 2:
         is_time = len(digits) <= 4 and int(digits[-2:]) < 60 and int(digits[:-2]) < 24
         is_year = 2010 < int(digits) < 2060 and int(digits) % 15
@@ -189,7 +201,7 @@ def _number(found: list[Token], place: int, timed: bool) -> Token:
 
 
 def _with_halves(found: list[Token]) -> list[Token]:
-    """1:00-3:00 PM starts in the afternoon, and so does "afternoon 2:00"."""
+    """Mark the times that their neighbours put in the morning or the afternoon: 1:00-3:00 PM, or "afternoon 2:00"."""
     found = [token for token in found if token.kind != "gap"]
     for place, token in enumerate(found):
         if token.kind != "clock" or token.value.half or token.value.hour > 12:
@@ -216,15 +228,11 @@ def on_weekday(readings: Readings, weekdays: Iterable[int]) -> Readings:
     return kept
 
 
-def _either(day: date) -> Readings:
-    return {"day": day, "month": day}
-
-
 def _numeric(first: str, mark: str, second: str, third: str | None) -> Readings:
     a, b = int(first), int(second)
     if len(first) == 4 and third:
-        return _existing(dict.fromkeys(("day", "month"), (a, b, int(third))))
-    year = int(third) + 2000 * (len(third) <= 2) if third else NO_YEAR
+        return _existing(dict.fromkeys(ORDERS, (a, b, int(third))))
+    year = int(third) + (2000 if len(third) <= 2 else 0) if third else NO_YEAR
     if third and not 1900 <= year < 9000:
         raise Unreadable("is not a date that exists")
     return _existing({"day": (year, b, a), "month": (year, b, a) if mark == "." else (year, a, b)})  # Dots: day first.

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable
 
 from uetp.formats.tables.labels import Vocabulary
-from uetp.formats.tables.sheet import Unreadable
+from uetp.formats.tables.sheet import Unreadable, quoting
 
 HOURS = Vocabulary(
     "h hr hrs hour* std stunde* heure* hora* ora ore uur uren u saat godz* hod* timm* ч час* 小时 時間 시간"
 )
 MINUTES = Vocabulary("m mn min mins minut* dk dakika мин* 分 分钟 분")
-MOST_HOURS = 8  # A bare number up to this is in hours,
-LEAST_MINUTES = 15  # and one from this in minutes.
+MOST_HOURS = 8  # A bare number up to this is in hours.
+LEAST_MINUTES = 15  # A bare number from this up is in minutes.
 LONGEST = 24 * 60
 _NUMBER = r"\d{1,6}(?:[.,]\d{1,17})?|[.,]\d{1,6}"
 _FRACTIONS = {r"\s*(?:½|\b1/2)": ".5", r"\s*(?:¼|\b1/4)": ".25", r"\s*(?:¾|\b3/4)": ".75"}
@@ -37,13 +37,15 @@ class Durations:
             self.unit, self.guessed = 60, True
 
     def minutes(self, cell: str) -> int:
+        """The whole minutes that a cell gives."""
         if cell.startswith(("-", "\u2212")) and cell[1:2].isdigit():
-            raise Unreadable(f"is negative: {_HOW}")
-        minutes = self._minutes(cell)
+            raise Unreadable(f"is negative: {_HOW}", cell)
+        with quoting(cell):
+            minutes = self._minutes(cell)
         if not 0 < minutes <= LONGEST:
-            raise Unreadable(f"is not a duration from a minute to {LONGEST // 60} hours: {_HOW}")
+            raise Unreadable(f"is not a duration from a minute to {LONGEST // 60} hours: {_HOW}", cell)
         if abs(minutes - round(minutes)) > 0.21:  # 1.33 h is 80 minutes.
-            raise Unreadable(f"is not a whole number of minutes: {_HOW}")
+            raise Unreadable(f"is not a whole number of minutes: {_HOW}", cell)
         return round(minutes)
 
     def _minutes(self, cell: str) -> float:

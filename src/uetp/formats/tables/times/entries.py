@@ -6,11 +6,11 @@ from datetime import datetime, time, timedelta
 
 from uetp.common.errors import MOST_COST, MOST_PERIODS, MOST_STUDENTS, quoted
 from uetp.formats.tables.headings import NO, YES, is_total
-from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, filled, listed
+from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, filled, listed, quoting
 from uetp.formats.tables.times.columns import ASIDE, CalendarColumns
 from uetp.formats.tables.times.dates import NO_YEAR, Clock, Readings, on_weekday
 from uetp.formats.tables.times.durations import Durations
-from uetp.formats.tables.times.moments import Moment, Span, loosely, moment
+from uetp.formats.tables.times.moments import Span, loosely, moment, said_in
 from uetp.formats.tables.times.words import CANCELLED, PARTS
 from uetp.formats.text import amount
 from uetp.model.calendar import Period
@@ -33,6 +33,8 @@ class Entry:
 
 
 class Table:
+    """Reads the rows of one sheet of a calendar, and keeps what to tell of them."""
+
     def __init__(self, columns: CalendarColumns, faults: Faults) -> None:
         self.columns, self.sheet, self.faults = columns, columns.sheet, faults
         self.assumed: dict[str, time] = {}
@@ -44,9 +46,7 @@ class Table:
             raise self.sheet.error(line, EXPECTED)
         if columns.doubtful or len(columns.ends) > max(1, len(columns.starts)):
             raise self.sheet.error(line, "there are several times in a row: head the columns 'date', 'start' and 'end'")
-        days = {
-            tuple(str((loosely(cell) or Moment()).readings) for cell in columns.cells[each]) for each in columns.dates
-        }
+        days = {tuple(str(said_in(cell).readings) for cell in columns.cells[each]) for each in columns.dates}
         if len(days) > 1:
             titles = listed(list(map(columns.title, columns.dates)))
             raise self.sheet.error(line, f"{titles} could each give the day: head one of them 'date'")
@@ -57,6 +57,7 @@ class Table:
             )
 
     def remarks(self) -> list[str]:
+        """For a note: the columns that were used, and what was assumed or passed over."""
         columns = self.columns
         roles = {
             "dates": [self.date],
@@ -70,7 +71,7 @@ class Table:
         titles = {role: [columns.title(each) for each in found if each is not None] for role, found in roles.items()}  # type: ignore[attr-defined]
         aside = {
             "assumed": [f"{start:%H:%M} for {quoted(word)}" for word, start in self.assumed.items()],
-            "taken as mere names:": list(map(quoted, self.labels)),
+            "taken as mere names:": [quoted(label) for label in self.labels if label],
             "columns not used:": list(map(columns.title, sorted(columns.unused))),
             "taken as remarks:": list(map(self.sheet.place, self.skipped)),
         }
@@ -78,7 +79,7 @@ class Table:
         return [used, *(f"{what} {listed(texts)}" for what, texts in aside.items() if texts)]
 
     def entries(self) -> Iterator[Entry]:
-        """An empty date repeats the one above, as under a merged cell."""
+        """The periods of every row. An empty date repeats the one above, as under a merged cell."""
         body, day, readings = self.columns.body, "", None
         seen = set()
         for place, (line, cells) in enumerate(body):
@@ -89,7 +90,7 @@ class Table:
             if self._is_remark(cells, lone, place):
                 self.skipped.append(line)
                 continue
-            above = bool(lone) and (said := loosely(lone)) is not None and bool(said.readings) and not said.timed
+            above = bool(said_in(lone).readings) and not said_in(lone).timed
             cell, known = lone if above else cells[self.date], False
             with self.faults.about(self.sheet, line, cell):
                 if cell and (
@@ -102,7 +103,7 @@ class Table:
                     raise Unreadable("is not a date: write it as 2027-01-11")
                 known = True
             following = body[place + 1][1] if place + 1 < len(body) else []
-            heads = above and following and not any((loosely(each) or Moment()).readings for each in following)
+            heads = above and following and not any(said_in(each).readings for each in following)
             if known and readings and not heads:
                 yield from self._periods(line, cells, day, readings)
             if len(seen) > 20 * MOST_PERIODS and self.faults.found:
@@ -126,14 +127,10 @@ class Table:
             raise Unreadable("is not a date: write it as 2027-01-11")
         if any(day.year == NO_YEAR for day in readings.values()):
             self.ambiguous = self.ambiguous or len(set(readings.values())) > 1
-            raise Unreadable(f"has no year{', and is ambiguous' * self.ambiguous}: write it as 2027-04-03")
-        self._keep_label(moment(cell))
-        weekday = None if self.columns.weekday is None else loosely(cells[self.columns.weekday])
-        return on_weekday(readings, weekday.weekdays if weekday else ())
-
-    def _keep_label(self, said: Moment) -> None:
-        if said.label:
-            self.labels[said.label] = None
+            raise Unreadable(f"has no year{', and is ambiguous' if self.ambiguous else ''}: write it as 2027-04-03")
+        self.labels[moment(cell).label] = None
+        weekday = "" if self.columns.weekday is None else cells[self.columns.weekday]
+        return on_weekday(readings, said_in(weekday).weekdays)
 
     def _periods(self, line: int, cells: list[str], day: str, readings: Readings) -> list[Entry]:
         columns, found = self.columns, []
@@ -157,7 +154,8 @@ class Table:
                 self._amount(cells, columns.seats, "seats", MOST_STUDENTS),
                 self._amount(cells, columns.penalty, "a penalty", MOST_COST) or 0,
             )
-            minutes = self._minutes(cells)
+            length = "" if columns.duration is None or columns.ends else cells[columns.duration]
+            minutes = self.durations.minutes(length) if length else None
             return [Entry(self.sheet, line, day, readings, when, span, minutes, rest) for when, span in found]
         return []
 
@@ -174,15 +172,13 @@ class Table:
         return cell.casefold() in YES
 
     def _spans(self, cell: str, timed: bool, heading: str = "") -> list[Span]:
-        try:
+        with quoting(cell):
             said = moment(cell, timed)
-        except Unreadable as fault:
-            raise Unreadable(fault.args[0], cell) from None
         if cell and not said.timed and (timed or not said.readings):
             raise Unreadable("has no time of day: write it as 09:00", cell)
-        self._keep_label(said)
+        self.labels[said.label] = None
         if said.spans:
-            late = any((loosely(heading) or Moment()).parts)
+            late = any(said_in(heading).parts)
             return [(replace(start, half="p") if late and start.is_early else start, end) for start, end in said.spans]
         self.assumed |= {("morning", "afternoon", "evening")[part]: PARTS[part][1] for part in said.parts}
         return [(Clock(PARTS[part][1].hour, 0), None) for part in said.parts]
@@ -194,16 +190,14 @@ class Table:
         ends = self._spans(cell, True)
         if len(ends) != len(spans) or not moment(cell, True).spans:
             raise Unreadable("must have one end time for each start", cell)
-        if moment(cell, True).readings and self.sheet.items is not None:
-            start, end = (
-                (
-                    datetime.combine(moment(each).readings["day"], span[0][0].time)
-                    for each, span in ((cells[self.date], spans), (cell, ends))
-                )
-                if len(set(moment(cells[self.date]).readings.values())) == 1 and "day" in moment(cell).readings
-                else (None, None)
-            )
-            if start and end and not timedelta() < end - start <= timedelta(1):
+        last_day = moment(cell, True).readings.get("day")
+        if (
+            last_day
+            and self.sheet.items is not None
+            and len(days := {*moment(cells[self.date]).readings.values()}) == 1
+        ):
+            length = datetime.combine(last_day, ends[0][0].time) - datetime.combine(days.pop(), spans[0][0].time)
+            if not timedelta() < length <= timedelta(1):
                 raise Unreadable("must be after the start, by a day at most", cell)
         return [(start, end) for (start, _), (end, _) in zip(spans, ends, strict=True)]
 
@@ -213,10 +207,3 @@ class Table:
     @staticmethod
     def _amount(cells: list[str], column: int | None, what: str, most: int) -> int | None:
         return amount(cells[column], what, most) if column is not None and cells[column] else None
-
-    def _minutes(self, cells: list[str]) -> int | None:
-        cell = "" if self.columns.duration is None or self.columns.ends else cells[self.columns.duration]
-        try:
-            return self.durations.minutes(cell) if cell else None
-        except Unreadable as fault:
-            raise Unreadable(fault.args[0], cell) from None

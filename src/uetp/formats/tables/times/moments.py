@@ -12,6 +12,8 @@ Span = tuple[Clock, Clock | None]
 
 @dataclass
 class Moment:
+    """What a cell says of days and times."""
+
     readings: Readings = field(default_factory=dict)
     weekdays: tuple[int, ...] = ()
     spans: list[Span] = field(default_factory=list)
@@ -22,18 +24,22 @@ class Moment:
 
     @property
     def timed(self) -> bool:
+        """Whether it gives a time, or a part of the day."""
         return bool(self.spans or self.parts)
+
+
+UNDATED = Moment()
 
 
 @lru_cache(4096)
 def moment(cell: str, timed: bool = False) -> Moment:
-    """Raises Unreadable unless the cell is understood whole. One that is no more than a label is understood."""
+    """What a cell says. Raises Unreadable unless it is understood whole. Words alone are understood, as a label."""
     found, said = tokens(cell, timed), Moment()
     if not any(token.kind in ("date", "clock") for token in found) and any(token.kind == "word" for token in found):
         plain = [token for token in found if token.kind == "word"]
         if not any(token.kind == "part" for token in found) or len(plain) > 1 or CANCELLED.occurs(cell):
             return Moment(label=cell)
-        found = [token for token in found if token.kind != "word"]  # Morning session
+        found = [token for token in found if token.kind != "word"]  # Drop "session" from "Morning session".
     previous = NO_TOKEN
     for place, token in enumerate(found):
         if token.kind == "date":
@@ -71,8 +77,13 @@ def _add_clock(said: Moment, clock: Clock, previous: Token) -> None:
 
 
 def loosely(cell: str) -> Moment | None:
-    """None for a faulty date or time, which is an error only in a column of them."""
+    """What a cell says, or None for a faulty date or time. That is an error only in a column of dates or times."""
     try:
         return moment(cell) if len(cell) < 200 else Moment(label=cell)
     except Unreadable:
         return None
+
+
+def said_in(cell: str) -> Moment:
+    """What a cell says. A faulty date or time says nothing."""
+    return loosely(cell) or UNDATED

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from uetp.common.errors import MOST_PERIODS
 from uetp.formats.tables.labels import spelling
-from uetp.formats.tables.sheet import Unreadable
+from uetp.formats.tables.sheet import Unreadable, quoting
 from uetp.formats.tables.times.dates import DASHES, Token, tokens
 from uetp.formats.tables.times.ranges import HOW, Timeline, picked
 from uetp.formats.text import whole
@@ -23,7 +23,7 @@ _PHRASES = {
 
 
 class PeriodIndex:
-    """Each method raises Unreadable with the rest of a sentence about the cell."""
+    """Finds periods by number, name, date or time. Each method raises Unreadable for a cell that names none."""
 
     def __init__(self, periods: int, calendar: Calendar | None) -> None:
         self.periods, self.calendar = periods, calendar or ()
@@ -39,10 +39,10 @@ class PeriodIndex:
     def numbering(self, cells: Collection[str], from_zero: bool = False) -> Callable[[str], int]:
         """What a timetable's numbers mean: periods from 0, or the calendar's own numbers. All must agree on which."""
         numbers = {number for cell in cells if (number := whole(cell)) is not None}
-        own = {number: self.names.get(str(number)) for number in numbers}
-        if from_zero or not numbers or all(number == period for number, period in own.items()):
+        named = {number: self.names.get(str(number)) for number in numbers}
+        if from_zero or not numbers or all(number == period for number, period in named.items()):
             return self.numbered
-        if None not in own.values():
+        if None not in named.values():
             if max(numbers) < self.periods:
                 raise Unreadable(
                     f"its periods could count from 0, or from {self.calendar[0].name} as in the calendar: give dates "
@@ -54,6 +54,7 @@ class PeriodIndex:
         return self.numbered
 
     def numbered(self, text: str) -> int:
+        """The period with this number, counting from 0."""
         number = whole(text)
         if number is None or number >= self.periods:
             raise Unreadable(f"is not a period: they run from 0 to {self.periods - 1}")
@@ -68,7 +69,9 @@ class PeriodIndex:
         if len(clocks) == 2 and found[clocks[1] - 1].kind in ("to", "until"):
             found = found[: clocks[0] + 1] + found[clocks[1] + 1 :]
         if start and clocks:
-            found = [token for token in found if token.kind not in ("word", "number", "part")]  # Session 1, 09:00
+            found = [
+                token for token in found if token.kind not in ("word", "number", "part")
+            ]  # As in "Session 1, 09:00".
         return self._some(self._expression(found))
 
     def find(self, text: str) -> list[int]:
@@ -77,10 +80,8 @@ class PeriodIndex:
             parts = [text] if spelling(text) in self.names else filter(None, map(str.strip, re.split(r"[;|\n]", text)))
             found: set[int] = set()
             for part in parts:
-                try:
+                with quoting(part):
                     found.update(self._find(part))
-                except Unreadable as fault:
-                    raise Unreadable(fault.args[0], part) from None
             self._known[text] = self._some(found)
         return self._known[text]
 
@@ -103,9 +104,8 @@ class PeriodIndex:
             if place % 2:
                 found.append(Token("name", int(piece), piece))
             elif re.fullmatch(rf"(?:\d{{1,3}}(?!\d|[.:/]\d)|[{DASHES}\s,]|\.\.)*", piece):  # 1-3, 5 is no date.
-                marks = {",": "comma"}
                 found += [
-                    Token("number" if each.isdecimal() else marks.get(each, "to"), each, each)
+                    Token("number" if each.isdecimal() else "comma" if each == "," else "to", each, each)
                     for each in re.findall(r"\d+|,|[^\d\s,]+", piece)
                 ]
             else:

@@ -28,11 +28,13 @@ class Timeline:
         """How a word was read that people mean in different ways."""
 
     def absent(self) -> Unreadable:
+        """The fault of a cell that names no period."""
         if not self.calendar:
             return Unreadable(f"is not a period: they run from 0 to {self.periods - 1}, and dates need --calendar")
         return Unreadable(f"is not in the calendar, which runs from {self.calendar[0]} to {self.calendar[-1]}")
 
     def where(self, test: Callable[[datetime], bool]) -> set[int]:
+        """The periods whose start passes the test."""
         return {number for number, start in enumerate(self.starts) if test(start)}
 
     def day(self, readings: Readings) -> date:
@@ -80,15 +82,17 @@ class _Term:
 
 @dataclass
 class _Group:
-    """Terms of one kind add up, and those of different kinds narrow each other."""
+    """One item of a list, such as "Mon 09:00". Terms of one kind add up, and different kinds narrow each other."""
 
     terms: list[_Term] = field(default_factory=list)
 
     @property
     def by(self) -> set[str]:
+        """What its terms pick periods by."""
         return {kind for term in self.terms for kind in term.by}
 
     def periods(self) -> set[int]:
+        """The periods that its terms pick together."""
         kinds: dict[frozenset[str], set[int]] = {}
         for term in self.terms:
             kinds.setdefault(frozenset(term.by), set()).update(term.periods)
@@ -109,10 +113,13 @@ class _Parser:
 
     def _skip(self, *kinds: str) -> str:
         kind = self._kind()
-        self.place += kind in kinds
-        return kind if kind in kinds else ""
+        if kind not in kinds:
+            return ""
+        self.place += 1
+        return kind
 
     def terms(self) -> list[_Term]:
+        """The terms of all the tokens."""
         terms: list[_Term] = []
         while self._kind() or not terms:
             join = self._skip(*LISTING)
@@ -143,17 +150,17 @@ class _Parser:
             return {"number": self.found[self.place - 1].value}
         point: Point = {}
         while True:
-            comma = self._kind() == "comma" and bool(point) and self._kind(1) in ("date", "clock")
+            comma = 1 if self._kind() == "comma" and point and self._kind(1) in ("date", "clock") else 0
             kind = self._kind(comma)
             timed = "clock" in point or "part" in point
             later = kind in ("date", "weekdays") and timed and len(point) > 1
             if kind not in VALUES or kind in point or later or (comma and timed):
                 break
             point[kind] = self.found[self.place + comma].value
-            point["plural"] = self.found[self.place + comma].text.endswith("s") if kind == "part" else False
+            point.pop("plural", None)
+            if kind == "part" and self.found[self.place + comma].text.endswith("s"):
+                point["plural"] = True
             self.place += comma + 1
-            if not point["plural"]:
-                del point["plural"]
         if not point:
             raise Unreadable(f"is not understood: {HOW}")
         if "date" in point:
@@ -255,7 +262,7 @@ class _Parser:
             hours = self._kind() in ("to", "until") and not times[0]
             leading = times[0] and self.found[start].kind in ("clock", "part")
             if hours or leading or "plural" in timed or ("weekdays" in first and not times[0]):
-                self.place += hours
+                self.place += 1 if hours else 0
                 return self._range(days[0], days[1], start) + (
                     self._range(timed, self._point(), start) if hours else self._plain(timed)
                 )
