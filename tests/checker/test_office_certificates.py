@@ -12,7 +12,7 @@ from small_offices import small_office
 from tiny import seeds
 
 import uetp
-from uetp.checker import offices
+from uetp.checker import office_search
 from uetp.checker.infeasibility import ARGUMENTS
 from uetp.model.assembly import assembled
 from uetp.model.evaluation import assess
@@ -56,10 +56,10 @@ def check_search(seed):
         assert verdict.reason == f"a timetable costs less than {optimum + 1}"
 
 
-@pytest.mark.parametrize("few", [0, offices.FEW_EXAMS])
+@pytest.mark.parametrize("few", [0, office_search.FEW_EXAMS])
 @pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.slow)])
 def test_the_search_of_the_whole_is_exact(monkeypatch, few, count):
-    monkeypatch.setattr(offices, "FEW_EXAMS", few)
+    monkeypatch.setattr(office_search, "FEW_EXAMS", few)
     for seed in range(count):
         check_search(seed)
 
@@ -83,7 +83,7 @@ def test_no_count_calls_a_feasible_office_infeasible(count):
 @given(seeds)
 def test_a_timetable_is_accepted_exactly_if_it_keeps_every_rule(seed):
     (instance, _, best), rng = solvable_office(seed % 300), random.Random(seed)
-    for _ in range(5):
+    for _ in range(10):
         periods, seating = best.periods.tolist(), best.seating and [dict(own) for own in best.seating]
         exam = rng.randrange(len(periods))
         if seating and rng.random() < 0.6:

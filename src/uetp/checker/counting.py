@@ -4,32 +4,36 @@ from collections import Counter
 
 import numpy as np
 
-from uetp.checker.conditions import Conditions, Party
+from uetp.checker.conditions import Conditions
 from uetp.checker.effort import afford
 from uetp.checker.flow import placed
-from uetp.checker.least import Table
+from uetp.checker.instance import Party
+from uetp.checker.rules import Table
 
 
 def lack_seats(conditions: Conditions, leaders: list[int]) -> bool:
-    available = conditions.seats[conditions.allowed[leaders].any(axis=0)]
+    """Whether the leaders need more seats than all their periods have."""
+    available = conditions.instance.seats[conditions.allowed[leaders].any(axis=0)]
     return bool(sum(conditions.sizes[leaders].tolist()) > sum(available.tolist()))
 
 
 def lack_room_seats(conditions: Conditions, leaders: list[int]) -> bool:
-    """Even if each student could take any allowed period, and any room of their party."""
-    needs = [(own, party) for own in leaders for exam in conditions.members[own] for party in conditions.parties[exam]]
-    return not _fit(conditions, needs, conditions.room_seats)
+    """Whether seats lack even if each student could take any allowed period, and any room of their party."""
+    parties, members = conditions.instance.parties, conditions.members
+    needs = [(leader, party) for leader in leaders for exam in members[leader] for party in parties[exam]]
+    return not _fit(conditions, needs, conditions.instance.room_seats)
 
 
 def lack_rooms(conditions: Conditions, leaders: list[int]) -> bool:
-    """Each exam that must be alone takes up, in some period, a room of its first party."""
-    loners = [(own, exam) for own in leaders for exam in conditions.members[own] if conditions.alone[exam]]
-    needs = [(own, (1, rooms)) for own, exam in loners for size, rooms in conditions.parties[exam][:1] if size]
-    return not _fit(conditions, needs, conditions.room_seats.clip(max=1))
+    """Whether rooms lack for the exams that must be alone. Each takes up a room of its first party, in some period."""
+    instance = conditions.instance
+    alone = [(leader, exam) for leader in leaders for exam in conditions.members[leader] if exam in instance.alone]
+    needs = [(leader, Party(1, rooms)) for leader, exam in alone for size, rooms in instance.parties[exam][:1] if size]
+    return not _fit(conditions, needs, instance.room_seats.clip(max=1))
 
 
 def pass_limit(conditions: Conditions, leaders: list[int]) -> bool:
-    """One student sits them all, and the limits leave too few periods.
+    """Whether one student sits them all, and the limits leave too few periods.
 
     Taking the earliest period that fits is best: a later exam that moves there leaves every window that it was not in
     already with only periods that were taken here too.
@@ -37,13 +41,16 @@ def pass_limit(conditions: Conditions, leaders: list[int]) -> bool:
     taken: list[int] = []
     for period in np.flatnonzero(conditions.allowed[leaders].any(axis=0)).tolist():
         around = [window for window in conditions.windows if window.first <= period < window.end]
-        if all(sum(each >= first for each in taken) < limit.exams for first, _, limit in around):
+        if all(sum(each >= first for each in taken) < most for first, _, most in around):
             taken.append(period)
     return len(leaders) > len(taken) and frozenset(leaders) in conditions.limited_students(set(leaders))
 
 
 def _fit(conditions: Conditions, needs: list[tuple[int, Party]], capacities: Table) -> bool:
-    """`capacities` is by period and room. Needs with the same reach are merged, and so are cells."""
+    """Whether the parties fit in the `capacities` of each period and room.
+
+    To keep the flow small, parties that can use the same cells are merged, and so are cells that suit the same parties.
+    """
     merged: Counter[tuple[tuple[int, ...], tuple[int, ...]]] = Counter()
     for leader, (size, rooms) in needs:
         merged[tuple(np.flatnonzero(conditions.allowed[leader]).tolist()), rooms] += size

@@ -14,8 +14,9 @@ from uetp._core.check.orders import Orderer
 from uetp._core.check.watch import Watch
 from uetp.checker.effort import Search, share_out
 from uetp.checker.fields import Record, distinct, require
-from uetp.checker.least import Table, student_tables
+from uetp.checker.least import student_tables
 from uetp.checker.part import Part
+from uetp.checker.rules import Table
 
 WINDOW = 6
 MOST_EXAMS = 400

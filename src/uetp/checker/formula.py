@@ -10,9 +10,10 @@ import numpy as np
 from uetp._core.check.watch import Watch
 from uetp.checker.effort import afford
 from uetp.checker.fields import require
-from uetp.checker.least import Table, student_tables
+from uetp.checker.instance import Student
+from uetp.checker.least import student_tables
 from uetp.checker.part import CEILING, Part
-from uetp.checker.raw import Student
+from uetp.checker.rules import Table
 
 YES, NO = 1, -1
 WINDOW = 5

@@ -10,19 +10,19 @@ from uetp.checker.conditions import Conditions
 from uetp.checker.counting import lack_room_seats, lack_rooms, lack_seats, pass_limit
 from uetp.checker.effort import afford
 from uetp.checker.fields import Record, listed, require, text
-from uetp.checker.offices import has_timetable
+from uetp.checker.instance import CheckerInstance
+from uetp.checker.office_search import has_timetable
 from uetp.checker.part import Part
-from uetp.checker.raw import Raw
 
 
-def check_infeasibility(raw: Raw, argument: Record, watch: Watch) -> None:
-    """An exam stands for all that sit with it."""
+def check_infeasibility(instance: CheckerInstance, argument: Record, watch: Watch) -> None:
+    """Reject the argument unless it shows that its exams have no timetable. Each stands for all that sit with it."""
     kind = text(argument["kind"], "its kind of argument")
     require(kind in ARGUMENTS, "its kind of argument is unknown")
-    leaders = [raw.leader_of(label) for label in listed(argument["exams"], "the list of exams")]
+    leaders = [instance.leader_of(label) for label in listed(argument["exams"], "the list of exams")]
     require(leaders and len(set(leaders)) == len(leaders), "it lists no exam, or one twice")
     holds, otherwise = ARGUMENTS[kind]
-    conditions = Conditions(raw, watch)
+    conditions = Conditions(instance, watch)
     require(not conditions.allowed[leaders].any() or holds(conditions, leaders), otherwise)
 
 
@@ -35,8 +35,8 @@ def any_timetable(part: Part, watch: Watch) -> list[int] | None:
 
 
 def _part(conditions: Conditions, leaders: list[int]) -> Part:
-    (students,) = conditions.raw.students_of(dict.fromkeys(leaders, 0), 1)
-    return Part(students, [[leader] for leader in leaders], conditions.raw.penalty, conditions.allowed)
+    (students,) = conditions.instance.students_of(dict.fromkeys(leaders, 0), 1)
+    return Part(students, [[leader] for leader in leaders], conditions.instance.penalty, conditions.allowed)
 
 
 def _is_large_clique(conditions: Conditions, leaders: list[int]) -> bool:
@@ -50,6 +50,7 @@ def _is_exhausted(conditions: Conditions, leaders: list[int]) -> bool:
     return any_timetable(_part(conditions, leaders), conditions.watch) is None or not has_timetable(conditions, leaders)
 
 
+# For each kind of argument, its test and the reason to reject it. Any kind holds if its exams have no period left.
 ARGUMENTS: dict[str, tuple[Callable[[Conditions, list[int]], bool], str]] = {
     "barred": (lambda conditions, leaders: False, "one of its exams is allowed in some period"),
     "clique": (_is_large_clique, "its clique has no more exams than it has periods"),

@@ -8,13 +8,11 @@ fit: a search counts them. A student who pays anything costs less than CEILING, 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from uetp._core.check.watch import Watch
 from uetp.checker.effort import afford
 from uetp.checker.part import CEILING, Part
-
-Table = NDArray[np.int64]
+from uetp.checker.rules import Table
 
 
 def prices(part: Part, period: int, width: int, emphases: tuple[int, ...] = (0, 1)) -> Table:

@@ -38,7 +38,7 @@ class Term(NamedTuple):
 def lifted_value(part: Part, fields: Record, room: Edges, scale: int, watch: Watch) -> int:
     """Take the term's weights out of `room`, and return what they and the exams' own costs come to at least."""
     term = read_term(part, fields, room)
-    own = [[min(cost * scale // term.unit, BARRED // 2) for cost in part.dearer(exam)] for exam in term.exams]
+    own = [[min(cost * scale // term.unit, BARRED // 2) for cost in part.extra_costs(exam)] for exam in term.exams]
     return term.unit * _least(part, term, np.array(own, np.int64) - term.squares, watch)
 
 

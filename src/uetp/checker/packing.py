@@ -16,10 +16,11 @@ from uetp._core.check.groups import group_pays_at_least
 from uetp._core.check.watch import Watch
 from uetp.checker.effort import Search, afford, share_out
 from uetp.checker.fields import Record, distinct, integer, listed, record, require
-from uetp.checker.least import Table, least, student_tables
+from uetp.checker.instance import Student
+from uetp.checker.least import least, student_tables
 from uetp.checker.lifted import lifted_value
 from uetp.checker.part import Edges, Part, edges_of
-from uetp.checker.raw import Student
+from uetp.checker.rules import Table
 
 NARROW_WINDOW = 5  # For groups, and for cliques with emphasis.
 MOST_MEMBERS = 12

@@ -2,30 +2,30 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from uetp._core.check.watch import Watch
 from uetp.checker.branching import read_branching
-from uetp.checker.conditions import own_costs
 from uetp.checker.effort import Search
 from uetp.checker.enumeration import read_enumeration
 from uetp.checker.fields import Record, Rejected, integer, listed, record, require, text
+from uetp.checker.instance import CheckerInstance
 from uetp.checker.least import least
 from uetp.checker.packing import read_packing
 from uetp.checker.part import CEILING, Part
-from uetp.checker.raw import Raw
 from uetp.checker.sat import check_sat
 from uetp.common.errors import quoted
 
-PACKINGS = ("clique_packing", "student_groups", "lifted")
-CUTOFFS = ("enumeration", "sat", "branching")
-USUAL_WINDOW = 5
-MOST_CELLS = 70_000_000  # In the sweep for least(k), which no time limit cuts short.
+PACKINGS = ("clique_packing", "student_groups", "lifted")  # The arguments that share out the edges' weights.
+CUTOFFS = ("enumeration", "sat", "branching")  # The arguments that no timetable costs less than a cutoff.
+USUAL_WINDOW = 5  # For a certificate that names none: the span of the paper's penalties.
+MOST_CELLS = 70_000_000  # In the sweep that fills a student's table, which no time limit cuts short.
 
 
 @contextmanager
 def within(name: str) -> Iterator[None]:
+    """Name the subproblem in any rejection that comes from inside."""
     try:
         yield
     except Rejected as rejection:
@@ -33,7 +33,7 @@ def within(name: str) -> Iterator[None]:
 
 
 class StudentTables(dict[int, list[int]]):
-    """least(k) by window, for all the subproblems."""
+    """For each width of window, the least that a student pays for each number of exams. All subproblems share them."""
 
     def __init__(self, parts: list[Part]) -> None:
         self.parts, self.most = parts, max((len(exams) for part in parts for exams in part.students), default=0)
@@ -46,6 +46,8 @@ class StudentTables(dict[int, list[int]]):
 
 
 class Subproblem:
+    """One subproblem of a certificate: its exams, its claim, its argument, and how much of that is confirmed so far."""
+
     def __init__(self, name: str, part: Part, fields: Record, tables: StudentTables) -> None:
         self.name, self.part = name, part
         self.claimed = integer(fields["lower_bound"], "its bound")
@@ -53,10 +55,9 @@ class Subproblem:
         self.kind = text(self.argument["kind"], "its kind of argument")
         require(self.kind in ("student_bound", "mip", *PACKINGS, *CUTOFFS), "its kind of argument is unknown")
         self.window = integer(self.argument.get("window", USUAL_WINDOW), "the window", 1, 12)
-        self.alone = tables[self.window]
-        student_bound = sum(weight * self.alone[len(exams)] for exams, weight in part.students.items())
-        self.shown = min(student_bound, self.claimed)
-        """What has been confirmed so far."""
+        self.least_by_size = tables[self.window]
+        student_bound = sum(weight * self.least_by_size[len(exams)] for exams, weight in part.students.items())
+        self.confirmed = min(student_bound, self.claimed)
         if self.kind == "student_bound":
             self._needs(student_bound)
         elif self.kind in CUTOFFS:
@@ -71,7 +72,7 @@ class Subproblem:
     def prepare(self, watch: Watch) -> Search | None:
         """Do the argument's arithmetic, and return the search that completes it; None if nothing can."""
         if self.kind in PACKINGS:
-            bound, search = read_packing(self.part, self.argument, self.window, self.alone, watch)
+            bound, search = read_packing(self.part, self.argument, self.window, self.least_by_size, watch)
             self._needs(bound)
             return search
         if self.kind == "enumeration":
@@ -84,25 +85,30 @@ class Subproblem:
         require(bound >= self.claimed, f"it claims a bound of {self.claimed}, but its argument gives {bound}")
 
 
-def read_subproblems(raw: Raw, fields: list[Record], periods: list[int] | None, cost: int | None) -> list[Subproblem]:
-    """`periods` is the certificate's timetable, once that is checked. The subproblems must account for all `cost`."""
-    parts = _parts(raw, [each["exams"] for each in fields])
-    heaviest = max((sum(part.raw_edges.values()) for part in parts), default=0)
-    require(heaviest * max(1, int(raw.penalty.max())) < CEILING, "the instance's costs are too large to check")
+def read_subproblems(
+    instance: CheckerInstance, fields: list[Record], periods: list[int] | None, cost: int | None
+) -> list[Subproblem]:
+    """Read a certificate's subproblems, and confirm their student bounds.
+
+    `periods` is the certificate's timetable, once that is checked. If `cost` is given, they must account for all of it.
+    """
+    parts = _parts(instance, [each["exams"] for each in fields])
+    heaviest = max((sum(part.unmerged_edges.values()) for part in parts), default=0)
+    require(heaviest * max(1, int(instance.penalty.max())) < CEILING, "the instance's costs are too large to check")
     if periods is not None:
         in_parts = sum(part.take_timetable(periods) for part in parts)
         require(cost in (None, in_parts), "a subproblem is missing: the timetable costs more than its parts")
-    own_by_leader = cache(partial(own_costs, raw))
     tables, subproblems = StudentTables(parts), []
-    for number, (part, own) in enumerate(zip(parts, fields, strict=True), 1):
-        with within(name := text(own.get("name", str(number)), "a subproblem's name")):
-            subproblems.append(Subproblem(name, part, own, tables))
-        part.own = own_by_leader() if raw.instance.calendar and subproblems[-1].kind == "lifted" else None
+    for number, (part, field) in enumerate(zip(parts, fields, strict=True), 1):
+        with within(name := text(field.get("name", str(number)), "a subproblem's name")):
+            subproblems.append(Subproblem(name, part, field, tables))
+        if instance.calendar and subproblems[-1].kind == "lifted":
+            part.period_costs = instance.period_costs
     return subproblems
 
 
-def _parts(raw: Raw, fields: list[Any]) -> list[Part]:
-    """The subproblems share no exam, and so no edge: their bounds add up."""
+def _parts(instance: CheckerInstance, fields: list[Any]) -> list[Part]:
+    """Rebuild the subproblems. They share no exam, and so no edge, and so their bounds add up."""
     owner: dict[int, int] = {}
     all_sets = []
     for number, field in enumerate(fields):
@@ -110,10 +116,13 @@ def _parts(raw: Raw, fields: list[Any]) -> list[Part]:
         for labels in listed(field, "a subproblem's exams"):
             sets.append([])
             for label in listed(labels, "a set of exams"):
-                require((exam := raw.leader_of(label)) not in owner, f"exam {quoted(label)} is listed twice")
+                require((exam := instance.leader_of(label)) not in owner, f"exam {quoted(label)} is listed twice")
                 sets[-1].append(exam)
                 owner[exam] = number
         require(sets and all(sets), "a subproblem has an empty set of exams")
         all_sets.append(sets)
-    students = raw.students_of(owner, len(fields))
-    return [Part(own, sets, raw.penalty, raw.allowed) for own, sets in zip(students, all_sets, strict=True)]
+    students = instance.students_of(owner, len(fields))
+    return [
+        Part(sitters, sets, instance.penalty, instance.allowed)
+        for sitters, sets in zip(students, all_sets, strict=True)
+    ]

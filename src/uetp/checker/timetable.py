@@ -1,52 +1,108 @@
-"""Check a certificate's timetable against every rule, and work out its cost.
+"""Check a certificate's timetable against every rule, and work out its cost."""
 
-Clashes and the students' penalties are counted here. The rest of an office is judged as `evaluate` does it.
-"""
-
+from collections import defaultdict
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from uetp._core.check.watch import Watch
 from uetp.checker.fields import Rejected, integer, record, require
-from uetp.checker.raw import Raw
+from uetp.checker.flow import placed
+from uetp.checker.instance import CheckerInstance
 from uetp.common.errors import MOST_SEATS
-from uetp.model.breaches import breaches
-from uetp.model.costs import cost_parts
-from uetp.model.timetable import Assignment, Seating
 
-OFFICE_COSTS = ("period_penalty", "room_penalty", "front_load", "mixed_durations")
+Seating = list[dict[int, int]]  # [exam][room]: the students who are seated there.
+BROKEN = "the timetable breaks a rule"
 
 
-def read_periods(raw: Raw, field: Any) -> list[int]:
-    timetable = record(field, "the timetable")
-    require(len(timetable) == len(raw.labels), "the timetable does not have the instance's exams")
-    return [integer(timetable[label], f"the period of exam {label}", 0, raw.periods - 1) for label in raw.labels]
+def read_periods(instance: CheckerInstance, field: Any) -> list[int]:
+    """Each exam's period in a certificate's timetable."""
+    timetable, last = record(field, "the timetable"), instance.periods - 1
+    require(len(timetable) == len(instance.labels), "the timetable does not have the instance's exams")
+    return [integer(timetable[label], f"the period of exam {label}", 0, last) for label in instance.labels]
 
 
-def read_rooms(raw: Raw, field: Any) -> Seating | None:
-    if not (rooms := raw.instance.office.rooms):
+def read_rooms(instance: CheckerInstance, field: Any) -> Seating:
+    """Each exam's rooms in a certificate. The list is empty if the instance has no rooms."""
+    if not instance.office.rooms:
         require(field is None, "it has rooms, and the instance has none")
-        return None
-    number, by_exam = {str(room.name): place for place, room in enumerate(rooms)}, record(field, "the field of rooms")
-    require(by_exam.keys() <= raw.numbers.keys(), "its rooms hold an unknown exam")
-    given = [record(by_exam.get(label, {}), f"the rooms of exam {label}") for label in raw.labels]
-    require(all(own.keys() <= number.keys() for own in given), "it uses an unknown room")
-    return [{number[room]: integer(own[room], "a room's students", 0, MOST_SEATS) for room in own} for own in given]
+        return []
+    number = {str(room.name): place for place, room in enumerate(instance.office.rooms)}
+    by_exam = record(field, "the field of rooms")
+    require(by_exam.keys() <= instance.numbers.keys(), "its rooms hold an unknown exam")
+    given = [record(by_exam.get(label, {}), f"the rooms of exam {label}") for label in instance.labels]
+    require(all(rooms.keys() <= number.keys() for rooms in given), "it uses an unknown room")
+    return [
+        {number[room]: integer(count, "a room's students", 0, MOST_SEATS) for room, count in rooms.items()}
+        for rooms in given
+    ]
 
 
-def checked_cost(raw: Raw, periods: list[int], seating: Seating | None) -> int:
-    """The cost of a timetable that keeps every rule."""
-    require(periods == [periods[leader] for leader in raw.leader], "the timetable parts exams that must sit together")
-    cost, penalty = 0, raw.penalty.tolist()
-    for exams, weight in raw.students:
+def checked_cost(instance: CheckerInstance, periods: list[int], seating: Seating) -> int:
+    """The cost of a timetable. One that breaks any rule is rejected."""
+    together = periods == [periods[leader] for leader in instance.leader]
+    require(together, "the timetable parts exams that must sit together")
+    cost = _students_cost(instance, periods)
+    exams, taken = np.arange(len(periods)), np.array(periods, np.int64)
+    require(instance.allowed[exams, taken].all(), "the timetable has an exam in a period that is barred")
+    for exam, other, holds, cause in instance.relations():
+        require(holds(taken[exam], taken[other], instance.days), f"{BROKEN}: {cause}")
+    needed = np.zeros(instance.periods, np.int64)
+    np.add.at(needed, taken, instance.seats_needed)
+    require((needed <= instance.seats).all(), f"{BROKEN}: period {(needed - instance.seats).argmax()} lacks seats")
+    _check_limits(instance, instance.days[taken].tolist())
+    return cost + int(instance.period_cost(exams, taken).sum()) + _rooms_cost(instance, periods, seating)
+
+
+def _students_cost(instance: CheckerInstance, periods: list[int]) -> int:
+    cost, penalty, labels = 0, instance.penalty.tolist(), instance.labels
+    for exams, weight in instance.students:
         for first, second in combinations(exams, 2):
             if periods[first] == periods[second]:
-                raise Rejected(f"in the timetable, exams {raw.labels[first]} and {raw.labels[second]} clash")
+                raise Rejected(f"in the timetable, exams {labels[first]} and {labels[second]} clash")
             cost += weight * penalty[periods[first]][periods[second]]
-    require(raw.allowed[np.arange(len(periods)), periods].all(), "the timetable has an exam in a period that is barred")
-    assignment = Assignment(np.array(periods, np.int32), seating)
-    if broken := breaches(raw.instance, assignment):
-        raise Rejected(f"the timetable breaks a rule: {broken[0].text}")
-    parts = cost_parts(raw.instance, assignment)
-    return cost + sum(parts.get(name, 0) for name in OFFICE_COSTS)
+    return cost
+
+
+def _check_limits(instance: CheckerInstance, day_of_exam: list[int]) -> None:
+    """Under a limit of n exams in d days, each exam of a student lies d days or more before the n-th after it."""
+    for limit in instance.office.at_most:
+        for exams, weight in instance.students:
+            days = sorted(day_of_exam[exam] for exam in exams)
+            if weight and any(last - first < limit.days for first, last in zip(days, days[limit.exams :])):  # noqa: B905
+                raise Rejected(f"{BROKEN}: {limit}")
+
+
+def _rooms_cost(instance: CheckerInstance, periods: list[int], seating: Seating) -> int:
+    office, cost = instance.office, 0
+    occupants = defaultdict(list)
+    for exam, rooms in enumerate(seating):
+        require(
+            _seats_all(instance, exam, rooms), f"{BROKEN}: the rooms of exam {instance.labels[exam]} do not suit it"
+        )
+        for number in rooms:
+            occupants[periods[exam], number].append(exam)
+    for (period, number), exams in occupants.items():
+        room = office.rooms[number]
+        where = f"{BROKEN}: room {room.name} in period {period}"
+        require(period not in room.closed, f"{where} is closed")
+        require(sum(seating[exam][number] for exam in exams) <= room.seats, f"{where} has too few seats")
+        require(len(exams) == 1 or instance.alone.isdisjoint(exams), f"{where} is shared by an exam that must be alone")
+        cost += room.penalty * len(exams)
+        if office.competition and office.minutes:
+            cost += office.competition.mixed_durations * (len({office.minutes[exam] for exam in exams}) - 1)
+    return cost
+
+
+def _seats_all(instance: CheckerInstance, exam: int, rooms: dict[int, int]) -> bool:
+    """Whether an exam's students fill exactly these seats, each in a room that they may use, and in few enough."""
+    parties, most = instance.parties[exam], instance.office.max_rooms
+    demands = [(party.size, [place for place, room in enumerate(rooms) if room in party.rooms]) for party in parties]
+    return (
+        sum(rooms.values()) == sum(party.size for party in parties)
+        and bool(rooms) == bool(parties)
+        and all(any(room in party.rooms for party in parties) for room in rooms)
+        and (not most or len(rooms) <= most)
+        and placed(demands, list(rooms.values()), Watch()) is not None
+    )
