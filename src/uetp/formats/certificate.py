@@ -20,7 +20,8 @@ from uetp.run.options import OnProgress, asks_to_stop, checked_seconds, checked_
 from uetp.run.results import Progress
 from uetp.run.supervise import supervise
 
-BYTES_ONCE_READ = {b",": 40, b"[": 90, b"{": 200, b":": 100, b'"': 15}  # What Python makes of each, about.
+# About how many bytes Python's objects take for each of these marks in a JSON text.
+BYTES_ONCE_READ = {b",": 40, b"[": 90, b"{": 200, b":": 100, b'"': 15}
 
 
 def verify(
@@ -65,7 +66,8 @@ def verify(
         return replace(verdict, stop_reason=stopped)
     if verdict.valid:
         try:
-            _write_formulas(check, folder)
+            if folder:
+                _write_formulas(check, folder)
         except Rejected as rejection:
             return Verification(valid=False, reason=str(rejection))
         report()
@@ -88,9 +90,7 @@ def _checked_folder(folder: Path) -> Path:
     return folder
 
 
-def _write_formulas(check: Check, folder: Path | None) -> None:
-    if folder is None:
-        return
+def _write_formulas(check: Check, folder: Path) -> None:
     if not any(each.kind == "sat" for each in check.subproblems):
         warnings.warn("no formula was written: the certificate has no SAT argument", stacklevel=3)
     for number, formula in check.formulas():

@@ -48,5 +48,6 @@ def instance_files(instance: Instance, path: Path, suffix: str) -> dict[Path, st
 
 
 def model_file(instance: Instance, suffix: str, method: str, subproblem: str | None) -> bytes:
+    """The MIP of the instance, or of one subproblem, as an .lp or .mps file."""
     problem = named_piece(instance, subproblem).unmerged if subproblem else united(instance.problem, instance.leaders)
     return model_text(problem, method, suffix)

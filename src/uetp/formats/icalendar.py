@@ -15,19 +15,20 @@ from uetp.model.calendar import Calendar
 from uetp.model.publication import UNUSABLE, Publication
 
 FIRST_SECOND = int(datetime(2025, 1, 1, tzinfo=UTC).timestamp())  # A SEQUENCE has 31 bits, which last 68 years.
-LINE_BYTES = 75
+LINE_BYTES = 75  # The longest line that the format allows.
 
 
-def as_icalendar(shown: Publication, calendar: Calendar, faults: Sequence[Breach]) -> bytes:
+def as_icalendar(published: Publication, calendar: Calendar, faults: Sequence[Breach]) -> bytes:
+    """The file's bytes. If the timetable has `faults`, each event is marked as tentative, and says why."""
     second, faulty = int(time.time()) + 1, {exam for fault in faults for exam in fault.exams}
     lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//uetp//Exam timetable//EN"]
-    for exam, label in enumerate(shown.labels):
+    for exam, label in enumerate(published.labels):
         lines += [
             "BEGIN:VEVENT",
             f"UID:{hashlib.sha256(label.encode(errors='backslashreplace')).hexdigest()[:32]}@uetp",
             f"SEQUENCE:{max(0, second - FIRST_SECOND)}",
             f"DTSTAMP:{_moment(datetime.fromtimestamp(second, UTC))}",
-            *_details(shown, calendar, exam),
+            *_details(published, calendar, exam),
         ]
         if faults:
             remark = ": this exam has a clash, or breaks a rule." if exam in faulty else "."
@@ -38,13 +39,13 @@ def as_icalendar(shown: Publication, calendar: Calendar, faults: Sequence[Breach
     return data
 
 
-def _details(shown: Publication, calendar: Calendar, exam: int) -> Iterator[str]:
-    yield f"SUMMARY:{_text(': '.join(filter(None, (shown.labels[exam], shown.titles[exam]))))}"
-    yield f"DTSTART:{_moment(calendar[shown.periods[exam]].start)}"
-    if end := shown.end(exam):
+def _details(published: Publication, calendar: Calendar, exam: int) -> Iterator[str]:
+    yield f"SUMMARY:{_text(': '.join(filter(None, (published.labels[exam], published.titles[exam]))))}"
+    yield f"DTSTART:{_moment(calendar[published.periods[exam]].start)}"
+    if end := published.end(exam):
         yield f"DTEND:{_moment(end)}"
-    if rooms := shown.seating[exam]:
-        yield f"LOCATION:{_text('; '.join(shown.room_names[room] for room in rooms))}"
+    if rooms := published.seating[exam]:
+        yield f"LOCATION:{_text('; '.join(published.room_names[room] for room in rooms))}"
 
 
 def _moment(moment: datetime) -> str:
@@ -52,13 +53,13 @@ def _moment(moment: datetime) -> str:
 
 
 def _text(text: str) -> str:
-    """Escaped. The format has no way to write a control character other than a tab or a line break."""
+    """Escape a text. The format has no way to write a control character other than a tab or a line break."""
     escaped = re.sub(r"\r\n?|\n", r"\\n", re.sub(r"[\\;,]", r"\\\g<0>", text))
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", "\ufffd", escaped)
 
 
 def _folded(line: str) -> bytes:
-    """A long line goes on after a space on the next, and is cut only between characters."""
+    """Encode a line. A long one goes on after a space on the next, and is cut only between characters."""
     rest, parts = line.encode(errors="replace"), []
     while len(rest) > LINE_BYTES:
         parts.append(rest[:LINE_BYTES].decode(errors="ignore").encode())

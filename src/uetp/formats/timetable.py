@@ -1,4 +1,4 @@
-"""Timetable files: `exam period` lines, `exam period;` pairs on one line, our own JSON, and tables."""
+"""Timetable files: `exam period` lines, `exam period;` pairs on one line, our inner JSON, and tables."""
 
 import json
 import re
@@ -14,7 +14,7 @@ from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.tables.sheet import Unreadable, listed, note
 from uetp.formats.tables.spreadsheets import RECORD_SHEET
 from uetp.formats.tables.times.periods import FROM_ZERO, PeriodIndex
-from uetp.formats.tables.timetable import ROOMS_UNUSED, Exams, read_table
+from uetp.formats.tables.timetable import ROOMS_UNUSED, ExamFinder, read_table
 from uetp.formats.text import TextFile, is_plain, whole
 from uetp.model.calendar import Calendar
 from uetp.model.data import Instance, Label, checked_instance
@@ -23,23 +23,26 @@ from uetp.run.scoring import evaluate
 
 JSON_FORMAT = "uetp-timetable"
 PLAIN_VERSION, ROOMS_VERSION = JSON_VERSIONS = (1, 2)
+# A last line that gives the cost, and then the normalized cost in brackets.
 _CLAIM = re.compile(r"^[ \t]*([0-9]{1,18})\([0-9.,eE+-]+\)\s*\Z", re.MULTILINE)
+# A label that is written as a JSON string, and its period.
 _QUOTED = re.compile(r'\s*("(?:[^"\\]|\\.)*")\s+(\S+)\s*')
 
 Entry = tuple[int | None, str, str]  # The line, the exam and the period, as written.
 
 
 def as_lines(timetable: Mapping[Label, int], calendar: Calendar | None = None) -> str:
-    """A label that is more than one plain word is written as a JSON string."""
+    """An `exam period` line for each exam. A label that is more than one plain word is written as a JSON string."""
 
     def written(label: str) -> str:
         return label if is_plain(label) else json.dumps(label, ensure_ascii=not label.isprintable())
 
     names = {period.name for period in calendar or ()}
-    unclear = calendar and calendar[0].name != "0" and all(str(period) in names for period in timetable.values())
-    return f"{FROM_ZERO}\n" * bool(unclear) + "".join(
-        f"{written(str(exam))} {period}\n" for exam, period in timetable.items()
-    )
+    lines = "".join(f"{written(str(exam))} {period}\n" for exam, period in timetable.items())
+    # Where the numbers could be taken for the calendar's inner names, a first line says that they are not.
+    if calendar and calendar[0].name != "0" and all(str(period) in names for period in timetable.values()):
+        return f"{FROM_ZERO}\n{lines}"
+    return lines
 
 
 def as_json(fields: Mapping[str, object]) -> str:
@@ -55,7 +58,7 @@ def read_timetable(
 
     A `partial` one may lack new exams, and have exams that are gone. A UserWarning names both.
     """
-    path, exams = checked_path(path), Exams(checked_instance(instance), partial)
+    path, exams = checked_path(path), ExamFinder(checked_instance(instance), partial)
     data, encoding = read_bytes(path), None if encoding is None else checked_encoding(encoding)
     if instance.office.competition and path.suffix.lower() == ".sln":
         return read_solution(TextFile(path, data, encoding), instance)
@@ -86,12 +89,13 @@ def read_timetable(
     return timetable
 
 
-def _add_rooms(timetable: Timetable, instance: Instance, seating: Seating, places: StudentRooms) -> None:
-    rooms = instance.office.rooms
-    timetable.rooms = {exam: own for exam, own in labelled_rooms(instance, seating).items() if exam in timetable}
+def _add_rooms(timetable: Timetable, instance: Instance, seating: Seating, student_rooms: StudentRooms) -> None:
+    timetable.rooms = {exam: rooms for exam, rooms in labelled_rooms(instance, seating).items() if exam in timetable}
     timetable.places = {
-        instance.exams[exam]: {instance.students[student]: rooms[room].name for student, room in own.items()}
-        for exam, own in places.items()
+        instance.exams[exam]: {
+            instance.students[student]: instance.office.rooms[room].name for student, room in known.items()
+        }
+        for exam, known in student_rooms.items()
     } or None
 
 
@@ -99,13 +103,12 @@ def _is_json(source: TextFile) -> bool:
     return source.text.lstrip().startswith("{")
 
 
-def _read_text(source: TextFile, exams: Exams) -> dict[int, int]:
+def _read_text(source: TextFile, exams: ExamFinder) -> dict[int, int]:
     instance, is_json = exams.instance, _is_json(source)
-    entries = list(_json_entries(source) if is_json else _text_entries(source, exams.index))
+    entries = _json_entries(source) if is_json else list(_text_entries(source, exams.index))
     index = PeriodIndex(instance.periods, instance.calendar)
-    numbers = [entry[2] for entry in entries]
     try:
-        numbered = index.numbering(numbers, is_json or FROM_ZERO in source.text)
+        numbered = index.numbering([period for _, _, period in entries], is_json or FROM_ZERO in source.text)
     except Unreadable as reason:
         if not _is_as_released(source, entries, instance.periods):
             raise source.error(None, str(reason)) from None
@@ -129,7 +132,7 @@ def _read_text(source: TextFile, exams: Exams) -> dict[int, int]:
 
 
 def _is_as_released(source: TextFile, entries: list[Entry], periods: int) -> bool:
-    """Whether uetp 0.1 may have written it. That counted from 0, and did not say so."""
+    """Whether uetp 0.1 may have written the file. That release counted periods from 0, and did not say so."""
     timetable = {
         label: period for _, label, text in entries if (period := whole(text)) is not None and period < periods
     }
@@ -163,18 +166,17 @@ def _unquoted(text: str) -> str | None:
         return None
 
 
-def _json_entries(source: TextFile) -> Iterator[Entry]:
+def _json_entries(source: TextFile) -> list[Entry]:
     document = source.json()
     if document.get("format") == JSON_FORMAT and whole(str(document.get("version"))) not in JSON_VERSIONS:
         raise source.error(None, f"it has format version {quoted(document.get('version'))}: upgrade uetp to read it")
     timetable = document.get("timetable", document)
     if not isinstance(timetable, dict):
         raise source.error(None, "it holds no timetable")
-    for exam, period in timetable.items():
-        yield None, exam, str(period)
+    return [(None, exam, str(period)) for exam, period in timetable.items()]
 
 
-def _json_rooms(source: TextFile, exams: Exams) -> tuple[Seating, StudentRooms] | None:
+def _json_rooms(source: TextFile, exams: ExamFinder) -> tuple[Seating, StudentRooms] | None:
     document, instance = source.json(), exams.instance
     if "timetable" not in document or document.get("rooms") is None:
         return None
@@ -185,11 +187,11 @@ def _json_rooms(source: TextFile, exams: Exams) -> tuple[Seating, StudentRooms] 
 
     def cells(field: str, what: str) -> Iterator[tuple[int, str, object]]:
         given = document[field]
-        if not isinstance(given, dict) or not all(isinstance(own, dict) for own in given.values()):
+        if not isinstance(given, dict) or not all(isinstance(cell, dict) for cell in given.values()):
             raise Unreadable(f"`{field}` must map each exam to {what}")
-        for label, own in given.items():
+        for label, inner in given.items():
             if (exam := exams.find(label)) is not None:
-                yield from ((exam, key, value) for key, value in own.items())
+                yield from ((exam, key, value) for key, value in inner.items())
 
     def find_room(name: object) -> int | None:
         if (room := rooms.find(str(name))) is None and not exams.partial:
@@ -197,16 +199,17 @@ def _json_rooms(source: TextFile, exams: Exams) -> tuple[Seating, StudentRooms] 
         return room
 
     seating: Seating = [{} for _ in instance.exams]
-    places: StudentRooms = {}
+    student_rooms: StudentRooms = {}
     try:
         for exam, name, seats in cells("rooms", "its rooms and their seats"):
             if (count := whole(str(seats))) is None or count > MOST_SEATS:
                 raise Unreadable(f"{quoted(seats)} is not a number of seats: give a whole number")
             if (room := find_room(name)) is not None:
                 seating[exam][room] = seating[exam].get(room, 0) + count
-        for exam, label, place in cells("places", "its students and their rooms") if document.get("places") else ():
-            if (room := find_room(place)) is not None and (student := students.find(label)) is not None:
-                places.setdefault(exam, {})[student] = room
+        if document.get("places"):
+            for exam, label, value in cells("places", "its students and their rooms"):
+                if (room := find_room(value)) is not None and (student := students.find(label)) is not None:
+                    student_rooms.setdefault(exam, {})[student] = room
     except Unreadable as reason:
         raise source.error(None, str(reason)) from None
-    return seating, places
+    return seating, student_rooms

@@ -66,23 +66,25 @@ def write(
             raise file_error(path, None, "the result has no timetable to write: see its explanation")
         if dry_run:
             return [path]
-        shown = Publication(instance, seated(instance, timetable))
-        if not shown.score.feasible:
+        published = Publication(instance, seated(instance, timetable))
+        if not published.score.feasible:
             warnings.warn(f"{UNUSABLE.lower()}: uetp evaluate lists what is wrong", stacklevel=2)
-        for warning in shown.held_rooms:
+        for warning in published.held_rooms:
             warnings.warn(warning, stacklevel=2)
         if suffix in PAGE_SUFFIXES:
             known = result if isinstance(result, Result) and bound is None else bound
-            text = page.page(shown, known, path.stem if title is None else title, name_students)
+            text = page.page(published, known, path.stem if title is None else title, name_students)
             files = {path: text.encode(errors="replace")}
         else:
-            files = {path: _timetable_file(suffix, shown, result, timetable, by)}
-    for each, data in () if dry_run else files.items():
-        write_atomically(each, data)
+            files = {path: _timetable_file(suffix, published, result, timetable, by)}
+    if not dry_run:
+        for each, data in files.items():
+            write_atomically(each, data)
     return list(files)
 
 
 def _check_form(path: Path, suffix: str, instance: Instance) -> None:
+    """Refuse a form that this instance cannot be written in, before any time is spent."""
     if suffix == ".ics" and not instance.calendar:
         raise file_error(path, None, "an iCalendar file needs dates: add --calendar FILE")
     if suffix == ".xlsx":
@@ -91,45 +93,50 @@ def _check_form(path: Path, suffix: str, instance: Instance) -> None:
         page.check_installed()
 
 
-def _timetable_file(suffix: str, shown: Publication, result: object, timetable: Mapping[Label, int], by: str) -> bytes:
+def _timetable_file(
+    suffix: str, published: Publication, result: object, timetable: Mapping[Label, int], by: str
+) -> bytes:
     # The files of a plain instance keep their columns and sheets, unless they hold a solver's best effort.
-    faults = shown.faults if isinstance(result, Result) or not shown.is_plain else []
+    faults = published.faults if isinstance(result, Result) or not published.is_plain else []
     if suffix in (".csv", ".tsv"):
-        return spreadsheets.as_csv(views.view(shown, by, faults), "," if suffix == ".csv" else "\t")
-    if suffix == ".sln" and shown.instance.office.competition:
-        return solution_text(shown.instance, shown.assignment).encode()
+        return spreadsheets.as_csv(views.view(published, by, faults), "," if suffix == ".csv" else "\t")
+    if suffix == ".sln" and published.instance.office.competition:
+        return solution_text(published.instance, published.assignment).encode()
     if suffix == ".xlsx":
-        return spreadsheets.as_workbook(shown, faults)
-    if suffix == ".ics" and shown.instance.calendar:
-        return as_icalendar(shown, shown.instance.calendar, faults)
-    timetable = {exam: int(period) for exam, period in timetable.items() if exam not in shown.instance.office.skipped}
+        return spreadsheets.as_workbook(published, faults)
+    if suffix == ".ics" and published.instance.calendar:
+        return as_icalendar(published, published.instance.calendar, faults)
+    timetable = {
+        exam: int(period) for exam, period in timetable.items() if exam not in published.instance.office.skipped
+    }
     if suffix == ".json":
-        return as_json(_fields(shown, result, timetable, faults)).encode()
-    if shown.room_names:
+        return as_json(_fields(published, result, timetable, faults)).encode()
+    if published.room_names:
         warnings.warn("a list of exams and periods holds no rooms: write .xlsx, .csv or .json", stacklevel=3)
     remarks = [f"{UNUSABLE}:", *(fault.text for fault in faults)] if faults else []
     comments = "".join(f"# {' '.join(remark.split())}\n" for remark in remarks)
-    return (comments + as_lines(timetable, shown.instance.calendar)).encode(errors="backslashreplace")
+    return (comments + as_lines(timetable, published.instance.calendar)).encode(errors="backslashreplace")
 
 
 def _fields(
-    shown: Publication, result: object, timetable: Mapping[Label, int], faults: list[Breach]
+    published: Publication, result: object, timetable: Mapping[Label, int], faults: list[Breach]
 ) -> dict[str, object]:
+    """What a JSON file holds: a result's fields, if there is one, and the timetable with its rooms and faults."""
     fields: dict[str, object] = {}
     if isinstance(result, Result):
         fields = vars(result) | {"subproblems": list(map(asdict, result.subproblems))}
     fields["timetable"] = {str(exam): period for exam, period in timetable.items()}
     if faults:
         fields["problems"] = [fault.text for fault in faults]
-    if names := shown.room_names:
-        students = shown.instance.students
+    if names := published.room_names:
+        students = published.instance.students
         fields["rooms"] = {
             label: {names[room]: seats for room, seats in rooms.items()}
-            for label, rooms in zip(shown.labels, shown.seating, strict=True)
+            for label, rooms in zip(published.labels, published.seating, strict=True)
         }
         fields["places"] = {
-            shown.labels[exam]: {str(students[student]): names[room] for student, room in own.items()}
-            for exam, own in shown.student_rooms.items()
+            published.labels[exam]: {str(students[student]): names[room] for student, room in rooms.items()}
+            for exam, rooms in published.student_rooms.items()
         }
     return fields
 
@@ -137,6 +144,7 @@ def _fields(
 def _problem_files(
     path: Path, suffix: str, instance: Instance, model: str | None, subproblem: str | None, dry_run: bool
 ) -> dict[Path, bytes]:
+    """The files that hold the instance itself, or its MIP."""
     if has_constraints(instance):
         warnings.warn(
             f"{path} leaves out the seats, rooms, limits and rules of order: it is a relaxation", stacklevel=3

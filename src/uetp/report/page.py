@@ -19,26 +19,28 @@ from uetp.run.decomposition import identify
 from uetp.run.results import LowerBound, Result
 from uetp.run.solver import lower_bound
 
-BOUND_SECONDS = 10
-HARDEST_HIT = 10
-MOST_LISTED = 50
+BOUND_SECONDS = 10  # For a new bound, where none is given: as long as a person will wait for a page.
+HARDEST_HIT = 10  # So many of the students who pay most are listed.
+MOST_LISTED = 50  # Clashes, or broken rules. A longer list would bury the timetable.
 
-Context = dict[str, Any]
+Context = dict[str, Any]  # The values that the templates read, by name.
 
 
 def check_installed() -> None:
+    """Raise `InputError` unless the libraries that the report needs are there."""
     if not (find_spec("jinja2") and find_spec("matplotlib")):
         raise InputError("the report needs Jinja2 and matplotlib: install them, or uetp with its extra 'report'")
 
 
-def page(shown: Publication, bounded: Result | LowerBound | None, title: str, name_students: bool) -> str:
+def page(published: Publication, bound: Result | LowerBound | None, title: str, name_students: bool) -> str:
+    """The report's HTML. If `bound` is missing, or is for another instance, a new one is worked out."""
     import jinja2
 
-    instance = shown.instance
-    pieces = reduce(instance.problem, instance.leaders).pieces if shown.is_plain else []
-    names = [identify(instance, piece)[0] for piece in pieces] if shown.is_plain else None
-    if bounded is None or not _is_about(bounded, instance, names):
-        bounded = lower_bound(instance, BOUND_SECONDS, start=dict(zip(instance.exams, shown.periods, strict=True)))
+    instance = published.instance
+    pieces = reduce(instance.problem, instance.leaders).pieces if published.is_plain else []
+    names = [identify(instance, piece)[0] for piece in pieces] if published.is_plain else None
+    if bound is None or not _is_about(bound, instance, names):
+        bound = lower_bound(instance, BOUND_SECONDS, start=dict(zip(instance.exams, published.periods, strict=True)))
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_source),
         autoescape=True,
@@ -47,7 +49,7 @@ def page(shown: Publication, bounded: Result | LowerBound | None, title: str, na
         lstrip_blocks=True,
     )
     environment.filters["count"] = "{:,}".format
-    timetable = _timetable(shown)
+    timetable = _timetable(published)
     return environment.get_template("page.html").render(
         title=title,
         style=_source("page.css"),
@@ -55,15 +57,15 @@ def page(shown: Publication, bounded: Result | LowerBound | None, title: str, na
         instance=instance,
         calendar=instance.calendar,
         name_students=name_students,
-        plain=shown.is_plain,
-        hardest=_hardest(shown),
+        plain=published.is_plain,
+        hardest=_hardest(published),
         rooms=instance.office.rooms,
-        room_groups=column_groups(len(shown.room_names)),
-        doors=doors(shown, name_students) if shown.room_names else {},
-        searched=_searched(shown, timetable, name_students),
+        room_groups=column_groups(len(published.room_names)),
+        doors=doors(published, name_students) if published.room_names else {},
+        searched=_searched(published, timetable, name_students),
         **timetable,
-        **_verdict(shown, bounded, name_students),
-        **(_subproblems(shown, bounded, pieces) if shown.is_plain else {}),
+        **_verdict(published, bound, name_students),
+        **(_subproblems(published, bound, pieces) if published.is_plain else {}),
     )
 
 
@@ -71,111 +73,116 @@ def _source(name: str) -> str:
     return (files(__package__) / name).read_text("utf-8")
 
 
-def _verdict(shown: Publication, bounded: Result | LowerBound, name_students: bool) -> Context:
-    """The page never says who has extra time or a room of their own, and names no student unless it is asked to."""
-    score, office = shown.score, shown.instance.office
+def _verdict(published: Publication, bound: Result | LowerBound, name_students: bool) -> Context:
+    """What the page says of the cost, the bound and the faults.
+
+    It never says who has extra time or a room of their own, and names no student unless it is asked to.
+    """
+    score, office = published.score, published.instance.office
     texts = [
         fault.text if name_students and not fault.confidential else fault.unnamed or fault.text
-        for fault in shown.faults
+        for fault in published.faults
     ]
-    explanation = bounded.explanation
+    explanation = bound.explanation
     private = not name_students or any(each.has_extra_time or each.rooms for each in office.arrangements.values())
-    if explanation and private and not shown.is_plain:  # It may name a student who is caught.
+    if explanation and private and not published.is_plain:  # The explanation may name a student.
         explanation = "No timetable keeps every rule: uetp solve says why."
     return {
         "score": score,
         "unusable": UNUSABLE,
-        "bound": bounded.lower_bound if isinstance(bounded, Result) else bounded.value,
+        "bound": bound.lower_bound if isinstance(bound, Result) else bound.value,
         "explanation": explanation,
         "clashes": [text if name_students else text[0].upper() + text[1:] for text in texts[: len(score.clashing)]],
         "broken": texts[len(score.clashing) :],
         "most_listed": MOST_LISTED,
         "parts": [(name.replace("_", " "), amount) for name, amount in (score.cost_parts or {}).items() if amount],
-        "divided": sum(len(rooms) > 1 for rooms in shown.seating),
-        "held_rooms": shown.held_rooms,
+        "divided": sum(len(rooms) > 1 for rooms in published.seating),
+        "held_rooms": published.held_rooms,
         "skipped": office.skipped,
     }
 
 
-def _timetable(shown: Publication) -> Context:
-    instance, calendar, minutes = shown.instance, shown.instance.calendar, shown.instance.office.minutes
+def _timetable(published: Publication) -> Context:
+    instance, calendar, minutes = published.instance, published.instance.calendar, published.instance.office.minutes
     when = list(map(str, calendar)) if calendar else [f"Period {n}" for n in range(instance.periods)]
     in_period: list[list[int]] = [[] for _ in when]
-    for exam in shown.order:
-        in_period[shown.periods[exam]].append(exam)
+    for exam in published.order:
+        in_period[published.periods[exam]].append(exam)
 
     def lasts(exam: int) -> str:
-        if (end := shown.end(exam)) and not shown.is_plain:
+        if (end := published.end(exam)) and not published.is_plain:
             return f"until {end:%H:%M}"
         return f"{minutes[exam]} minutes" if minutes else ""
 
     return {
-        "labels": shown.labels,
-        "titles": shown.titles,
+        "labels": published.labels,
+        "titles": published.titles,
         "sizes": instance.enrolled.exam_sizes.tolist(),
-        "placed": shown.periods,
-        "lasts": list(map(lasts, range(len(shown.labels)))),
-        "room_names": shown.room_names,
-        "seating": shown.seating,
-        "detailed": bool(minutes or shown.room_names or any(shown.titles)),
+        "placed": published.periods,
+        "lasts": list(map(lasts, range(len(published.labels)))),
+        "room_names": published.room_names,
+        "seating": published.seating,
+        "detailed": bool(minutes or published.room_names or any(published.titles)),
         "when": when,
         "spelled": [f"{_day(period.start)}, {period.start:%H:%M}" for period in calendar] if calendar else when,
         "in_period": in_period,
         "days": _days(instance),
-        "seats": shown.seats,
-        "limited": shown.has_seat_limits,
-        "most_seats": max(1, *(max(used, available or 0) for used, available in shown.seats)),
+        "seats": published.seats,
+        "limited": published.has_seat_limits,
+        "most_seats": max(1, *(max(used, available or 0) for used, available in published.seats)),
     }
 
 
-def _searched(shown: Publication, timetable: Context, name_students: bool) -> Context:
+def _searched(published: Publication, timetable: Context, name_students: bool) -> Context:
     """What search.js looks in."""
-    instance = shown.instance
-    enrolments = enumerate(instance.enrolled.students) if name_students else ()
+    instance = published.instance
+    students = []
+    if name_students:
+        for student, exams in enumerate(instance.enrolled.students):
+            rooms = [(exam, published.room_of(exam, student)) for exam in exams]
+            students.append((str(instance.students[student]), published.name(student), rooms))
     return {
-        "exams": shown.labels,
-        "rooms": shown.room_names,
-        "seating": [list(rooms.items()) for rooms in shown.seating],
-        "students": [
-            (str(instance.students[student]), shown.name(student), [(e, shown.room_of(e, student)) for e in exams])
-            for student, exams in enrolments
-        ],
+        "exams": published.labels,
+        "rooms": published.room_names,
+        "seating": [list(rooms.items()) for rooms in published.seating],
+        "students": students,
     } | {name: timetable[name] for name in ("titles", "placed", "lasts", "when")}
 
 
-def _hardest(shown: Publication) -> list[tuple[Label, int, list[int]]]:
-    instance, paid = shown.instance, _paid(shown.instance, shown.assignment.periods)
+def _hardest(published: Publication) -> list[tuple[Label, int, list[int]]]:
+    """The students who pay most: each one's label, penalty, and exams in order of time."""
+    instance, paid = published.instance, _paid(published.instance, published.assignment.periods)
     return [
         (
             instance.students[student],
             int(paid[student]),
-            sorted(instance.enrolled.students[student].tolist(), key=shown.periods.__getitem__),
+            sorted(instance.enrolled.students[student].tolist(), key=published.periods.__getitem__),
         )
         for student in np.argsort(-paid, kind="stable")[:HARDEST_HIT].tolist()
         if paid[student]
     ]
 
 
-def _subproblems(shown: Publication, bounded: Result | LowerBound, pieces: Sequence[Piece]) -> Context:
+def _subproblems(published: Publication, bound: Result | LowerBound, pieces: Sequence[Piece]) -> Context:
     from uetp.report import pictures
 
     return {
         "subproblems": [
-            (part, piece.unmerged.score(shown.assignment.periods[piece.exams])[0])
-            for part, piece in zip(bounded.subproblems, pieces, strict=True)
+            (part, piece.unmerged.score(published.assignment.periods[piece.exams])[0])
+            for part, piece in zip(bound.subproblems, pieces, strict=True)
         ][::-1],
         "graph_picture": pictures.conflict_graph([piece.unmerged for piece in pieces[::-1]]) if pieces else None,
-        "degree_picture": pictures.degrees(shown.instance.enrolled),
+        "degree_picture": pictures.degrees(published.instance.enrolled),
         "drawn": pictures.MOST_EXAMS,
     }
 
 
-def _is_about(bounded: Result | LowerBound, instance: Instance, names: list[str] | None) -> bool:
-    """A bound of another instance, such as one with more rules, need not hold for this one."""
-    if names not in (None, [part.name for part in bounded.subproblems]):  # The fingerprint ignores the input's order.
+def _is_about(bound: Result | LowerBound, instance: Instance, names: list[str] | None) -> bool:
+    """Whether a bound is this instance's. That of another, such as one with more rules, need not hold here."""
+    if names not in (None, [part.name for part in bound.subproblems]):  # The fingerprint ignores the input's order.
         return False
     try:
-        return bool(bounded.certificate()["fingerprint"] == fingerprint(instance))
+        return bool(bound.certificate()["fingerprint"] == fingerprint(instance))
     except InputError:
         return False
 
@@ -194,10 +201,9 @@ def _paid(instance: Instance, periods: Indices) -> Totals:
 def _days(instance: Instance) -> dict[str, list[int]]:
     """The periods under each heading of the grid."""
     days: dict[str, list[int]] = {}
-    for number in range(instance.periods):
-        start = instance.calendar[number].start if instance.calendar else None
-        days.setdefault(_day(start) if start else "", []).append(number)
-    return days
+    for number, period in enumerate(instance.calendar or ()):
+        days.setdefault(_day(period.start), []).append(number)
+    return days or {"": list(range(instance.periods))}
 
 
 def _day(start: datetime) -> str:

@@ -12,18 +12,19 @@ from matplotlib.figure import Figure
 
 from uetp.problem import Problem
 
-MOST_SUBPROBLEMS = 6
+MOST_SUBPROBLEMS = 6  # Two rows of three stay legible.
 MOST_EXAMS = 120  # Of a subproblem; more would be a blot.
-MOST_EDGES = 1500
+MOST_EDGES = 1500  # Of a subproblem; only its heaviest are drawn.
 INK = "#1f5f8b"
 
 
 def conflict_graph(problems: list[Problem]) -> str:
-    shown = problems[:MOST_SUBPROBLEMS]
-    columns = min(3, len(shown))
-    rows = math.ceil(len(shown) / columns)
-    figure = Figure(figsize=(6.4, 4.2 if len(shown) <= 2 else 2.4 * rows), layout="constrained")
-    for number, problem in enumerate(shown, 1):
+    """A drawing of each subproblem's heaviest exams, and of the edges between them."""
+    drawn = problems[:MOST_SUBPROBLEMS]
+    columns = min(3, len(drawn))
+    rows = math.ceil(len(drawn) / columns)
+    figure = Figure(figsize=(6.4, 4.2 if len(drawn) <= 2 else 2.4 * rows), layout="constrained")
+    for number, problem in enumerate(drawn, 1):
         axes = figure.add_subplot(rows, columns, number)
         axes.set_title(f"{number}: {problem.exams} exams", fontsize=10)
         _draw_graph(problem, axes)
@@ -31,6 +32,7 @@ def conflict_graph(problems: list[Problem]) -> str:
 
 
 def degrees(problem: Problem) -> str:
+    """A scatter plot of each exam's degree against its weighted degree."""
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes = figure.add_subplot()
     axes.scatter(problem.graph.lengths, problem.weighted_degrees, s=14, alpha=0.6, color=INK, linewidths=0)

@@ -14,31 +14,34 @@ class Sitting(NamedTuple):
     exam: int
     seats: int
     elsewhere: list[int]
+    """The exam's other rooms."""
     roll: list[tuple[str, str]]
     """Each student's name and id, if students are named."""
 
 
 class Door(NamedTuple):
+    """The page for a room's door in one period: the seats that are used, and the exams inside."""
+
     used: int
     sittings: list[Sitting]
 
 
-def doors(shown: Publication, name_students: bool) -> dict[tuple[int, int], Door]:
-    """For each (period, room) that is used."""
-    instance, found = shown.instance, {}
-    ranked = sorted(range(len(instance.students) if name_students else 0), key=lambda each: roll_order(instance, each))
+def doors(published: Publication, name_students: bool) -> dict[tuple[int, int], Door]:
+    """The page for the door of each (period, room) that is used."""
+    instance, found = published.instance, {}
     rolls: dict[tuple[int, int | None], list[tuple[str, str]]] = {}
-    for student in ranked:
-        entry = shown.name(student), str(instance.students[student])
-        for exam in instance.enrolled.students[student].tolist():
-            rolls.setdefault((exam, shown.room_of(exam, student)), []).append(entry)
-    for (period, room), exams in shown.occupants.items():
+    if name_students:
+        for student in sorted(range(len(instance.students)), key=lambda each: roll_order(instance, each)):
+            entry = published.name(student), str(instance.students[student])
+            for exam in instance.enrolled.students[student].tolist():
+                rolls.setdefault((exam, published.room_of(exam, student)), []).append(entry)
+    for (period, room), exams in published.occupants.items():
         sittings = [
             Sitting(
-                exam,
-                shown.seating[exam][room],
-                [other for other in shown.seating[exam] if other != room],
-                rolls.get((exam, room), []),
+                exam=exam,
+                seats=published.seating[exam][room],
+                elsewhere=[other for other in published.seating[exam] if other != room],
+                roll=rolls.get((exam, room), []),
             )
             for exam in exams
         ]

@@ -35,8 +35,8 @@ function examLine(exam) {
 function roomLine(room) {
   const inPeriod = data.when.map(() => []);
   data.seating.forEach((rooms, exam) => {
-    const own = rooms.find(([number]) => number === room);
-    if (own) inPeriod[data.placed[exam]].push([isolated(data.exams[exam]), ` (${own[1]})`]);
+    const here = rooms.find(([number]) => number === room);
+    if (here) inPeriod[data.placed[exam]].push([isolated(data.exams[exam]), ` (${here[1]})`]);
   });
   const items = inPeriod.flatMap((exams, period) =>
     exams.length ? [element("li", [doorLink(period, room, data.when[period]), ": ", ...joined(exams)])] : [],

@@ -1,6 +1,6 @@
 """Read the rooms of a timetable's tables.
 
-Each sheet gives an exam's rooms in its own way: as a row for each room, or as a row for each student. A sheet that
+Each sheet gives an exam's rooms in its sheets way: as a row for each room, or as a row for each student. A sheet that
 differs from what our workbook remembers was edited, and wins over those that do not.
 """
 
@@ -26,6 +26,8 @@ SEATS_FILLER = Vocabulary(f"{SEATS_HEADING.text} used taken allocated assigned s
 
 
 class RoomRow(NamedTuple):
+    """One row of a table that puts an exam, or one of its students, in a room."""
+
     line: int
     exam: int
     room: str
@@ -34,13 +36,15 @@ class RoomRow(NamedTuple):
     """None on a sheet that does not list students."""
 
 
-class Account(NamedTuple):
-    """What one sheet says of one exam."""
+class SheetRooms(NamedTuple):
+    """The rooms that one sheet gives one exam."""
 
     sheet: Sheet
     lines: dict[Room | None, int]
+    """The first line that names each room, and under None, the first that names no room."""
     seats: dict[Room, int]
-    places: dict[int, Room] | None
+    student_rooms: dict[int, Room] | None
+    """None on a sheet that does not list students."""
 
 
 def room_columns(header: Sequence[str]) -> dict[str, int]:
@@ -56,43 +60,55 @@ def room_columns(header: Sequence[str]) -> dict[str, int]:
     return found | ({"student": scores.index(max(scores))} if any(scores) else {})
 
 
-class Labels:
+class WrittenLabels:
     """Finds a label as we wrote it: in a CSV file it may have an apostrophe in front."""
 
     def __init__(self, labels: Iterable[object]) -> None:
         self.labels = list(map(str, labels))
         self.index = LabelIndex(self.labels)
 
-    def find(self, sheet: Sheet, cell: str) -> int | None:
+    def unguarded(self, sheet: Sheet, cell: str) -> str:
+        """The cell without its first apostrophe, if we put that there to keep a label from being a formula."""
         found = self.index.find(cell[1:]) if cell.startswith("'") and sheet.name is None else None
-        return (
-            found if found is not None and guarded(self.labels[found]) != self.labels[found] else self.index.find(cell)
-        )
+        return cell[1:] if found is not None and guarded(self.labels[found]) != self.labels[found] else cell
+
+    def number(self, sheet: Sheet, cell: str | None) -> int | None:
+        """The number of the label in a cell; None if the cell is empty, or the label unknown."""
+        return self.index.find(self.unguarded(sheet, cell)) if cell else None
 
 
 class SeatingReader:
+    """Collects the rooms that each sheet gives each exam, and settles which sheet to believe."""
+
     def __init__(self, instance: Instance) -> None:
         self.instance, self.needed = instance, seats_needed(instance).tolist()
-        self.rooms, self.students = Labels(room.name for room in instance.office.rooms), Labels(instance.students)
+        self.rooms, self.students = (
+            WrittenLabels(room.name for room in instance.office.rooms),
+            WrittenLabels(instance.students),
+        )
         self.written: dict[int, dict[Room, int]] = {}
-        self.accounts: defaultdict[int, list[Account]] = defaultdict(list)
+        self.by_sheet: defaultdict[int, list[SheetRooms]] = defaultdict(list)
 
     def remember(self, sheet: Sheet, rows: Iterable[RoomRow]) -> None:
-        """Take in the record of what was written."""
-        self.written = {exam: self._by_room(sheet, own).seats for exam, own in _by_exam(rows).items()}
+        """Take in our workbook's hidden record of the rooms that it was written with."""
+        self.written = {exam: self._read(sheet, group).seats for exam, group in _by_exam(rows).items()}
 
     def add(self, sheet: Sheet, rows: Iterable[RoomRow]) -> None:
-        for exam, own in _by_exam(rows).items():
-            self.accounts[exam].append((self._by_room if own[0].student is None else self._by_student)(sheet, own))
+        """Take in the rows of one sheet."""
+        for exam, group in _by_exam(rows).items():
+            self.by_sheet[exam].append(self._read(sheet, group))
 
     def result(self, partial: bool) -> tuple[Seating, StudentRooms] | None:
-        """None if the file gives no room. A `partial` timetable may have rooms that are gone."""
-        if not any(each.seats or self.written.get(exam) for exam, own in self.accounts.items() for each in own):
+        """Each exam's rooms, and each student's where a sheet gives them; None if the file gives no room.
+
+        A `partial` timetable may have rooms that are gone.
+        """
+        if not any(each.seats or self.written.get(exam) for exam, sheets in self.by_sheet.items() for each in sheets):
             return None
         seating: Seating = [{} for _ in self.needed]
-        places: StudentRooms = {}
-        for exam, own in self.accounts.items():
-            chosen = self._chosen(exam, own)
+        student_rooms: StudentRooms = {}
+        for exam, sheets in self.by_sheet.items():
+            chosen = self._chosen(exam, sheets)
             for room, seats in chosen.seats.items():
                 if isinstance(room, int):
                     seating[exam][room] = seats
@@ -101,15 +117,18 @@ class SeatingReader:
                         chosen.lines[room],
                         f"there is no room {quoted(room)}: use a name from the list of rooms, and one room in a row",
                     )
-            for account in own:
-                if account.places and (account.seats == chosen.seats or chosen.seats == self.written.get(exam)):
-                    places[exam] = {who: room for who, room in account.places.items() if isinstance(room, int)}
-        return seating, places
+            for given in sheets:
+                if given.student_rooms and (given.seats == chosen.seats or chosen.seats == self.written.get(exam)):
+                    student_rooms[exam] = {
+                        who: room for who, room in given.student_rooms.items() if isinstance(room, int)
+                    }
+        return seating, student_rooms
 
-    def _chosen(self, exam: int, accounts: list[Account]) -> Account:
+    def _chosen(self, exam: int, by_sheet: list[SheetRooms]) -> SheetRooms:
+        """The sheet to believe about an exam: one that was edited, if any was. All that were must agree."""
         written = self.written.get(exam)
-        unchanged = [each for each in accounts if each.seats == written or self._lacks_rows(exam, each)]
-        edited = [each for each in accounts if each not in unchanged]
+        unchanged = [each for each in by_sheet if each.seats == written or self._lacks_rows(exam, each)]
+        edited = [each for each in by_sheet if each not in unchanged]
         for other in edited[1:]:
             if other.seats != edited[0].seats:
                 raise other.sheet.error(
@@ -120,39 +139,47 @@ class SeatingReader:
                 )
         return (edited or sorted(unchanged, key=lambda each: each.seats != written))[0]
 
-    def _lacks_rows(self, exam: int, account: Account) -> bool:
+    def _lacks_rows(self, exam: int, given: SheetRooms) -> bool:
         """Whether some students' rows were deleted, although they still sit the exam, and nothing else changed."""
         return (
-            account.places is not None
-            and sum(account.seats.values()) < self.needed[exam]
-            and Counter(account.seats) <= Counter(self.written.get(exam))
-            and None not in account.lines
+            given.student_rooms is not None
+            and sum(given.seats.values()) < self.needed[exam]
+            and Counter(given.seats) <= Counter(self.written.get(exam))
+            and None not in given.lines
         )
 
-    def _by_room(self, sheet: Sheet, rows: list[RoomRow]) -> Account:
-        lines: dict[Room | None, int] = {}
-        seats: dict[Room, int] = {}
-        unnumbered: dict[Room, None] = {}
-        for row in rows:
-            room = self._room(sheet, row.room)
-            lines.setdefault(room, row.line)
-            if room is None:
-                continue
-            if not row.seats:
-                unnumbered[room] = None
-            elif (count := whole(row.seats)) is not None and count <= MOST_SEATS:
-                seats[room] = seats.get(room, 0) + count
-            else:
-                raise sheet.error(row.line, f"{quoted(row.seats)} is not a number of seats: give a whole number")
-        self._fill(sheet, rows[0], seats, list(unnumbered))
-        return Account(sheet, lines, self._used(seats), None)
+    def _read(self, sheet: Sheet, rows: list[RoomRow]) -> SheetRooms:
+        """What the rows of one exam say."""
+        located = [(self._room(sheet, row.room), row) for row in rows]
+        seated = [(room, row) for room, row in located if room is not None]
+        if rows[0].student is None:
+            seats, student_rooms = self._by_room(sheet, rows[0], seated), None
+        else:
+            seats, student_rooms = self._by_student(sheet, seated)
+        return SheetRooms(
+            sheet=sheet,
+            lines={room: row.line for room, row in reversed(located)},
+            # In ITC2007 an exam has a room even if nobody sits it.
+            seats={room: count for room, count in seats.items() if count or self.instance.office.competition},
+            student_rooms=student_rooms,
+        )
 
-    def _fill(self, sheet: Sheet, first: RoomRow, seats: dict[Room, int], rooms: list[Room]) -> None:
+    def _by_room(self, sheet: Sheet, first: RoomRow, rows: list[tuple[Room, RoomRow]]) -> dict[Room, int]:
+        seats: Counter[Room] = Counter()
+        for room, row in rows:
+            if row.seats:
+                if (count := whole(row.seats)) is None or count > MOST_SEATS:
+                    raise sheet.error(row.line, f"{quoted(row.seats)} is not a number of seats: give a whole number")
+                seats[room] += count
+        self._fill(sheet, first, seats, list(dict.fromkeys(room for room, row in rows if not row.seats)))
+        return seats
+
+    def _fill(self, sheet: Sheet, first: RoomRow, seats: Counter[Room], rooms: list[Room]) -> None:
         """Rooms with no number of seats take the rest of the students, each as many as it holds."""
         rest = max(0, self.needed[first.exam] - sum(seats.values()))
         for room in rooms:
             holds = self.instance.office.rooms[room].seats if isinstance(room, int) and room != rooms[-1] else rest
-            seats[room] = seats.get(room, 0) + min(rest, holds)
+            seats[room] += min(rest, holds)
             rest -= min(rest, holds)
         if rooms[1:]:
             warnings.warn(
@@ -161,26 +188,19 @@ class SeatingReader:
                 stacklevel=2,
             )
 
-    def _by_student(self, sheet: Sheet, rows: list[RoomRow]) -> Account:
-        lines: dict[Room | None, int] = {}
-        seats: dict[Room, int] = {}
-        places: dict[int, Room] = {}
-        for row in rows:
-            room = self._room(sheet, row.room)
-            lines.setdefault(room, row.line)
-            if room is not None:
-                seats[room] = seats.get(room, 0) + bool(row.student)
-                student = self.students.find(sheet, row.student) if row.student else None
-                if student is not None and places.setdefault(student, room) != room:
-                    raise sheet.error(row.line, f"{quoted(row.student)} has two rooms for this exam: remove one")
-        return Account(sheet, lines, self._used(seats), places)
+    def _by_student(self, sheet: Sheet, rows: list[tuple[Room, RoomRow]]) -> tuple[dict[Room, int], dict[int, Room]]:
+        seats: Counter[Room] = Counter()
+        student_rooms: dict[int, Room] = {}
+        for room, row in rows:
+            seats[room] += 1 if row.student else 0  # An exam that nobody sits has a row with no student.
+            student = self.students.number(sheet, row.student)
+            if student is not None and student_rooms.setdefault(student, room) != room:
+                raise sheet.error(row.line, f"{quoted(row.student)} has two rooms for this exam: remove one")
+        return seats, student_rooms
 
     def _room(self, sheet: Sheet, cell: str) -> Room | None:
-        room = self.rooms.find(sheet, cell) if cell else None
+        room = self.rooms.number(sheet, cell)
         return (cell or None) if room is None else room
-
-    def _used(self, seats: dict[Room, int]) -> dict[Room, int]:
-        return {room: count for room, count in seats.items() if count or self.instance.office.competition}
 
     def _spelled(self, seats: Mapping[Room, int]) -> str:
         names = {room: self.rooms.labels[room] if isinstance(room, int) else room for room in seats}

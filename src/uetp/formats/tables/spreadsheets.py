@@ -19,15 +19,16 @@ PLAIN_VERSION, OFFICE_VERSION = 1, 2  # The first has only the sheets by exam, p
 FAULTS_SHEET, SEATS_SHEET, NOTES_SHEET = SUMMARY_SHEETS = ("Problems", "Seats", "Notes")
 MOST_ROWS = 1_048_576
 FORMULA_OPENINGS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
-WIDEST_COLUMN, WIDEST_SENTENCE = 50, 130
+WIDEST_COLUMN, WIDEST_SENTENCE = 50, 130  # In characters, so that one long cell does not push the rest off the screen.
 
 
 def guarded(text: str) -> str:
-    """With an apostrophe in front if a spreadsheet would run it. One that starts with its own gets another."""
+    """The text with an apostrophe in front if a spreadsheet would run it, or if it starts with one already."""
     return f"'{text}" if text.startswith(FORMULA_OPENINGS) else text
 
 
 def as_csv(table: Table, separator: str) -> bytes:
+    """A table as a CSV or TSV file that a spreadsheet opens rightly."""
     text = io.StringIO()
     # Quoting all text keeps it in one cell, also where the spreadsheet splits at another separator.
     writer = csv.writer(text, delimiter=separator, quoting=csv.QUOTE_NONNUMERIC)
@@ -42,11 +43,13 @@ def as_csv(table: Table, separator: str) -> bytes:
 
 
 def check_fits_a_workbook(instance: Instance) -> None:
+    """Raise `InputError` if the sheet by student would have more rows than a sheet holds."""
     if len(instance.enrolled.students.items) + len(instance.exams) >= MOST_ROWS:
         raise InputError(f"a sheet holds {MOST_ROWS:,} rows, too few for these enrolments: write .csv instead")
 
 
-def as_workbook(shown: Publication, faults: Sequence[Breach]) -> bytes:
+def as_workbook(published: Publication, faults: Sequence[Breach]) -> bytes:
+    """An .xlsx file with a sheet for each view, and a hidden record of the timetable as it was written."""
     import xlsxwriter
 
     data = io.BytesIO()
@@ -55,7 +58,7 @@ def as_workbook(shown: Publication, faults: Sequence[Breach]) -> bytes:
         formats = {kind: book.add_format({"num_format": style, "align": "left"}) for kind, style in styles.items()}
         bold = book.add_format({"bold": True, "bottom": 1})
         alarm = book.add_format({"bold": True, "bottom": 1, "font_color": "#b3261e"})
-        for name, rows in _sheets(shown, faults).items():
+        for name, rows in _sheets(published, faults).items():
             sheet, heading = book.add_worksheet(name), alarm if name == FAULTS_SHEET else bold
             for number, row in enumerate(rows):
                 for column, cell in enumerate(row):
@@ -70,18 +73,20 @@ def as_workbook(shown: Publication, faults: Sequence[Breach]) -> bytes:
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
             sheet.repeat_rows(0)
-        sheet.hide()
+        sheet.hide()  # The last sheet is the record.
     return data.getvalue()
 
 
-def _sheets(shown: Publication, faults: Sequence[Breach]) -> dict[str, Table]:
-    sheets = {FAULTS_SHEET: views.faults_view(shown, faults[: MOST_ROWS - 1])} if faults else {}
-    sheets |= {f"By {by}": views.view(shown, by, faults) for by in VIEWS if by != "room" or shown.room_names}
-    if shown.has_seat_limits:
-        sheets[SEATS_SHEET] = views.seats_view(shown)
-    if (notes := views.notes_view(shown))[1:]:
+def _sheets(published: Publication, faults: Sequence[Breach]) -> dict[str, Table]:
+    sheets = {FAULTS_SHEET: views.faults_view(published, faults[: MOST_ROWS - 1])} if faults else {}
+    sheets |= {f"By {by}": views.view(published, by, faults) for by in VIEWS if by != "room" or published.room_names}
+    if published.has_seat_limits:
+        sheets[SEATS_SHEET] = views.seats_view(published)
+    if len(notes := views.notes_view(published)) > 1:
         sheets[NOTES_SHEET] = notes
     record: Table = [[RECORD_FORMAT, PLAIN_VERSION if len(sheets) == 3 else OFFICE_VERSION]]
-    for label, period, rooms in zip(shown.labels, shown.periods, shown.seating, strict=True):
-        record += [[label, period, shown.room_names[room], seats] for room, seats in rooms.items()] or [[label, period]]
+    for label, period, rooms in zip(published.labels, published.periods, published.seating, strict=True):
+        record += [[label, period, published.room_names[room], seats] for room, seats in rooms.items()] or [
+            [label, period]
+        ]
     return sheets | {RECORD_SHEET: record}

@@ -11,10 +11,10 @@ from itertools import takewhile
 
 from uetp.common.errors import quoted
 from uetp.formats.tables.headings import ROOM, exam_score, is_total
-from uetp.formats.tables.labels import LabelIndex, Vocabulary, shape, spelling
-from uetp.formats.tables.seating import RoomRow, SeatingReader, room_columns
+from uetp.formats.tables.labels import Vocabulary, shape, spelling
+from uetp.formats.tables.seating import RoomRow, SeatingReader, WrittenLabels, room_columns
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Sheet, Unreadable, filled, note
-from uetp.formats.tables.spreadsheets import OFFICE_VERSION, PLAIN_VERSION, RECORD_FORMAT, SUMMARY_SHEETS, guarded
+from uetp.formats.tables.spreadsheets import OFFICE_VERSION, PLAIN_VERSION, RECORD_FORMAT, SUMMARY_SHEETS
 from uetp.formats.tables.times.moments import loosely
 from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.formats.text import whole
@@ -28,21 +28,22 @@ ROLES = {
     "start": Vocabulary("start time"),
 }
 
+MOST_UNHEADED_COLUMNS = 20  # With no header, only so many are searched, so that a very wide row is quick.
 ROOMS_UNUSED = "its rooms were left out: add --rooms FILE to use them"
 
 Entry = tuple[Sheet, int, int, int]  # The sheet, the line, the exam and its period.
 
 
-class Exams:
+class ExamFinder(WrittenLabels):
     """Finds a timetable's exams. It passes over the skipped ones, and if `partial`, those that are gone."""
 
     def __init__(self, instance: Instance, partial: bool) -> None:
         self.instance, self.partial = instance, partial
-        self.labels = list(map(str, (*instance.exams, *instance.office.skipped)))
-        self.index = LabelIndex(self.labels)
+        super().__init__((*instance.exams, *instance.office.skipped))
         self.gone: dict[str, None] = {}
 
     def find(self, label: str) -> int | None:
+        """The exam's number; None for one to pass over. An unknown one raises `Unreadable`, unless `partial`."""
         if (exam := self.index.find(label)) is not None:
             return exam if exam < len(self.instance.exams) else None
         if not self.partial:
@@ -51,7 +52,7 @@ class Exams:
         return None
 
 
-def read_table(sheets: list[Sheet], exams: Exams) -> tuple[dict[int, int], tuple[Seating, StudentRooms] | None]:
+def read_table(sheets: list[Sheet], exams: ExamFinder) -> tuple[dict[int, int], tuple[Seating, StudentRooms] | None]:
     """The period of each exam that the file has, and the rooms if it gives any."""
     reader, instance = _Reader(exams), exams.instance
     written: dict[int, int] = {}
@@ -91,12 +92,15 @@ def read_table(sheets: list[Sheet], exams: Exams) -> tuple[dict[int, int], tuple
 
 
 class _Reader:
-    def __init__(self, exams: Exams) -> None:
+    """Finds the columns of a timetable's sheets, and reads their rows."""
+
+    def __init__(self, exams: ExamFinder) -> None:
         self.exams, self.periods = exams, PeriodIndex(exams.instance.periods, exams.instance.calendar)
-        self.recorded = False  # Whether we wrote the workbook.
+        self.recorded = False  # Whether the workbook has our hidden record, and so was written by us.
         self.rooms = SeatingReader(exams.instance) if exams.instance.office.rooms else None
 
     def remember_rooms(self, record: Sheet) -> None:
+        """Take in the rooms of our workbook's hidden record. A record with rooms has four columns."""
         if len(record.positions) < 4:
             return
         if not self.rooms:
@@ -109,8 +113,8 @@ class _Reader:
         """The place of the first row of the body, and the column of each role."""
         for place, (_, cells) in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
             if filled(cells) > 1 and (unheaded := self._unheaded(sheet, cells)):
-                above = (row for _, row in reversed(sheet.rows[:place]))
-                return place - len(list(takewhile(bool, (_is_like(row, cells, unheaded) for row in above)))), unheaded
+                alike = (_is_like(row, cells, unheaded) for _, row in reversed(sheet.rows[:place]))
+                return place - sum(takewhile(bool, alike)), unheaded
             scores = list(map(exam_score, cells))
             found = {
                 role: column
@@ -127,35 +131,37 @@ class _Reader:
         return None
 
     def _unheaded(self, sheet: Sheet, cells: list[str]) -> dict[str, int] | None:
-        """The roles in a row that has an exam, and its period or its date."""
-        known = [column for column, cell in enumerate(cells[:20]) if self._knows(self._label(sheet, cell))]
+        """The column of each role, if this row has no headings but an exam, and its period or its date."""
+        known = [
+            column
+            for column, cell in enumerate(cells[:MOST_UNHEADED_COLUMNS])
+            if self._knows(self.exams.unguarded(sheet, cell))
+        ]
         if len(cells) == 2 and 0 in known:
             return {"exam": 0, "period": 1}
-        found = {"exam": known[0]} if known else {}
-        for column, cell in enumerate(cells[:20] if found and self.periods.calendar else ()):
-            if column != found["exam"] and not cell.isdecimal() and (said := loosely(cell)):
-                found.setdefault("date" if said.readings else "start" if said.timed else "", column)
+        if not known or not self.periods.calendar:
+            return None
+        found = {"exam": known[0]}
+        for column, cell in enumerate(cells[:MOST_UNHEADED_COLUMNS]):
+            if column != found["exam"] and not cell.isdecimal() and (moment := loosely(cell)):
+                found.setdefault("date" if moment.readings else "start" if moment.timed else "", column)
         return found if "date" in found else None
 
     def _knows(self, label: str) -> bool:
         return self.exams.index.find(label) is not None
 
-    def _label(self, sheet: Sheet, cell: str) -> str:
-        """Without the apostrophe that guards it in a CSV file."""
-        exam = self.exams.index.find(cell[1:]) if cell.startswith("'") and sheet.name is None else None
-        return cell[1:] if exam is not None and guarded(self.exams.labels[exam]) != self.exams.labels[exam] else cell
-
     def entries(self, sheet: Sheet, first: int, columns: dict[str, int]) -> Iterator[Entry]:
+        """Each period that each row gives its exam. The rows' rooms are taken in on the way."""
         rows, seated = [], []
         for line, cells in sheet.rows[first:]:
-            label = self._label(sheet, cells[columns["exam"]])
-            said = tuple(cells[columns[role]] if role in columns else "" for role in ROLES)
-            again = first and cells == sheet.rows[first - 1][1]
-            if not self._knows(label) and (not any(said) or not label or is_total(label) or again):
+            label = self.exams.unguarded(sheet, cells[columns["exam"]])
+            when = tuple(cells[columns[role]] if role in columns else "" for role in ROLES)
+            again = first > 0 and cells == sheet.rows[first - 1][1]
+            if not self._knows(label) and (not any(when) or not label or is_total(label) or again):
                 continue  # A remark, a total or the header again. A missing exam is reported later.
             try:
                 if (exam := self.exams.find(label)) is not None:
-                    rows.append((line, exam, said))
+                    rows.append((line, exam, when))
                     if self.rooms and "room" in columns:
                         seats = cells[columns["seats"]] if "seats" in columns else ""
                         student = cells[columns["student"]] if "student" in columns else None
@@ -167,15 +173,18 @@ class _Reader:
             unused = next(filter(ROOM.occurs, sheet.rows[first - 1][1]), None) if first else None
             if unused and "room" not in columns:
                 note(f"{sheet.place()}: the column {quoted(unused)} was not read: head it 'room' if it gives the rooms")
-        numbered = self._numbering(sheet, {said for _, _, said in rows})
+        numbered = self._numbering(sheet, {when for _, _, when in rows})
         known: dict[tuple[str, ...], set[int]] = {}
-        for line, exam, said in rows:
-            if said not in known:
-                known[said] = self._periods(sheet, line, numbered, *said)
-            yield from ((sheet, line, exam, period) for period in sorted(known[said]))
+        for line, exam, when in rows:
+            if when not in known:
+                known[when] = self._periods(sheet, line, numbered, *when)
+            yield from ((sheet, line, exam, period) for period in sorted(known[when]))
 
     def _numbering(self, sheet: Sheet, rows: set[tuple[str, ...]]) -> Callable[[str], int]:
-        """Dates beside the numbers show where those start. Our own tables have a slot beside them."""
+        """How to read a sheet's period numbers.
+
+        Dates beside the numbers show whether those start at 0 or at 1. A slot beside them marks a table of our own.
+        """
         shifts = []
         for number, _, day, start in rows:
             with suppress(Unreadable):
@@ -189,8 +198,9 @@ class _Reader:
         except Unreadable as reason:
             raise sheet.error(None, str(reason)) from None
 
-    def _periods(self, sheet: Sheet, line: int, numbered: Callable[[str], int], *said: str) -> set[int]:
-        number, slot, day, start = said
+    def _periods(self, sheet: Sheet, line: int, numbered: Callable[[str], int], *when: str) -> set[int]:
+        """The periods that a row's cells name. More than one means that its columns disagree."""
+        number, slot, day, start = when
         found, cell = set(), number
         try:
             if number:

@@ -21,36 +21,42 @@ HEADINGS = {
 }
 
 
-def view(shown: Publication, by: str, faults: Sequence[Breach] = ()) -> Table:
-    rows = _student_rows(shown, faults) if by == "student" else _exam_rows(shown, by, faults)
-    return _table(shown, HEADINGS[by], rows, bool(faults))
+def view(published: Publication, by: str, faults: Sequence[Breach] = ()) -> Table:
+    """The timetable by exam, period, student or room. With `faults`, a last column says what is wrong in each row."""
+    rows = _student_rows(published, faults) if by == "student" else _exam_rows(published, by, faults)
+    return _table(published, HEADINGS[by], rows, bool(faults))
 
 
-def seats_view(shown: Publication) -> Table:
+def seats_view(published: Publication) -> Table:
+    """The seats that are used and available in each period."""
     rows = (
         when | {"seats used": seats.used, "seats available": seats.available}
-        for when, seats in zip(_periods(shown), shown.seats, strict=True)
+        for when, seats in zip(_periods(published), published.seats, strict=True)
     )
-    return _table(shown, "period,date,start,slot,seats used,seats available", rows)
+    return _table(published, "period,date,start,slot,seats used,seats available", rows)
 
 
-def faults_view(shown: Publication, faults: Sequence[Breach]) -> Table:
+def faults_view(published: Publication, faults: Sequence[Breach]) -> Table:
+    """A row for each fault, with its student if it has one."""
     rows: Iterator[Row] = (
-        {UNUSABLE: fault.text} | ({} if fault.student is None else _student(shown, fault.student)) for fault in faults
+        {UNUSABLE: fault.text} | ({} if fault.student is None else _student(published, fault.student))
+        for fault in faults
     )
-    return _table(shown, f"{UNUSABLE},student,name", rows)
+    return _table(published, f"{UNUSABLE},student,name", rows)
 
 
-def notes_view(shown: Publication) -> Table:
-    skipped = [f"{exam} is not timetabled: a rule skips it" for exam in shown.instance.office.skipped]
-    return [[note] for note in ("note", *shown.held_rooms, *skipped)]
+def notes_view(published: Publication) -> Table:
+    """What a reader should know besides: rooms that extra time holds up, and exams that were skipped."""
+    skipped = [f"{exam} is not timetabled: a rule skips it" for exam in published.instance.office.skipped]
+    return [[note] for note in ("note", *published.held_rooms, *skipped)]
 
 
-def _table(shown: Publication, headings: str, rows: Iterable[Row], faulty: bool = False) -> Table:
-    office, calendar = shown.instance.office, shown.instance.calendar
-    extra_time = bool(with_extra_time(shown.instance))
+def _table(published: Publication, headings: str, rows: Iterable[Row], faulty: bool = False) -> Table:
+    """The rows under those of the `headings` that the instance has something for."""
+    office, calendar = published.instance.office, published.instance.calendar
+    extra_time = bool(with_extra_time(published.instance))
     present = {
-        "title": any(shown.titles),
+        "title": any(published.titles),
         "name": any(each.name for each in office.arrangements.values()),
         "date": calendar,
         "start": calendar,
@@ -67,62 +73,66 @@ def _table(shown: Publication, headings: str, rows: Iterable[Row], faulty: bool 
     return [[*kept], *([row.get(heading) for heading in kept] for row in rows)]
 
 
-def _periods(shown: Publication) -> list[Row]:
-    rows: list[Row] = [{"period": number} for number in range(shown.instance.periods)]
-    for row, period in zip(rows, shown.instance.calendar or (), strict=False):
+def _periods(published: Publication) -> list[Row]:
+    rows: list[Row] = [{"period": number} for number in range(published.instance.periods)]
+    for row, period in zip(rows, published.instance.calendar or (), strict=False):
         row.update(date=period.start.date(), start=period.start.time(), slot=period.name)
     return rows
 
 
-def _exams(shown: Publication) -> list[Row]:
-    when, minutes = _periods(shown), shown.instance.office.minutes
+def _exams(published: Publication) -> list[Row]:
+    when, minutes = _periods(published), published.instance.office.minutes
     return [
-        when[shown.periods[exam]]
-        | {"exam": shown.labels[exam], "title": shown.titles[exam], "students": size}
-        | {"end": _clock(shown.end(exam)), "duration": minutes[exam] if minutes else None}
-        for exam, size in enumerate(shown.instance.enrolled.exam_sizes.tolist())
+        when[published.periods[exam]]
+        | {"exam": published.labels[exam], "title": published.titles[exam], "students": size}
+        | {"end": _clock(published.end(exam)), "duration": minutes[exam] if minutes else None}
+        for exam, size in enumerate(published.instance.enrolled.exam_sizes.tolist())
     ]
 
 
-def _exam_rows(shown: Publication, by: str, faults: Sequence[Breach]) -> Iterator[Row]:
-    """One for each exam and room."""
-    exams, rooms, periods = _exams(shown), shown.instance.office.rooms, shown.periods
+def _exam_rows(published: Publication, by: str, faults: Sequence[Breach]) -> Iterator[Row]:
+    """A row for each exam and room."""
+    exams, rooms, periods = _exams(published), published.instance.office.rooms, published.periods
     problems = _summaries((exam, fault) for fault in faults for exam in fault.exams)
     nowhere = len(rooms)
-    pairs = [(exam, room) for exam in shown.order for room in shown.seating[exam] or [nowhere]]
+    pairs = [(exam, room) for exam in published.order for room in published.seating[exam] or [nowhere]]
     if by != "exam":
         pairs.sort(key=lambda pair: (pair[1] if by == "room" else 0, periods[pair[0]]))
     for exam, room in pairs:
         row = exams[exam] | {"problem": problems.get(exam)}
         if room != nowhere:
-            row |= {"room": shown.room_names[room], "seats": shown.seating[exam][room], "capacity": rooms[room].seats}
-            row["all in room"] = sum(shown.seating[each][room] for each in shown.occupants[periods[exam], room])
-            row["last leaves"] = _clock(shown.late_ends.get((exam, room))) or row["end"]
+            row |= {
+                "room": published.room_names[room],
+                "seats": published.seating[exam][room],
+                "capacity": rooms[room].seats,
+            }
+            row["all in room"] = sum(published.seating[each][room] for each in published.occupants[periods[exam], room])
+            row["last leaves"] = _clock(published.late_ends.get((exam, room))) or row["end"]
         yield row
 
 
-def _student_rows(shown: Publication, faults: Sequence[Breach]) -> Iterator[Row]:
-    """One for each enrolment, and one for each exam that nobody sits."""
-    instance, exams = shown.instance, _exams(shown)
+def _student_rows(published: Publication, faults: Sequence[Breach]) -> Iterator[Row]:
+    """A row for each enrolment, and one for each exam that nobody sits."""
+    instance, exams = published.instance, _exams(published)
     problems = _summaries(((fault.student, exam), fault) for fault in faults for exam in fault.exams)
     labels, extra_time = list(map(str, instance.students)), set(with_extra_time(instance))
     for student in sorted(range(len(labels)), key=labels.__getitem__):
-        who = _student(shown, student)
-        for exam in sorted(instance.enrolled.students[student].tolist(), key=shown.periods.__getitem__):
+        who = _student(published, student)
+        for exam in sorted(instance.enrolled.students[student].tolist(), key=published.periods.__getitem__):
             row = exams[exam] | who
-            if student in extra_time and (own := shown.end(exam, student)) and (usual := shown.end(exam)):
-                row |= {"end": own.time(), "extra minutes": int((own - usual).total_seconds()) // 60}
-            if (room := shown.room_of(exam, student)) is not None:
-                row["room"] = shown.room_names[room]
+            if student in extra_time and (end := published.end(exam, student)) and (usual := published.end(exam)):
+                row |= {"end": end.time(), "extra minutes": int((end - usual).total_seconds()) // 60}
+            if (room := published.room_of(exam, student)) is not None:
+                row["room"] = published.room_names[room]
             row["problem"] = problems.get((student, exam)) or problems.get((None, exam))
             yield row
     for exam in np.flatnonzero(instance.enrolled.sitters.lengths == 0).tolist():
-        only = next((shown.room_names[room] for room in shown.seating[exam]), None)
+        only = next((published.room_names[room] for room in published.seating[exam]), None)
         yield exams[exam] | {"room": only, "problem": problems.get((None, exam))}
 
 
-def _student(shown: Publication, student: int) -> Row:
-    return {"student": str(shown.instance.students[student]), "name": shown.name(student)}
+def _student(published: Publication, student: int) -> Row:
+    return {"student": str(published.instance.students[student]), "name": published.name(student)}
 
 
 def _summaries(faults: Iterable[tuple[object, Breach]]) -> dict[object, str]:
@@ -130,7 +140,7 @@ def _summaries(faults: Iterable[tuple[object, Breach]]) -> dict[object, str]:
     texts: dict[object, list[str]] = {}
     for key, fault in faults:
         texts.setdefault(key, []).append(fault.unnamed or fault.text)
-    return {key: own[0] + (f" (and {len(own) - 1} more)" if own[1:] else "") for key, own in texts.items()}
+    return {key: f"{first} (and {len(more)} more)" if more else first for key, (first, *more) in texts.items()}
 
 
 def _clock(moment: datetime | None) -> time | None:
