@@ -1,6 +1,7 @@
 """The shape of the package, as docs/architecture.md describes it."""
 
 import ast
+import re
 import subprocess
 import sys
 
@@ -12,6 +13,17 @@ import uetp
 PACKAGE = ROOT / "src" / "uetp"
 MODULES = sorted(path for path in PACKAGE.rglob("*.py") if "_core" not in path.relative_to(PACKAGE).parts)
 DOCUMENTED = {"_core", "_exit", "_replace", "_asdict"}  # Our compiled package, os._exit, and a named tuple's methods.
+CHECKER, CHECKER_FOLDERS = ("checker", "_core.check"), ("checker/", "_core/check/")
+# All that the checker shares with the solver: errors, the core's basic types, an instance's data, and its fingerprint.
+SHARED = (
+    "common",
+    "_core.base",
+    "model.data",
+    "model.rules.Rule",
+    "model.office",
+    "model.calendar",
+    "model.fingerprint",
+)
 
 
 def is_private(name):
@@ -51,6 +63,57 @@ def test_the_import_contracts_hold():
     done = subprocess.run([sys.executable, "-X", "utf8", "-c", code], cwd=ROOT, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stdout + done.stderr
     assert " kept, 0 broken" in done.stdout
+
+
+def imported_modules(source):
+    """The package's modules and headers that a source imports, cimports or includes. A relative import is kept too."""
+    found = set(re.findall(r"^\s*(?:cdef extern from|include)\s+\"(.+)\"", source, re.MULTILINE))
+    found.update(re.findall(r"^\s*c?import\s+(uetp[\w.]*)", source, re.MULTILINE))
+    for module, names in re.findall(
+        r"^\s*from\s+(uetp[\w.]*|\.[\w.]*)\s+c?import\s+(\([^)]*\)|.*)", source, re.MULTILINE
+    ):
+        names = re.sub(r"#.*|\bas \w+", "", names)
+        found.update(f"{module}.{name}" for name in re.findall(r"\w+", names))
+    return found
+
+
+def imports_by_module():
+    sources = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd")]
+    return {path.relative_to(PACKAGE).as_posix(): imported_modules(path.read_text("utf-8")) for path in sources}
+
+
+def is_within(name, packages):
+    return any(f"{name}.".startswith(f"uetp.{package}.") for package in packages)
+
+
+def test_both_halves_of_the_checker_use_nothing_of_the_solver():
+    imports = {path: names for path, names in imports_by_module().items() if path.startswith(CHECKER_FOLDERS)}
+    assert "uetp._core.check.watch.poll" in imports["_core/check/groups.pyx"]
+    foreign = [(path, name) for path in imports for name in imports[path] if not is_within(name, CHECKER + SHARED)]
+    assert foreign == []
+
+
+def test_the_solver_uses_neither_half_of_the_checker():
+    users = {path for path, names in imports_by_module().items() if any(is_within(name, CHECKER) for name in names)}
+    assert {path for path in users if not path.startswith(CHECKER_FOLDERS)} == {"formats/certificate.py"}
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        (
+            "from uetp._core.anneal.moves cimport swap, undo as back",
+            {"uetp._core.anneal.moves.swap", "uetp._core.anneal.moves.undo"},
+        ),
+        ("from uetp._core cimport (\n    check,  # Why.\n)", {"uetp._core.check"}),
+        ("cimport uetp._core.penalty as penalty", {"uetp._core.penalty"}),
+        ("def f():\n    from uetp import rules", {"uetp.rules"}),
+        ('cdef extern from "vector.h" nogil:', {"vector.h"}),
+        ("cimport cython\nimport numpy as np", set()),
+    ],
+)
+def test_imports_are_noticed(source, expected):
+    assert imported_modules(source) == expected
 
 
 def test_no_module_uses_the_private_names_of_another():

@@ -13,7 +13,7 @@ from tiny import claim, random_instance, solvable, started
 import uetp
 from uetp._core.bounds.branching import Placer
 from uetp.bounds.lifted import branching
-from uetp.bounds.lifted.remainders import Remainders
+from uetp.bounds.lifted.reduced_costs import ReducedCosts
 from uetp.problem.budget import Budget, Clock
 
 SAMPLE = SAMPLES / "certificate-v4-branching.json"
@@ -73,7 +73,7 @@ def test_a_stopped_run_proves_nothing_and_goes_on(monkeypatch):
         return Placer(*arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr("uetp.bounds.lifted.remainders.Placer", stopping)
+        patch.setattr("uetp.bounds.lifted.reduced_costs.Placer", stopping)
         brancher.run(budget)
     assert incumbent.bound == 0
     brancher.run(Budget(Clock(600)))
@@ -83,11 +83,11 @@ def test_a_stopped_run_proves_nothing_and_goes_on(monkeypatch):
 @pytest.mark.parametrize("seed", range(0, 60, 3))
 def test_vector_and_plain_searches_agree(seed):
     case = small(seed)
-    remainders = Remainders(case.problem, None, 1, np.zeros((case.exams,) * 2, np.bool_))
+    reduced = ReducedCosts(case.problem, None, 1, np.zeros((case.exams,) * 2, np.bool_))
     answers, limit = [], Budget(Clock(600)).limit()
     for vector in (True, False):
-        assert remainders.placer(case.optimum, vector).search(10**9, limit) == []
-        placer = remainders.placer(case.optimum + 1, vector)
+        assert reduced.placer(case.optimum, vector).search(10**9, limit) == []
+        placer = reduced.placer(case.optimum + 1, vector)
         answers.append((placer.search(10**9, limit)[0].tolist(), placer.estimate(50, seed, limit)))
     assert answers[0] == answers[1]
 

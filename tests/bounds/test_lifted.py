@@ -30,7 +30,7 @@ SAMPLE = SAMPLES / "certificate-v3-lifted.json"
 @pytest.fixture
 def brisk(monkeypatch):
     monkeypatch.setattr("uetp.bounds.cliques.SCOUT_STEPS_A_SECOND", 1e4)
-    monkeypatch.setattr("uetp.bounds.cliques.EMPHASIS_ROOM", (2, 1))
+    monkeypatch.setattr("uetp.bounds.cliques.MOST_BY_COEFFICIENT", (2, 1))
 
 
 def lifted(problem, exams, seconds, threads=1, seed=0):

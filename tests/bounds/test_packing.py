@@ -49,7 +49,7 @@ def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
     monkeypatch.setattr("uetp.bounds.group_packing.PACKING_ROUNDS", 20)
     monkeypatch.setattr("uetp.bounds.cliques.LEAST_ROUND_SECONDS", 0.02)
     monkeypatch.setattr("uetp.bounds.cliques.SCOUT_STEPS_A_SECOND", 1e4)
-    monkeypatch.setattr("uetp.bounds.cliques.EMPHASIS_ROOM", (2, 1))
+    monkeypatch.setattr("uetp.bounds.cliques.MOST_BY_COEFFICIENT", (2, 1))
     gains = Counter()
     for seed in range(0, 1800, 2):
         case, rng, totals = solvable(seed), np.random.default_rng(seed), Counter()

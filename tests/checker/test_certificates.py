@@ -1,9 +1,7 @@
-import ast
 import copy
 import json
 import random
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +12,6 @@ from tiny import counted, seeds, solvable, toy
 import uetp
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.groups import GroupFinder
-from uetp.checker import verification as check
 from uetp.model.fingerprint import VERSION
 from uetp.run.solver import run_solver
 from uetp.run.state import Run
@@ -208,14 +205,6 @@ def test_a_cbc_result_never_counts_toward_optimal():
     verdict = uetp.verify(toy(), json.loads(run.certificate(result.timetable)))
     assert (result.status, verdict.valid, verdict.optimal) == ("optimal", True, False)
     assert (verdict.subproblems[0].checked, verdict.lower_bound) == (False, 502 * 4)
-
-
-def test_the_checker_imports_nothing_of_the_solver():
-    allowed = ("uetp.checker.", "uetp.model.", "uetp.common.", "uetp._core.check.")
-    for path in Path(check.__file__).parent.glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("uetp"):
-                assert f"{node.module}.".startswith(allowed), path.name
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ from typing import Any
 
 
 class _Limit:
-    """It is the whole process's, so the first thread to come sets it, and the last to leave lifts it."""
+    """The limit, which holds for the whole process. The first thread to come sets it, the last lifts it."""
 
     lock, users = threading.Lock(), 0
     original: Any = None
@@ -16,6 +16,7 @@ class _Limit:
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
+    """Hold NumPy's BLAS to one thread while inside."""
     with _Limit.lock:
         if not _Limit.users:
             _Limit.original = _blas().limit(limits=1)

@@ -1,8 +1,9 @@
 """Clique packing: share the edge weights out among cliques, each of which must pay at least its worth.
 
 The student bound is one such packing. Large cliques pay far more for each edge than students do, and
-cliques whose heavy exams have an emphasis use up edges that plain ones leave over. The linear programme
-is solved roughly, in floating point; each bound comes from amounts that are checked in integers.
+cliques whose heavy exams have a coefficient of 2 or 4 use up edges that plain ones leave over. The linear
+programme is solved roughly, in floating point, by column generation; each bound comes from amounts that are
+checked in integers.
 """
 
 import math
@@ -28,24 +29,27 @@ from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import least_penalties, narrow_width
 
 SOFTNESS = 0.5  # The rise in price, over the worst penalty, of an edge loaded to twice its weight.
-SWEEPS = 5
+SWEEPS = 5  # Of coordinate ascent over the cliques' amounts, between two searches for new cliques.
 SECONDS_A_USE = 3e-9 * (SWEEPS + 2)  # What a round takes is modelled, not timed, so that it repeats.
 SECONDS_AN_EDGE = 3e-8
 LEAST_ROUND_SECONDS = 0.002
 SCOUT_STEPS_A_SECOND = 7e6
-EMPHASIS_ROOM = (12, 8)  # The most exams of emphasis 2 and 4 in a clique.
+MOST_BY_COEFFICIENT = (12, 8)  # The most exams of coefficient 2 and of 4 in a clique.
 TABLE_CELLS_A_SECOND = 4e8
-MOST_TABLE_CELLS = 6_000_000
+MOST_TABLE_CELLS = 6_000_000  # While the worths are worked out, at eight bytes each.
 SPECTRAL_ROUNDS = 220  # About as many as its method needs; the term is as large as leaves time for them.
 SETTLING_SHARE = 0.12  # The last part of a run takes no new cliques, so that the overloads die down.
-LOOKS = (0.8, 1.0)  # When, in its run, a lifted term is worked out: once early, in case the run is stopped.
-ROUNDS_TO_PUBLISH = 4
-LIFTED_STIFFNESS = 0.2  # Its pull steadies the prices too.
-LEAST_RISE = 2e-4  # Of the bound, while the time spent doubles.
+PUBLISH_AT = (0.8, 1.0)  # When, in its run, a lifted term is worked out: once early, in case the run is stopped.
+ROUNDS_TO_PUBLISH = 4  # Working a lifted term out exactly takes about as long as this many rounds.
+LIFTED_STIFFNESS = 0.2  # The share of the stiffness that stays beside a lifted term, which steadies prices too.
+LEAST_RISE = 2e-4  # The bound has stalled if it gains less than this share while the time spent doubles.
 
 
 class CliquePacker:
-    """Packs the edge weights that `groups`, if given, leave over. It keeps its cliques between runs."""
+    """Packs a subproblem's edge weights with cliques, or only the weights that `groups` leave over.
+
+    It keeps its cliques between runs.
+    """
 
     def __init__(
         self, incumbent: Incumbent, threads: int, rng: np.random.Generator, groups: GroupPacking | None = None
@@ -60,9 +64,11 @@ class CliquePacker:
             self.capacities[self.edges.numbers(*pairs)] -= problem.weights[student] * self.scale - self.shares[student]
         weights = np.maximum(self.edges.weights, self.edges.weights[self.edges.weights > 0].min())
         self.stiffness = weights / (SOFTNESS * problem.penalty.max())
+        """The overload that raises each edge's price by one."""
         self.pool = Pool(problem.exams, (1 / self.stiffness).astype(np.float32), rng)
         self.prices = np.zeros(len(self.edges))
         self.table = np.zeros((0, 0, 0), np.int64)
+        """A clique's worth, by [exams of coefficient 1][of 2][of 4]."""
         self.spectral: spectral.Spectral | None = None
         self.lifted: Lifted | None = None
         self.bound = 0
@@ -70,6 +76,7 @@ class CliquePacker:
         """Whether the bound has stopped rising, with no larger table or term left to try."""
 
     def run(self, budget: Budget) -> None:
+        """Improve the packing and its spectral term for this long, and offer the bounds to the incumbent."""
         seconds, first_run = budget.left, not self.table.size
         self._extend_table(budget)
         scouts = self._scouts()
@@ -81,13 +88,15 @@ class CliquePacker:
             self.spectral = spectral.Spectral(self.incumbent.problem, self.edges, size)
             self._soften()
         with ThreadPoolExecutor(1) as helper:
-            flat = self._ascend(budget, scouts, helper)
+            has_levelled = self._ascend(budget, scouts, helper)
         self.stalled = (
-            flat and self.table.shape[1] > 1 and size == spectral.affordable_exams(self.incumbent.problem, math.inf)
+            has_levelled
+            and self.table.shape[1] > 1
+            and size == spectral.affordable_exams(self.incumbent.problem, math.inf)
         )
 
     def lift(self, plan: Plan, budget: Budget) -> bool:
-        """Go on from `run` with a lifted term, which settles as the budget ends. Return whether time was to spare."""
+        """After `run`, go on with a lifted term that converges as the budget ends. Return whether it ended early."""
         problem, stiffness = self.incumbent.problem, self.stiffness
         if plan.exams == problem.exams:
             self.spectral = None  # It adds nothing then.
@@ -102,13 +111,13 @@ class CliquePacker:
     def _settle(self, lifted: Lifted, budget: Budget, helpers: ThreadPoolExecutor) -> bool:
         scouts, plan, flag = self._scouts(), lifted.plan, budget.clock.flag
         total, rounds, done = max(budget.left, 1e-9), 0, 0.0
-        for look in LOOKS:
-            while done < look:
+        for milestone in PUBLISH_AT:
+            while done < milestone:
                 lifted.advance(done)
                 self._soften()
-                pace = self._round_seconds()
-                self._round(budget, scouts, helpers, pace * (done < 1 - SETTLING_SHARE / 3))
-                budget.charge(int((pace + plan.seconds_a_round(self.threads)) * STEPS_PER_SECOND))
+                seconds = self._round_seconds()
+                self._round(budget, scouts, helpers, seconds if done < 1 - SETTLING_SHARE / 3 else 0)
+                budget.charge(int((seconds + plan.seconds_a_round(self.threads)) * STEPS_PER_SECOND))
                 if self.incumbent.closed or not lifted.update(self.prices, helpers, flag):
                     return True
                 rounds, used = rounds + 1, 1 - budget.left / total
@@ -124,16 +133,17 @@ class CliquePacker:
         return [term for term in (self.spectral, self.lifted) if term]
 
     def _soften(self) -> None:
+        """Tell the pool how far each edge's price gives way to a load, under the terms' present pull."""
         self.pool.soften((1 / (self.stiffness + sum(term.pull for term in self._terms()))).astype(np.float32))
 
     def _ascend(self, budget: Budget, scouts: clique_programme.Scouts, helper: ThreadPoolExecutor) -> bool:
-        """Go round until the budget ends, the gap closes, or the bound is flat; return whether it is."""
-        settle_at, rounds, next_look, history = budget.left * SETTLING_SHARE, 0, 8.0, []
-        while (left := budget.left) > (pace := self._round_seconds()) and not self.incumbent.closed:
-            self._round(budget, scouts, helper, pace if left > settle_at else 0)
-            budget.charge(int(pace * STEPS_PER_SECOND * (2 if self.threads == 1 else 1)))
-            if (rounds := rounds + 1) >= next_look:
-                next_look *= 2 ** (1 / 3)
+        """Make rounds until the budget ends, the gap closes, or the bound levels off. Return whether it levelled."""
+        settle_at, rounds, next_check, history = budget.left * SETTLING_SHARE, 0, 8.0, []
+        while (left := budget.left) > (seconds := self._round_seconds()) and not self.incumbent.closed:
+            self._round(budget, scouts, helper, seconds if left > settle_at else 0)
+            budget.charge(int(seconds * STEPS_PER_SECOND * (2 if self.threads == 1 else 1)))
+            if (rounds := rounds + 1) >= next_check:
+                next_check *= 2 ** (1 / 3)
                 history.append(self._publish())
                 if rounds > SPECTRAL_ROUNDS and abs(history[-1] - history[-4]) <= LEAST_RISE * history[-1]:
                     return True
@@ -147,6 +157,7 @@ class CliquePacker:
     def _round(
         self, budget: Budget, scouts: clique_programme.Scouts, helper: ThreadPoolExecutor, scouting: float
     ) -> None:
+        """Update the amounts and the prices, while the helper spends `scouting` seconds looking for new cliques."""
         pool, limit = self.pool, budget.limit()
         found = helper.submit(scouts.scout, pool.members, self.prices, int(scouting * SCOUT_STEPS_A_SECOND), limit)
         if self.threads == 1:
@@ -162,14 +173,14 @@ class CliquePacker:
         pool.renew(Rows(offsets(sizes), members), self.table, scouts)
 
     def _extend_table(self, budget: Budget) -> None:
-        """Worths by [exams of emphasis 1][of 2][of 4]: plain at first, with emphasis once that is affordable."""
+        """Fill the table of worths: for plain cliques at first, and with coefficients once there is time."""
         problem = self.incumbent.problem
         if not self.table.size:
             clique, steps = large_clique(problem, budget.part(budget.left / 20).limit())
             budget.charge(steps)
             largest = min(problem.periods, max(len(clique) + 4, int(problem.students.lengths.max())))
             self.table = least_penalties(problem, largest)[:, None, None]
-        shape = (len(self.table), *(min(room, len(self.table) - 1) + 1 for room in EMPHASIS_ROOM))
+        shape = (len(self.table), *(min(most, len(self.table) - 1) + 1 for most in MOST_BY_COEFFICIENT))
         cells = math.prod(shape) * 4 ** narrow_width(problem)
         seconds = cells * problem.periods / TABLE_CELLS_A_SECOND
         if self.table.shape != shape and cells <= MOST_TABLE_CELLS and seconds < budget.left / 4:
@@ -201,7 +212,7 @@ class CliquePacker:
                 "scale": self.scale,
                 "groups": self.groups.fields if self.groups else [],
                 "cliques": _clique_fields(members, amounts),
-                "spectral": term and term.fields(),
+                "spectral": term.fields() if term else None,
             } | ({"lifted": lifted.fields()} if lifted else {})
 
         self.incumbent.raise_bound(bound, "lifted" if lifted else "clique_packing", evidence)

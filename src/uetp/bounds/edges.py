@@ -11,6 +11,8 @@ from uetp.problem.incumbent import Evidence
 
 
 class Edges:
+    """Each edge of the conflict graph once, with its lower exam first, in order."""
+
     def __init__(self, problem: Problem) -> None:
         owners, others = problem.graph.owners, problem.graph.items
         upward = owners < others
@@ -23,6 +25,7 @@ class Edges:
         return len(self.weights)
 
     def numbers(self, lower: np.ndarray, higher: np.ndarray) -> Totals:
+        """The numbers of the edges between these exams, each of which must exist."""
         return np.asarray(np.searchsorted(self._keys, lower.astype(np.int64) << 32 | higher), np.int64)
 
     def among_heaviest(self, problem: Problem, count: int) -> tuple[Totals, Totals, tuple[Totals, Totals]]:
@@ -36,7 +39,10 @@ class Edges:
 
 @dataclass(frozen=True)
 class Term:
-    """In units of 1 / scale: what a term of a packing pays, and the capacities that it leaves to the rest."""
+    """What a spectral or lifted term pays, the capacities that it leaves to the rest, and its certificate's fields.
+
+    The first two are in units of 1 / scale.
+    """
 
     value: Fraction
     left: Totals

@@ -10,30 +10,30 @@ from uetp.problem import Problem
 from uetp.problem.arrays import Totals
 from uetp.problem.student_bound import least_penalties
 
-PACKING_ROUNDS = 3000
+PACKING_ROUNDS = 3000  # Of the primal-dual method. A rough optimum is enough, since amounts are then made exact.
 
 Group = frozenset[int]
 
 
 @dataclass(frozen=True)
 class GroupPacking:
-    """In units of 1 / scale: what the groups pay, and the weight of each student that they leave."""
+    """Groups with amounts: what they pay, and the weight of each student that they leave, in units of 1 / scale."""
 
     scale: int
     value: int
     shares: Totals
     fields: list[dict[str, Any]]
     bound: int
-    """With the rest of each student at their least penalty."""
+    """What the groups prove, with the rest of each student at their least penalty."""
 
 
 def members_of(problem: Problem, group: Group) -> list[int]:
-    """Those with most exams first: they have least freedom, so a search branches least on them."""
+    """A group's students, those with most exams first: they have least freedom, so a search branches least on them."""
     return sorted(group, key=lambda student: (len(problem.students[student]), -student), reverse=True)
 
 
 def pack_groups(problem: Problem, values: dict[Group, int]) -> GroupPacking:
-    """`values` has what each group must pay at least."""
+    """Choose amounts of the groups that give a high bound. `values` has what each group must pay at least."""
     scale, sizes = amount_scale(problem), problem.students.lengths
     least = least_penalties(problem, int(sizes.max()))[sizes]
     alone = (least * problem.weights).tolist()
@@ -44,9 +44,8 @@ def pack_groups(problem: Problem, values: dict[Group, int]) -> GroupPacking:
     shares, value, fields = problem.weights * scale, 0, []
     # A certificate numbers the students in the order of their exams.
     number = np.argsort(sorted(range(len(shares)), key=list(problem.students).__getitem__))
-    for group, amount in zip(
-        useful, _amounts(useful, [gains[group] for group in useful], len(shares), scale), strict=True
-    ):
+    amounts = _amounts(useful, [gains[group] for group in useful], len(shares), scale)
+    for group, amount in zip(useful, amounts, strict=True):
         if amount:
             shares[list(group)] -= amount * problem.weights[list(group)]
             value += amount * values[group]
@@ -73,14 +72,13 @@ def _amounts(groups: list[Group], gains: list[int], students: int, scale: int) -
         np.zeros(students),
     )
     sizes, uses = holds.sum(axis=1), np.maximum(holds.sum(axis=0), 1)
-    for _ in range(PACKING_ROUNDS if len(groups) > 1 else 0):
-        before, amounts = amounts, np.maximum(amounts + (worth - holds @ prices) / sizes, 0)
-        prices = np.maximum(prices + ((2 * amounts - before) @ holds - 1) / uses, 0)
+    if len(groups) > 1:
+        for _ in range(PACKING_ROUNDS):
+            before, amounts = amounts, np.maximum(amounts + (worth - holds @ prices) / sizes, 0)
+            prices = np.maximum(prices + ((2 * amounts - before) @ holds - 1) / uses, 0)
     whole, left = [0] * len(groups), [scale] * students
-    for wanted in (
-        [int(amount * scale) for amount in amounts],
-        [scale] * len(groups),
-    ):  # Then fill what is left.
+    # Each group first gets its amount, rounded down, and then as much more as its students have left.
+    for wanted in ([int(amount * scale) for amount in amounts], [scale] * len(groups)):
         for i in np.lexsort((-worth, -amounts)).tolist():
             amount = min(wanted[i], *(left[student] for student in groups[i]))
             whole[i] += amount

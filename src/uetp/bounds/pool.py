@@ -11,7 +11,11 @@ MOST_USES = 40_000_000  # Edges over all cliques, four bytes each.
 
 
 class Pool:
-    """A member is exam * 4 + level, and a use is edge * 8 + the sum of its two levels."""
+    """The columns of the clique programme, with the worth and the amount of each.
+
+    An exam's coefficient in a clique is 2 ** level. A member is stored as exam * 4 + level, and the use of an edge as
+    edge * 8 + the sum of its two exams' levels. A clique's key is a hash of its members.
+    """
 
     def __init__(self, exams: int, softness: NDArray[np.float32], rng: np.random.Generator) -> None:
         self.hashes = rng.integers(2**63, size=4 * exams)
@@ -25,6 +29,7 @@ class Pool:
         self.idle: Totals = np.empty(0, np.int64)
 
     def soften(self, softness: NDArray[np.float32]) -> None:
+        """Set how much each edge's price rises for a unit of overload."""
         self.softness, self.curvatures = softness, clique_programme.curvatures(self.uses, softness)
 
     def renew(self, found: Rows, table: Totals, scouts: clique_programme.Scouts, amounts: Reals | None = None) -> None:
@@ -36,9 +41,9 @@ class Pool:
         new = np.unique(keys, return_index=True)[1]
         new = new[(worths[new] > 0) & ~np.isin(keys[new], self.keys[kept])]
         sizes = found.lengths[new] * (found.lengths[new] - 1) // 2
-        room = np.searchsorted(np.cumsum(sizes), MOST_USES - self.uses.lengths[kept].sum())
-        new, members = new[:room], found.take(new[:room])
-        uses = Rows(offsets(sizes[:room]), scouts.edge_uses(members))
+        fitting = np.searchsorted(np.cumsum(sizes), MOST_USES - self.uses.lengths[kept].sum())
+        new, members = new[:fitting], found.take(new[:fitting])
+        uses = Rows(offsets(sizes[:fitting]), scouts.edge_uses(members))
         self.members, self.uses = _joined(self.members, kept, members), _joined(self.uses, kept, uses)
         self.exact_worths = np.concatenate([self.exact_worths[kept], worths[new]])
         self.worths = self.exact_worths.astype(np.float64)

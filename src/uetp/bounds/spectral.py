@@ -18,27 +18,30 @@ from uetp.problem import Problem
 from uetp.problem.arrays import Reals, Totals
 
 MOST_PERIODS = 200  # The checker's exact test of the kernel takes periods cubed.
-MOST_EXAMS = 1500
-LEAST_EXAMS = 8
+MOST_EXAMS = 1500  # A round takes exams cubed.
+LEAST_EXAMS = 8  # If there is time for no more, the term is left out.
 UNIT = 1024  # The denominator of the diagonal and the level.
 MARGIN = 1.005  # On the least diagonal that works; at exactly that, the level can collapse.
 STIFFNESS = 0.005  # The method's penalty parameter, against a mean weighted degree over the worst penalty.
-RELAXATION = 1.6
+RELAXATION = 1.6  # Over-relaxation, which speeds the method up. It must be below 2.
 
 
 def seconds_a_round(exams: int) -> float:
+    """A model of the time that a round takes for a term with this many exams."""
     return 1.2e-10 * exams**3 + 8e-8 * exams**2
 
 
 def affordable_exams(problem: Problem, seconds: float) -> int:
     """How many exams a term can have if a round may take this long; 0 for no term."""
-    if problem.periods > MOST_PERIODS or problem.penalty.max() > 2**20:  # Past that, the kernel's test blurs.
+    if problem.periods > MOST_PERIODS or problem.penalty.max() > 2**20:  # Or rounding could spoil the kernel.
         return 0
     sizes = range(min(MOST_EXAMS, problem.exams), min(LEAST_EXAMS, problem.exams) - 1, -1)
     return next((size for size in sizes if seconds_a_round(size) <= seconds), 0)
 
 
 class Spectral:
+    """The state of the alternating direction method, for a term on the `size` heaviest exams."""
+
     def __init__(self, problem: Problem, edges: Edges, size: int) -> None:
         self.exams, self.inside, self.pairs = edges.among_heaviest(problem, size)
         self.worst = int(problem.penalty.max())

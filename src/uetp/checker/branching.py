@@ -17,13 +17,14 @@ from uetp.checker.fields import Record, distinct, integer, listed, record, requi
 from uetp.checker.lifted import read_term
 from uetp.checker.part import Part
 
-MOST_EXAMS = 200
+MOST_EXAMS = 200  # Far more than the solver branches on. The tables grow with the square.
 CELL_BYTES = 28  # For each two of the exams' periods, on each thread.
 
 Case = tuple[Any, Record | None]  # The periods that its exams may have, and its term.
 
 
 def read_branching(part: Part, argument: Record, cutoff: int, watch: Watch) -> Search:
+    """Check that the cases cover all timetables, and return the search that closes each."""
     require(part.exams <= MOST_EXAMS, "it has too many exams for a proof by cases")
     require(sum(part.edges.values()) * int(part.penalty.max()) < 2**30, "its costs are too large for a proof by cases")
     scale, allowed = integer(argument["scale"], "the scale", 1, 2**40), part.allowed.copy()
@@ -49,10 +50,10 @@ def read_branching(part: Part, argument: Record, cutoff: int, watch: Watch) -> S
             pending += [late, early]
     require(not pending, "a case is missing")
 
-    def work(own: Iterator[Case], memory: int) -> None:
+    def work(share: Iterator[Case], memory: int) -> None:
         if CELL_BYTES * allowed.size**2 > memory:
             raise MemoryError
-        for case in own:
+        for case in share:
             require(not _has_cheaper(part, twins, case, scale, cutoff, watch), f"a timetable costs less than {cutoff}")
 
     return partial(share_out, iter(cases), work, watch)
@@ -74,56 +75,63 @@ def _twins(part: Part, fields: list[Any]) -> list[list[int]]:
 
 
 def _has_cheaper(part: Part, twins: list[list[int]], case: Case, scale: int, cutoff: int, watch: Watch) -> bool:
+    """Whether a case has a timetable below the cutoff. Its term turns costs into reduced costs, which prune."""
     (allowed, fields), exams, periods = case, part.exams, part.periods
     for each in twins:
         for first, second in pairwise(each):
             allowed[second] &= np.cumsum(allowed[first]) > allowed[first]
         for second, first in pairwise(each[::-1]):
             allowed[first] &= np.cumsum(allowed[second]) < allowed[second].sum()
-    term = fields and read_term(part, fields, {pair: weight * scale for pair, weight in part.edges.items()})
+    spare = {pair: weight * scale for pair, weight in part.edges.items()}
+    term = read_term(part, fields, spare) if fields else None
     require(not term or len(term.exams) == exams, "a case's term leaves exams out")
-    own, pairs = -term.squares if term else np.zeros((exams, periods), np.int64), {}
+    unary, pairs = -term.squares if term else np.zeros((exams, periods), np.int64), {}
     ordered, period = {pair for each in twins for pair in combinations(each, 2)}, np.arange(periods)
     for number, (i, j) in enumerate(combinations(range(exams), 2)):
-        pays, open_ = np.zeros((periods, periods), np.int64), np.outer(allowed[i], allowed[j])
+        pays, possible = np.zeros((periods, periods), np.int64), np.outer(allowed[i], allowed[j])
         if term:
             taken = term.step * term.shifts[number].astype(np.int64)
             products = (term.vectors[i] @ term.vectors[j].T).astype(np.int64)
             pays += term.step * int(term.weights[number]) * part.penalty - 2 * products - taken
-            own[j] += taken
+            unary[j] += taken
         if (i, j) in part.edges:
-            open_ &= period[:, None] < period if (i, j) in ordered else period[:, None] != period
-        for exam, table, usable in ((i, pays, open_), (j, pays.T, open_.T)):  # What a period must pay is its own.
+            possible &= period[:, None] < period if (i, j) in ordered else period[:, None] != period
+        # The least that the pair pays with an exam in a period moves into that exam's unary cost.
+        for exam, table, usable in ((i, pays, possible), (j, pays.T, possible.T)):
             allowed[exam] &= usable.any(axis=1)
-            least = table.min(axis=1, where=usable, initial=table.max()) * usable.any(axis=1)
+            least = np.where(usable.any(axis=1), table.min(axis=1, where=usable, initial=table.max()), 0)
             table -= least[:, None]
-            own[exam] += least
-        pairs[i, j] = pays, open_
+            unary[exam] += least
+        pairs[i, j] = pays, possible
     if not allowed.any(axis=1).all():
         return False
-    floors = own.min(axis=1, where=allowed, initial=own.max())
+    floors = unary.min(axis=1, where=allowed, initial=unary.max())
     slack = ((cutoff - 1) * scale // term.unit if term else 0) - sum(floors.tolist())
-    return slack >= 0 and _search(part, (own - floors[:, None], allowed), pairs, slack, cutoff, watch)
+    return slack >= 0 and _search(part, (unary - floors[:, None], allowed), pairs, slack, cutoff, watch)
 
 
 def _search(
     part: Part,
-    own: tuple[Any, Any],
+    unary: tuple[Any, Any],
     pairs: dict[tuple[int, int], tuple[Any, Any]],
     slack: int,
     cutoff: int,
     watch: Watch,
 ) -> bool:
-    """Each table comes with the cells that are open. Dividing rounds down, so it never rules a timetable out."""
+    """Search a case, whose reduced costs may add up to `slack` at most.
+
+    Each table comes with a mask of its possible cells. All are divided to fit the search's integers. That rounds down,
+    and so never rules a timetable out.
+    """
     divisor = slack // (BARRED - 1) + 1
 
     def coarse(table: Any, usable: Any) -> Any:
         return np.where(usable, (table // min(divisor, 2**63 - 1)).clip(max=BARRED), BARRED)
 
-    heft = [sum(weight for pair, weight in part.edges.items() if exam in pair) for exam in range(part.exams)]
-    order = sorted(range(part.exams), key=lambda exam: -heft[exam])
-    place, (remainders, costs) = np.argsort(order), np.zeros((2, *part.allowed.shape * 2), np.int32)
+    degrees = [sum(weight for pair, weight in part.edges.items() if exam in pair) for exam in range(part.exams)]
+    order = sorted(range(part.exams), key=lambda exam: -degrees[exam])
+    place, (reduced, costs) = np.argsort(order), np.zeros((2, *part.allowed.shape * 2), np.int32)
     for (i, j), table in pairs.items():
-        for whole, block in ((remainders, coarse(*table)), (costs, part.edges.get((i, j), 0) * part.penalty)):
+        for whole, block in ((reduced, coarse(*table)), (costs, part.edges.get((i, j), 0) * part.penalty)):
             whole[place[i], :, place[j]], whole[place[j], :, place[i]] = block, block.T
-    return can_place(coarse(*own)[order], remainders, slack // divisor, costs, cutoff - 1, watch)
+    return can_place(coarse(*unary)[order], reduced, slack // divisor, costs, cutoff - 1, watch)

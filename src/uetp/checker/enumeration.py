@@ -18,24 +18,24 @@ from uetp.checker.least import student_tables
 from uetp.checker.part import Part
 from uetp.checker.rules import Table
 
-WINDOW = 6
-MOST_EXAMS = 400
+WINDOW = 6  # The most periods that a student's lookahead remembers. Each one more doubles its tables.
+MOST_EXAMS = 400  # The solver enumerates no more, and the tables grow with the square.
 MOST_CELLS = 100_000  # Students times periods in the lookahead. Leaving the lightest out only lowers a bound.
 NONE = -1
 
 
-class Plan:
+class EnumerationTables:
     """What the compiled search reads. It numbers the deferred exams first, piece after piece, and then the core."""
 
     def __init__(self, part: Part, core: list[int], cutoff: int) -> None:
         weights = np.full((part.exams, part.exams), NONE, np.int64)
         for (first, second), weight in part.edges.items():
             weights[first, second] = weights[second, first] = weight
-        heft = weights.clip(min=0).sum(axis=1)
+        degrees = weights.clip(min=0).sum(axis=1)
         pieces = _pieces(set(range(part.exams)) - set(core), part.neighbours)
-        order = [exam for piece in pieces for exam in sorted(piece, key=lambda exam: (-heft[exam], exam))] + core
+        order = [exam for piece in pieces for exam in sorted(piece, key=lambda exam: (-degrees[exam], exam))] + core
         self.cutoff, self.penalty = cutoff, np.ascontiguousarray(part.penalty)
-        self.weights, self.allowed, self.heft = weights[np.ix_(order, order)], part.allowed[order], heft[order]
+        self.weights, self.allowed, self.heft = weights[np.ix_(order, order)], part.allowed[order], degrees[order]
         self.starts = np.cumsum([0, *map(len, pieces)], dtype=np.int64)
         self.mirror = part.mirrored
         self.twins = list(range(part.exams))
@@ -58,19 +58,20 @@ class Plan:
 
 
 def read_enumeration(part: Part, argument: Record, cutoff: int, watch: Watch) -> Search:
+    """Read an enumeration's argument, and return the search that confirms it."""
     require(part.exams <= MOST_EXAMS, "it has too many exams for an enumeration")
     return partial(_search, part, distinct(argument["core"], "the core", part.exams), cutoff, watch)
 
 
 def _search(part: Part, core: list[int], cutoff: int, watch: Watch) -> None:
     def work(units: Iterator[tuple[Table, int]], memory: int) -> None:
-        orderer = Orderer(plan, watch, memory // 2)
+        orderer = Orderer(tables, watch, memory // 2)
         for unit in units:
             require(not orderer.finds_cheaper(*unit), f"a timetable costs less than {cutoff}")
 
     watch.look()
-    plan = Plan(part, core, cutoff)
-    share_out(plan.units(watch), work, watch)
+    tables = EnumerationTables(part, core, cutoff)
+    share_out(tables.units(watch), work, watch)
 
 
 def _pieces(exams: set[int], neighbours: list[set[int]]) -> list[set[int]]:

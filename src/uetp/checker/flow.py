@@ -11,7 +11,7 @@ Held = Mapping[int, Counter[int]]  # [place][demand]: an amount.
 
 
 def placed(demands: Sequence[Demand], capacities: Sequence[int], watch: Watch) -> Held | None:
-    """What each place holds; None only if the demands cannot all be met."""
+    """Meet each demand from its places, and return what each place holds; None only if that cannot be done."""
     free = list(capacities)
     held: defaultdict[int, Counter[int]] = defaultdict(Counter)
     for start, (left, _) in enumerate(demands):
@@ -30,7 +30,10 @@ def placed(demands: Sequence[Demand], capacities: Sequence[int], watch: Watch) -
 
 
 def _path(start: int, demands: Sequence[Demand], held: Held, free: list[int]) -> list[tuple[int, int]]:
-    """Moves of (demand, into place), from a free place back to `start`. Each makes room for the next."""
+    """An augmenting path, as moves of (demand, into place) from a free place back to `start`; empty if there is none.
+
+    Each move makes room for the next.
+    """
     paths: dict[int, list[tuple[int, int]]] = {start: []}
     waiting = [start]
     for demand in waiting:

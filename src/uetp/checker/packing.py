@@ -15,14 +15,14 @@ import numpy as np
 from uetp._core.check.groups import group_pays_at_least
 from uetp._core.check.watch import Watch
 from uetp.checker.effort import Search, afford, share_out
-from uetp.checker.fields import Record, distinct, integer, listed, record, require
+from uetp.checker.fields import Record, Rejected, distinct, integer, listed, record, require
 from uetp.checker.instance import Student
 from uetp.checker.least import least, student_tables
 from uetp.checker.lifted import lifted_value
 from uetp.checker.part import Edges, Part, edges_of
-from uetp.checker.rules import Table
 
-NARROW_WINDOW = 5  # For groups, and for cliques with emphasis.
+NARROW_WINDOW = 5  # For groups, and for cliques with coefficients above 1. Wider tables would be too large.
+# The solver keeps within these limits, and a larger argument would take too long to check.
 MOST_MEMBERS = 12
 MOST_SPECTRAL_PERIODS = 200
 MOST_SPECTRAL_EXAMS = 4000
@@ -30,8 +30,13 @@ MOST_SPECTRAL_EXAMS = 4000
 Group = tuple[dict[Student, int], int]  # The members with their weights, and what they are said to pay at least.
 
 
-def read_packing(part: Part, argument: Record, window: int, alone: list[int], watch: Watch) -> tuple[int, Search]:
-    """The bound that the packing gives if its groups' values hold, and the search for those. `alone` is least(k)."""
+def read_packing(
+    part: Part, argument: Record, window: int, least_by_size: list[int], watch: Watch
+) -> tuple[int, Search]:
+    """The bound that a packing gives if its groups' values hold, and the search that confirms those.
+
+    `least_by_size` has the least that a student pays for each number of exams.
+    """
     scale = integer(argument["scale"], "the scale", 1, 2**40)
     shares = {exams: weight * scale for exams, weight in part.students.items()}
     groups, paid = _groups(part, listed(argument["groups"], "groups"), shares)
@@ -39,14 +44,14 @@ def read_packing(part: Part, argument: Record, window: int, alone: list[int], wa
     if argument["cliques"] is None:
         require(argument["spectral"] is None, "it has a spectral term, and no cliques")
         require(argument["lifted"] is None, "it has a lifted term, and no cliques")
-        total += sum(share * alone[len(exams)] for exams, share in shares.items())
+        total += sum(share * least_by_size[len(exams)] for exams, share in shares.items())
     else:
-        room = edges_of(shares)
+        spare = edges_of(shares)
         if argument["lifted"] is not None:
-            total += lifted_value(part, record(argument["lifted"], "the lifted term"), room, scale, watch)
+            total += lifted_value(part, record(argument["lifted"], "the lifted term"), spare, scale, watch)
         if argument["spectral"] is not None:
-            total += _spectral(part, record(argument["spectral"], "the spectral term"), room, watch)
-        total += _cliques(part, window, listed(argument["cliques"], "cliques"), room, watch)
+            total += _spectral(part, record(argument["spectral"], "the spectral term"), spare, watch)
+        total += _cliques(part, window, listed(argument["cliques"], "cliques"), spare, watch)
     return -(-total // scale), partial(_search_groups, part, groups, watch)  # Costs are integers, so it rounds up.
 
 
@@ -54,7 +59,7 @@ def _groups(part: Part, fields: list[Any], shares: dict[Student, int]) -> tuple[
     """Take the groups' students out of `shares`. Return the groups, and what they are said to pay."""
     students, groups, total = list(part.students.items()), [], 0
     timetable = part.timetable if fields else None
-    pays = {each[0]: part.paid(edges_of(dict([each])), timetable) for each in students} if timetable else {}
+    pays = {exams: part.paid(edges_of({exams: weight}), timetable) for exams, weight in students} if timetable else {}
     for group in (record(each, "a group") for each in fields):
         members = dict(students[number] for number in distinct(group["students"], "a group", len(students)))
         amount, value = integer(group["amount"], "a group's amount"), integer(group["value"], "a group's value")
@@ -70,8 +75,8 @@ def _groups(part: Part, fields: list[Any], shares: dict[Student, int]) -> tuple[
 
 
 def _search_groups(part: Part, groups: list[Group], watch: Watch) -> None:
-    def work(own: Iterator[Group], memory: int) -> None:
-        for members, value in own:
+    def work(share: Iterator[Group], memory: int) -> None:
+        for members, value in share:
             sitters: Counter[int] = Counter()
             for member, exams in enumerate(members):
                 sitters.update(dict.fromkeys(exams, 1 << member))
@@ -85,36 +90,32 @@ def _search_groups(part: Part, groups: list[Group], watch: Watch) -> None:
         share_out(iter(groups), work, watch)
 
 
-def _cliques(part: Part, window: int, cliques: list[Any], room: Edges, watch: Watch) -> int:
-    """Take the cliques out of `room`, and return what they pay."""
+def _cliques(part: Part, window: int, cliques: list[Any], spare: Edges, watch: Watch) -> int:
+    """Take the cliques out of the edges' `spare` weights, and return what they pay."""
     amounts: Counter[tuple[int, ...]] = Counter()
     for clique in (listed(each, "a clique") for each in cliques):
         watch.look()
-        require(len(clique) == 4, "a clique is not [amount, exams of emphasis 1, of 2, of 4]")
+        require(len(clique) == 4, "a clique is not [amount, exams of coefficient 1, of 2, of 4]")
         amount, levels = integer(clique[0], "a clique's amount"), [listed(each, "a clique") for each in clique[1:]]
         exams = distinct([exam for level in levels for exam in level], "a clique", part.exams)
-        emphases = [1 << number for number, level in enumerate(levels) for _ in level]
+        coefficients = [1 << number for number, level in enumerate(levels) for _ in level]
         try:
-            for (first, one), (second, other) in combinations(sorted(zip(exams, emphases, strict=True)), 2):
-                room[first, second] -= amount * one * other
+            for (first, one), (second, other) in combinations(sorted(zip(exams, coefficients, strict=True)), 2):
+                spare[first, second] -= amount * one * other
         except KeyError:
-            require(False, f"a set is no clique: its exams {first} and {second} share no student")
+            raise Rejected(f"a set is no clique: its exams {first} and {second} share no student") from None
         amounts[tuple(map(len, levels))] += amount
-    require(min(room.values(), default=0) >= 0, "the cliques load an edge past its weight")
+    require(min(spare.values(), default=0) >= 0, "the cliques load an edge past its weight")
     plain = least(part, window, (max((counts[0] for counts in amounts), default=0),), watch)
-    mixed = _mixed_table(part, [counts for counts in amounts if any(counts[1:])], watch)
+    most = np.max([(0, 0, 0), *(counts for counts in amounts if any(counts[1:]))], axis=0)
+    mixed = least(part, part.window(NARROW_WINDOW), tuple(most.tolist()), watch)
     return sum(
         amount * int(mixed[counts] if any(counts[1:]) else plain[counts[0]]) for counts, amount in amounts.items()
     )
 
 
-def _mixed_table(part: Part, counts: list[tuple[int, ...]], watch: Watch) -> Table:
-    most = tuple(int(count) for count in np.max([(0, 0, 0), *counts], axis=0))
-    return least(part, part.window(NARROW_WINDOW), most, watch)
-
-
-def _spectral(part: Part, term: Record, room: Edges, watch: Watch) -> Fraction:
-    """Take twice the factor's Gram matrix out of `room`, and return what that pays."""
+def _spectral(part: Part, term: Record, spare: Edges, watch: Watch) -> Fraction:
+    """Take twice the factor's Gram matrix out of the edges' `spare` weights, and return what that pays."""
     exams = distinct(term["exams"], "the spectral term", part.exams)
     unit = integer(term["unit"], "its unit", 1)
     diagonal, level = integer(term["diagonal"], "its diagonal"), integer(term["level"], "its level")
@@ -132,13 +133,13 @@ def _spectral(part: Part, term: Record, room: Edges, watch: Watch) -> Fraction:
     factor, worst, total = np.array(rows, np.int64), int(part.penalty.max()) * unit, 0
     for i, exam in enumerate(exams):
         watch.look()
-        own, *products = (factor[i:] @ factor[i]).tolist()  # No sum overflows: none exceeds the largest square.
-        total += level * (own + 2 * sum(products)) - diagonal * own
+        square, *products = (factor[i:] @ factor[i]).tolist()  # No sum overflows: none exceeds the largest square.
+        total += level * (square + 2 * sum(products)) - diagonal * square
         for other, product in zip(exams[i + 1 :], products, strict=True):
             pair, used = (min(exam, other), max(exam, other)), 2 * product
-            if pair in room:  # What the weight cannot cover is charged at the most that the pair could pay.
-                total -= max(0, used - room[pair]) * worst
-                room[pair] = max(0, room[pair] - used)
+            if pair in spare:  # What the weight cannot cover is charged at the most that the pair could pay.
+                total -= max(0, used - spare[pair]) * worst
+                spare[pair] = max(0, spare[pair] - used)
             elif used > 0:
                 total -= used * max(worst, diagonal)
     return Fraction(total, unit)

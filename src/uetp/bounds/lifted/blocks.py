@@ -9,14 +9,14 @@ from uetp.bounds.lifted.plan import Plan
 from uetp.problem import Problem
 from uetp.problem.arrays import Totals
 
-LANES = 8
-BARRED = -1e20
+LANES = 8  # A block is padded to whole vectors of this many numbers.
+BARRED = -1e20  # Added to a cell that no timetable can use, so that the projection gives it nothing.
 RISING = 3  # The kind of a pair whose earlier exam must have the earlier period. It needs a single plane.
 LEVEL, WEIGHT, ANCHOR, PULLING, PAID, MASS = range(6)  # The fields of a pair.
 
 
 class Blocks:
-    """Penalties are over the worst one."""
+    """The arrays that the compiled projection reads and writes. Penalties are divided by the worst one."""
 
     def __init__(self, problem: Problem, plan: Plan, exams: Totals, ends: tuple[Totals, Totals]) -> None:
         count, places = plan.exams, plan.places
@@ -26,13 +26,13 @@ class Blocks:
         backwards = folded(np.tri(problem.periods, dtype=np.bool_), plan.planes)
         bars = np.stack([np.zeros_like(same), same, elsewhere, backwards]).reshape(4, -1)
         padding = 0, -same.size % LANES
-        self.bars = np.pad(bars, ((0, 0), padding), constant_values=True) * np.float32(BARRED)
-        """For two exams without an edge, two with one, an exam with itself, and two that are `RISING`."""
+        self.bars = np.where(np.pad(bars, ((0, 0), padding), constant_values=True), BARRED, 0).astype(np.float32)
+        """The barred cells of each kind of block: two exams without an edge, two with one, one exam, and `RISING`."""
         self.kinds = 2 * np.eye(count, dtype=np.int8)
         self.kinds[ends] = 1
-        self.place_bars = ~problem.allowed[exams, :places] * np.float32(BARRED)
+        self.place_bars = np.where(problem.allowed[exams, :places], 0, BARRED).astype(np.float32)
         self.own_bars = self.place_bars.copy()
-        """The same for an exam with itself, less its own costs."""
+        """The same for an exam with itself, less its unary costs."""
         penalty = folded(problem.penalty / problem.penalty.max(), plan.planes)
         self.penalty = np.pad(penalty.reshape(-1), padding).astype(np.float32)
         self.shifts, self.sums = np.zeros((2, count, count, places), np.float32)

@@ -17,7 +17,7 @@ from uetp.bounds.blas import serial_blas
 from uetp.bounds.edges import Edges, amount_scale
 from uetp.bounds.lifted.blocks import RISING
 from uetp.bounds.lifted.plan import Plan, shaped
-from uetp.bounds.lifted.remainders import Remainders
+from uetp.bounds.lifted.reduced_costs import ReducedCosts
 from uetp.bounds.lifted.splitting import Lifted
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Reals
@@ -25,13 +25,13 @@ from uetp.problem.budget import Budget
 from uetp.problem.incumbent import Incumbent
 from uetp.problem.interchangeable import adjacent_twins
 
-MOST_EXAMS = 40
+MOST_EXAMS = 40  # With more, there would be too many cases.
 MOST_ROWS = 1300  # Exams times periods. A thread's tables take about 70 bytes for each two.
 MOST_NUMBERS = 60_000_000  # In all terms, at under two bytes each. A certificate much larger could not be read.
-ROUNDS = 200
-RICHNESS = 0.5  # A higher rank gives a better bound, but hardly a shorter search.
+ROUNDS = 200  # Of the splitting method, for each case's term.
+RANK_FACTOR = 0.5  # A higher rank gives a better bound, but hardly a shorter search.
 LOSS = 0.002  # The share of the cost that rounding a term may lose.
-PROBES = 20_000
+PROBES = 20_000  # Random descents, which estimate how long a case's search is.
 SEARCH_A_TERM = 6  # A case is searched if that takes no longer than this many terms. Fewer would add many cases.
 PATIENCE = 4  # And it is split after all if it takes this many times longer still.
 STEPS_A_SECOND = 6e6
@@ -41,18 +41,22 @@ WIDEST_SPREAD = 0.25  # Of the periods. An exam that is spread further is no bet
 
 @dataclass
 class Case:
+    """A node of the tree of cases: the timetables that keep to these allowed periods."""
+
     allowed: Mask
     steps: float = math.inf
-    """Of its search, by its parent's estimate."""
+    """The steps of its search, as estimated from its parent's."""
     fields: dict[str, Any] = field(default_factory=dict)
+    """What the certificate says of it; empty while it is open."""
     halves: list["Case"] = field(default_factory=list)
 
     def listed(self) -> list[dict[str, Any]]:
+        """The fields of this case and of all below it, depth first."""
         return [self.fields, *(each for half in self.halves for each in half.listed())]
 
 
 def term_seconds(problem: Problem) -> float:
-    """What one case takes before its search; infinite where the method does not apply."""
+    """The time that one case takes before its search; infinite where the method does not apply."""
     fits = problem.exams <= MOST_EXAMS and problem.allowed.size <= MOST_ROWS and problem.may_cost
     if not fits or int(problem.edge_weights.sum()) * int(problem.penalty.max()) >= MOST_COST:
         return math.inf
@@ -60,7 +64,10 @@ def term_seconds(problem: Problem) -> float:
 
 
 class Brancher:
-    """It goes on where it stopped when it gets more time. The incumbent needs a timetable."""
+    """Proves an incumbent's timetable optimal by cases, or finds a cheaper one.
+
+    The incumbent must have a timetable. Given more time, it goes on where it stopped.
+    """
 
     def __init__(self, incumbent: Incumbent, threads: int, rng: np.random.Generator) -> None:
         self.incumbent, self.threads, self.rng = incumbent, threads, rng
@@ -78,28 +85,29 @@ class Brancher:
         self.shape = _shape(problem)
         self.most_steps = SEARCH_A_TERM * term_seconds(problem) * STEPS_A_SECOND
         self.most_cases = 2 * MOST_NUMBERS / self.shape.numbers
-        """Half of them are splits, which keep no term."""
+        """As many as the certificate can hold. Half of all cases are splits, which keep no term."""
 
     @property
     def seconds(self) -> float:
-        """For the open cases, each halved until its search is short enough."""
+        """An estimate of the time that the open cases need, if each is halved until its search is short enough."""
         cases = sum(2 ** math.log(max(1, case.steps / self.most_steps), 1 / HALF_SHARE) for case in self.open)
         each = 2 * term_seconds(self.incumbent.problem) + self.most_steps / STEPS_A_SECOND
         return cases * each / self.threads if self.cases <= self.most_cases else math.inf
 
     def plan(self, budget: Budget) -> None:
-        """Take up the first case, which tells how long the rest will be."""
+        """Close or split the first case, which tells how long the rest will take."""
         if self.cases == 1:
             self.run(budget, 1)
 
     def run(self, budget: Budget, most: float = math.inf) -> None:
+        """Work on the open cases until none is left, the time is up, or there are more than `most` in all."""
         running: dict[Future[Indices | None], Case] = {}
         most = min(most, self.most_cases)
         with ThreadPoolExecutor(self.threads) as pool, serial_blas():
             while True:
                 while self.open and len(running) < self.threads and budget.left and self.cases <= most:
                     case = self.open.pop()
-                    running[pool.submit(self._take_up, case, budget, self.rng.spawn(1)[0])] = case
+                    running[pool.submit(self._close_or_split, case, budget, self.rng.spawn(1)[0])] = case
                 if not running:
                     break
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -114,7 +122,7 @@ class Brancher:
                 self.incumbent.cost, "branching", (fields | {"cutoff": self.incumbent.cost}).copy
             )
 
-    def _take_up(self, case: Case, budget: Budget, rng: np.random.Generator) -> Indices | None:
+    def _close_or_split(self, case: Case, budget: Budget, rng: np.random.Generator) -> Indices | None:
         """Close or split the case, if time allows. Return a cheaper timetable if one turns up."""
         whole, cutoff, best = self.incumbent.problem, self.incumbent.cost, None
         problem = Problem(whole.students, whole.weights, whole.penalty, case.allowed)
@@ -127,30 +135,31 @@ class Brancher:
         if not budget.left:
             return None
         term = lifted.rounded(self.edges.weights * self.scale, self.scale, LOSS * cutoff) if sound else None
-        remainders = Remainders(problem, term, self.scale, self.rising)
-        placer = remainders.placer(cutoff)
+        reduced = ReducedCosts(problem, term, self.scale, self.rising)
+        placer = reduced.placer(cutoff)
         steps = placer.estimate(PROBES, int(rng.integers(2**63)), budget.limit())
         most = max(self.most_steps, problem.exams)  # So a case with one timetable is never split.
         while steps <= most and (found := placer.search(int(PATIENCE * most) + 1, budget.limit())) is not None:
             if not found:
-                case.fields = {"term": term and term.fields()}
+                case.fields = {"term": term.fields() if term else None}
                 return best
-            best = remainders.timetable(found[0])
-            placer = remainders.placer(problem.score(best)[0])
+            best = reduced.timetable(found[0])
+            placer = reduced.placer(problem.score(best)[0])
         if budget.left:
             marginals = lifted.marginals() if sound else case.allowed / case.allowed.sum(axis=1, keepdims=True)
             self._split(case, marginals, max(steps, most))
         return best
 
     def _split(self, case: Case, marginals: Reals, steps: float) -> None:
+        """Halve a case at the mean period of a heavy exam that the programme spreads widely."""
         problem, period = self.incumbent.problem, np.arange(self.incumbent.problem.periods)
         means = marginals @ period
         spreads = np.sqrt((marginals * (period - means[:, None]) ** 2).sum(axis=1)).clip(
             max=WIDEST_SPREAD * len(period)
         )
         exam = int(np.where(case.allowed.sum(axis=1) > 1, problem.weighted_degrees * spreads, -1).argmax())
-        own = np.flatnonzero(case.allowed[exam])
-        cut = int(np.clip(int(means[exam]) + 1, own[0] + 1, own[-1]))
+        periods = np.flatnonzero(case.allowed[exam])
+        cut = int(np.clip(int(means[exam]) + 1, periods[0] + 1, periods[-1]))
         for side in (period < cut, period >= cut):
             allowed = case.allowed.copy()
             allowed[exam] &= side
@@ -160,7 +169,7 @@ class Brancher:
         case.fields = {"exam": exam, "before": cut}
 
     def _ordered(self, allowed: Mask) -> Mask:
-        """Without the periods that leave no room for the exam's twins, which have rising periods."""
+        """Bar the periods that leave no room for an exam's twins, whose periods must rise."""
         for twins in self.twins:
             for order, periods in ((twins, allowed), (twins[::-1], allowed[:, ::-1])):
                 for first, second in pairwise(order):
@@ -169,4 +178,4 @@ class Brancher:
 
 
 def _shape(problem: Problem) -> Plan:
-    return shaped(problem, problem.exams, RICHNESS, fold=False)  # A case has no mirror image.
+    return shaped(problem, problem.exams, RANK_FACTOR, fold=False)  # A case has no mirror image.

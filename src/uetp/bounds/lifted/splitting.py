@@ -28,16 +28,18 @@ from uetp.problem.budget import Budget
 FIRST_STEP = 2.0  # Over the mean weighted degree times the worst penalty.
 GROWTH = 250.0  # Of the step, over the run.
 LATENESS = 2.2  # The power of the time with which its logarithm grows.
-RELAXATION = 1.85
+RELAXATION = 1.85  # Over-relaxation, which speeds the method up. It must be below 2.
 SIZE_POWER = 0.42  # An exam's size is this power of its weighted degree.
 PULL = 0.1, 30.0  # First and last, against the squared penalties of a block. An early pull starves the term.
 NO_PULL = 1e-9, 1e-9
-DEAREST = 4  # Own costs are cut to this many times the most that an exam pays its neighbours, for precision.
-STRIP_ROWS = 160
-WILD = 1e9  # No product of a sound run comes near this.
+MOST_UNARY_RATIO = 4  # For precision, unary costs are cut to this many times the most that an exam pays others.
+STRIP_ROWS = 160  # The matrix is stored in strips of about this many rows, which the threads share out.
+DIVERGED = 1e9  # No product of a sound run comes near this.
 
 
 class Lifted:
+    """The state of the splitting method for one lifted term."""
+
     def __init__(
         self,
         problem: Problem,
@@ -57,12 +59,12 @@ class Lifted:
         self.sizes = (degrees / degrees.mean()) ** SIZE_POWER
         self.direction = (self.sizes / np.linalg.norm(self.sizes)).astype(np.float32)
         self.blocks.pairs[..., MASS] = np.outer(self.sizes, self.sizes)
-        own = np.zeros(problem.allowed.shape, np.int64) if problem.exam_costs is None else problem.exam_costs
-        self.own = own[self.exams, : plan.places].clip(max=int(DEAREST * degrees.max() * self.worst))
+        unary = np.zeros(problem.allowed.shape, np.int64) if problem.exam_costs is None else problem.exam_costs
+        self.unary = unary[self.exams, : plan.places].clip(max=int(MOST_UNARY_RATIO * degrees.max() * self.worst))
         self.masses = self.sizes[self.ends[0]] * self.sizes[self.ends[1]]
         self.step = self.first_step = FIRST_STEP / (degrees.mean() * self.worst)
         self.growth = 1.0
-        """Of the step, since the state was last written."""
+        """The factor by which the step has grown since the state was last written."""
         self.firsts = range(0, plan.exams, max(1, STRIP_ROWS // plan.places))
         rests = [(plan.exams - first) * plan.places for first in self.firsts]
         tall = self.firsts.step * plan.places
@@ -82,10 +84,10 @@ class Lifted:
         self.target[self.inside] += edges.weights[self.inside] / self.pull[self.inside]
 
     def advance(self, done: float) -> None:
-        """Set the step for this much of the run."""
+        """Set the step and the pull for the point at which this share of the run is done."""
         growth = self.first_step * GROWTH ** (done**LATENESS) / self.step
         self.step, self.growth = self.step * growth, self.growth * growth
-        self.blocks.own_bars[:] = self.blocks.place_bars - self.step * self.own / self.sizes[:, None] ** 2
+        self.blocks.own_bars[:] = self.blocks.place_bars - self.step * self.unary / self.sizes[:, None] ** 2
         self.pulling = (
             self.pulls[0] * (self.pulls[1] / self.pulls[0]) ** done / float(self.blocks.penalty @ self.blocks.penalty)
         )
@@ -94,16 +96,16 @@ class Lifted:
         self.target[self.inside] = self.prices[self.inside] + weights / self.pull[self.inside]
 
     def update(self, prices: Reals, helpers: Executor, flag: Flag) -> bool:
-        """One round. False if it was stopped or has run wild; the state is then of no more use."""
-        pairs, own, target = self.blocks.pairs, prices[self.inside], self.target[self.inside]
-        self.prices, self.weights = prices, self.pull[self.inside] * (target - own)
+        """Make one round. Return False if it was stopped or has diverged; the state is then of no more use."""
+        pairs, current, target = self.blocks.pairs, prices[self.inside], self.target[self.inside]
+        self.prices, self.weights = prices, self.pull[self.inside] * (target - current)
         pairs[..., :ANCHOR] *= self.growth
         pairs[(*self.ends, PULLING)] = self.pulling
-        pairs[(*self.ends, ANCHOR)] = self.pulling * (target - 2 * own) * self.masses / self.worst
+        pairs[(*self.ends, ANCHOR)] = self.pulling * (target - 2 * current) * self.masses / self.worst
         with serial_blas():
             first, *others = helpers.map(partial(self._sweep, flag), range(self.threads))
-            products = [sum((other[plane] for other in others), own) for plane, own in enumerate(first)]
-            if flag.is_set() or not all(abs(each).max() < WILD for each in (*products, pairs[..., PAID])):
+            products = [sum((other[plane] for other in others), start) for plane, start in enumerate(first)]
+            if flag.is_set() or not all(abs(each).max() < DIVERGED for each in (*products, pairs[..., PAID])):
                 return False
             try:
                 self.factors = list(helpers.map(Subspace.follow, self.subspaces, products))
@@ -111,11 +113,11 @@ class Lifted:
                 return False
             self._shift()
         self.growth = 1.0
-        self.target[self.inside] += RELAXATION * (pairs[(*self.ends, PAID)] * self.worst / self.masses - own)
+        self.target[self.inside] += RELAXATION * (pairs[(*self.ends, PAID)] * self.worst / self.masses - current)
         return True
 
     def solve(self, rounds: int, budget: Budget) -> bool:
-        """A whole run without cliques. False if it was stopped or has run wild."""
+        """Make a whole run without cliques. Return False if it was stopped or has diverged."""
         with ThreadPoolExecutor(self.threads) as helpers:
             for number in range(rounds):
                 self.advance(number / rounds)
@@ -127,7 +129,8 @@ class Lifted:
         """Step this thread's strips, and return their part of the new state times each plane's vectors."""
         products, turn = [np.zeros_like(each.vectors) for each in self.subspaces], 2 * self.threads
         for number, (first, strip) in enumerate(zip(self.firsts, self.strips, strict=True)):
-            if thread in (number % turn, ~number % turn) and not flag.is_set():  # There and back evens it out.
+            # The strips get shorter, so they are dealt to the threads forwards and backwards in turn.
+            if thread in (number % turn, ~number % turn) and not flag.is_set():
                 top, gram = first * self.plan.places, np.empty_like(strip)
                 end = top + strip.shape[1]
                 for factor, plane in zip(self.factors, gram, strict=True):
@@ -139,7 +142,7 @@ class Lifted:
         return products
 
     def _apart(self, rows: Singles) -> Singles:
-        """What is left of rows, one for each exam, without their part that goes with the exams' sizes."""
+        """Project rows, one for each exam, away from the direction of the exams' sizes."""
         rest: Singles = rows - self.direction[:, None] * (self.direction @ rows)[..., None, :]
         return rest
 
@@ -150,7 +153,7 @@ class Lifted:
         return vectors
 
     def _shift(self) -> None:
-        """The part of the state in which the marginals disagree, as a number for each (exam, other exam, place)."""
+        """Update the shifts: the part of the state in which marginals disagree, by [exam][other exam][place]."""
         means = self._apart(self.blocks.sums) / np.float32(self.plan.places)
         self.blocks.shifts[:] = means - self._apart(means.mean(axis=2))[..., None] / 2
 
@@ -159,21 +162,22 @@ class Lifted:
         plan, exams = self.plan, np.arange(self.plan.exams)
         state = np.concatenate([strip[0].diagonal() for strip in self.strips]) + (self.factors[0] ** 2).sum(axis=1)
         shares = state.reshape(plan.exams, -1) - 2 * self.blocks.shifts[exams, exams]
-        shares = (shares.clip(0) + 1e-9) * (self.blocks.place_bars == 0)
+        shares = np.where(self.blocks.place_bars == 0, shares.clip(0) + 1e-9, 0)
         return np.asarray(shares / shares.sum(axis=1, keepdims=True), np.float64)
 
     def rounded(self, capacities: Totals, scale: int, loss: float = 0) -> Rounded | None:
-        plan, allowed = self.plan, self.blocks.place_bars == 0  # Zeros in the other places take no room.
+        """The present solution in integers, which may cost the bound about `loss`; None if it cannot be stored."""
+        plan, allowed = self.plan, self.blocks.place_bars == 0  # The other places get zeros, which pack well.
         factor = np.stack(self.factors).reshape(plan.planes, plan.exams, plan.places, -1)
         factor *= (allowed * self.sizes[:, None] / self.step**0.5).astype(np.float32)[..., None]
         weights = np.zeros((plan.exams, plan.exams))
         weights[self.ends] = np.minimum(self.weights, capacities[self.inside] / scale)
         shifts = self.blocks.shifts * (-2 / self.step * self.blocks.pairs[..., MASS, None]) * allowed[:, None]
-        dual = Dual(self.exams, self.own, weights, factor, shifts)
+        dual = Dual(exams=self.exams, unary=self.unary, weights=weights, factor=factor, shifts=shifts)
         return rounded(self.problem, dual, self.ends, capacities[self.inside], scale, loss)
 
     def term(self, capacities: Totals, scale: int, helpers: Executor, flag: Flag) -> Term | None:
-        """None if it cannot be stored, or the run was stopped."""
+        """What the present solution proves exactly; None if it cannot be stored, or the run was stopped."""
         if (term := self.rounded(capacities, scale)) is None:
             return None
         with serial_blas():

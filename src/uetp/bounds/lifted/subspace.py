@@ -18,6 +18,8 @@ JITTER = 1e-5  # Keeps vectors that have drifted together from stopping the fact
 
 
 class Subspace:
+    """Vectors that stay near the `rank` lowest eigenvectors of a changing matrix."""
+
     def __init__(
         self, rows: int, size: int, rank: int, confine: Callable[[Singles], Singles], rng: np.random.Generator
     ) -> None:
@@ -28,7 +30,7 @@ class Subspace:
         self.vectors: Singles = confine(np.linalg.qr(vectors)[0]) if 2 * count > size else vectors
 
     def follow(self, product: Singles) -> Singles:
-        """From the matrix times `vectors`: a factor whose Gram matrix is near minus the matrix's negative part."""
+        """Take the matrix times `vectors`, and return a factor whose Gram matrix is near minus its negative part."""
         vectors, rank = self.vectors, self.rank
         inner = (vectors.T @ vectors).astype(np.float64)
         inner[np.diag_indices_from(inner)] *= 1 + JITTER

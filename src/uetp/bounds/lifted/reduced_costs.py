@@ -1,6 +1,7 @@
-"""What a lifted term leaves of the cost, as tables that are never negative.
+"""Reduced costs: what a lifted term leaves of the cost, as tables that are never negative.
 
-A timetable costs at least the term's value plus its entries. One below the cutoff has little to spare for those.
+A timetable costs at least the term's value plus its entries in these tables. So in one below the cutoff, the entries
+add up to no more than a small slack.
 """
 
 import numpy as np
@@ -11,8 +12,11 @@ from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Totals
 
 
-class Remainders:
-    """For a term with all exams and one plane, or for none. `rising` marks the pairs whose periods must rise."""
+class ReducedCosts:
+    """The reduced costs of each exam and each pair, under a term with all exams and one plane, or under none.
+
+    `rising` marks the pairs whose periods must rise.
+    """
 
     def __init__(self, problem: Problem, term: Rounded | None, scale: int, rising: Mask) -> None:
         exams, periods = problem.allowed.shape
@@ -22,42 +26,43 @@ class Remainders:
         rows, period = dual.factor.reshape(exams * periods, -1), np.arange(periods)
         gram = (rows @ rows.T).astype(np.int64).reshape(exams, periods, exams, periods)
         pairs = _outer(dual.weights, problem.penalty) - 2 * gram - dual.shifts[:, None]
-        own = dual.shifts.sum(axis=0) - np.einsum("epep->ep", gram)
+        unary = dual.shifts.sum(axis=0) - np.einsum("epep->ep", gram)
         later = np.triu(np.ones((exams, exams), np.bool_), 1)[:, None, :, None]
         barred = _outer(problem.adjacency(), period[:, None] == period) | _outer(rising, period[:, None] > period)
         barred = (barred | ~problem.allowed[:, :, None, None] | ~problem.allowed) & later
-        pairs *= later
+        pairs = np.where(later, pairs, 0)
         self.allowed = problem.allowed.copy()
-        for axis, others in ((3, (2, 3)), (1, (0, 1))):  # Each exam of a pair takes over what it must pay there.
+        # The least that a pair pays with an exam in a period moves into that exam's unary cost.
+        for axis, others in ((3, (2, 3)), (1, (0, 1))):
             least = pairs.min(axis, where=~barred, initial=CEILING, keepdims=True)
             self.allowed &= (least < CEILING).all(axis=others)
             least[least == CEILING] = 0
             pairs -= least
-            own += least.sum(axis=others)
-        floors = own.min(axis=1, where=self.allowed, initial=CEILING)
+            unary += least.sum(axis=others)
+        floors = unary.min(axis=1, where=self.allowed, initial=CEILING)
         self.value = sum(floors.tolist()) if self.allowed.any(axis=1).all() else None
-        """None if there is no timetable."""
-        self.own = np.where(self.allowed, own - floors[:, None], CEILING)
+        """The bound that the term gives; None if there is no timetable."""
+        self.unary = np.where(self.allowed, unary - floors[:, None], CEILING)
         pairs[barred] = CEILING
         self.pairs = pairs + pairs.transpose(2, 3, 0, 1)
         self.order = np.argsort(-problem.weighted_degrees, kind="stable")
 
-    def slack(self, cutoff: int) -> int:
-        return -1 if self.value is None else (cutoff - 1) * self.scale // self.unit - self.value
-
     def placer(self, cutoff: int, vector: bool = True) -> Placer:
-        problem, order, slack = self.problem, self.order, max(-1, self.slack(cutoff))
+        """The compiled search for a timetable that costs less than the cutoff."""
+        problem, order = self.problem, self.order
+        slack = -1 if self.value is None else max(-1, (cutoff - 1) * self.scale // self.unit - self.value)
         divisor = max(0, slack) // MOST_SLACK + 1
         weights = np.zeros((problem.exams, problem.exams), np.int64)
         weights[problem.graph.owners, problem.graph.items] = problem.edge_weights
         costs = _outer(weights[np.ix_(order, order)], problem.penalty)
-        own, pairs = self.own[order] // divisor, self.pairs[order][:, :, order] // divisor
-        return Placer(own, pairs, costs, problem.weighted_degrees[order] + 1, slack // divisor, cutoff - 1, vector)
+        unary, pairs = self.unary[order] // divisor, self.pairs[order][:, :, order] // divisor
+        return Placer(unary, pairs, costs, problem.weighted_degrees[order] + 1, slack // divisor, cutoff - 1, vector)
 
     def timetable(self, placed: Indices) -> Indices:
+        """The search's answer, which has the heaviest exams first, in the problem's order."""
         return placed[np.argsort(self.order)]
 
 
 def _outer(by_exams: Totals | Mask, by_periods: Totals | Mask) -> np.ndarray:
-    """[exam][period][other exam][its period]"""
+    """The product of two matrices' cells, by [exam][period][other exam][its period]."""
     return np.asarray(by_exams[:, None, :, None] * by_periods[None, :, None, :])
