@@ -93,7 +93,7 @@ def resume(folder):
     run = Run(uetp.read(instance), 60, 2)
     checkpoint = Checkpoint(saved, run)
     run_solver(run, "auto", None, None)
-    incumbent = run.incumbents[0]
+    incumbent = run.relaxation.parts[0]
     incumbent.bound = 0
     slow_tree(incumbent, run.threads).search(incumbent, Budget(Clock(1)))
     checkpoint.ready = True

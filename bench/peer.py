@@ -72,7 +72,7 @@ def toulbar2(problem, seconds, note, vns=None):
 
 
 def piece_by_piece(solver, instance, seconds):
-    started, pieces, history = time.monotonic(), reduce(instance.problem).pieces, []
+    started, pieces, history = time.monotonic(), reduce(instance.enrolled).pieces, []
     costs, bounds = [None] * len(pieces), [0] * len(pieces)
 
     def note(number, cost, bound):

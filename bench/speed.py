@@ -45,7 +45,7 @@ def process_seconds(*arguments):
 
 def searched(name, piece):
     incumbent, rng = (
-        Incumbent(reduce(uetp.read(instance_path(name)).problem).pieces[piece].problem),
+        Incumbent(reduce(uetp.read(instance_path(name)).enrolled).pieces[piece].problem),
         np.random.default_rng(0),
     )
     first_timetables([incumbent], [None], Budget(Clock(60)), rng)
@@ -114,7 +114,7 @@ def write_instance(path, students, periods):
 
 
 def renumbered(name, path, seed):
-    problem, rng = uetp.read(instance_path(name)).problem, np.random.default_rng(seed)
+    problem, rng = uetp.read(instance_path(name)).enrolled, np.random.default_rng(seed)
     number = rng.permutation(problem.exams)
     students = [number[problem.students[student]] for student in rng.permutation(len(problem.students))]
     return write_instance(path, students, problem.periods)
@@ -122,7 +122,7 @@ def renumbered(name, path, seed):
 
 def enlarged(path, copies):
     """Write copies of pur93, joined into one component by students who sit a large exam of two copies."""
-    problem = uetp.read(instance_path("pur93")).problem
+    problem = uetp.read(instance_path("pur93")).enrolled
     students = [[exam + copy * problem.exams for exam in exams] for copy in range(copies) for exams in problem.students]
     largest = int(problem.exam_sizes.argmax())
     students += [[largest + (copy - 1) * problem.exams, largest + copy * problem.exams] for copy in range(1, copies)]

@@ -76,7 +76,7 @@ def main():
     print_header("instance", "subproblem", "cost", *arguments.methods)
     for name in reference():
         instance = uetp.read(instance_path(name))
-        for piece in reduce(instance.problem).pieces:
+        for piece in reduce(instance.enrolled).pieces:
             if len(piece.exams) > arguments.most_exams:
                 continue
             small += 1

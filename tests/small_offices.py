@@ -8,15 +8,17 @@ from functools import cache, cached_property
 from itertools import combinations_with_replacement, product
 
 import uetp
-from uetp.model import requirements
-from uetp.model.assembly import assembled
+from uetp.model.assignment import Assignment
 from uetp.model.calendar import Period
-from uetp.model.costs import competition_penalties
-from uetp.model.evaluation import assess
-from uetp.model.office import Arrangement, AtMost, Competition, Office, Room
-from uetp.model.rules import RELATIONS, Rule
-from uetp.model.timetable import Assignment
+from uetp.model.office import Arrangement, AtMost, Competition, Office, Room, RuleRow
 from uetp.problem.arrays import indices
+from uetp.rules.assembly import assembled
+from uetp.rules.catalogue import ROW_RULES, primitives_of
+from uetp.rules.itc2007 import competition_penalties
+from uetp.rules.relations import Relation
+from uetp.timetables.evaluation import assess
+
+RELATIONS = [kind for kind, rule in ROW_RULES.items() if issubclass(rule, Relation)]
 
 
 @dataclass
@@ -29,7 +31,7 @@ class SmallOffice:
         instance, found = self.instance, []
         seat = cache(self.seat)
         for periods in map(indices, product(range(instance.periods), repeat=len(instance.exams))):
-            if not instance.problem.score(periods)[1] and instance.problem.permits(periods):
+            if not instance.enrolled.score(periods)[1]:
                 by_period = [seat(p, tuple((periods == p).nonzero()[0].tolist())) for p in set(periods.tolist())]
                 if None not in by_period:
                     rooms = {exam: own for each in by_period for exam, own in each.items()}
@@ -40,7 +42,7 @@ class SmallOffice:
 
     def seat(self, period, exams):
         """The cheapest rooms for these exams, from all ways to put each student in one."""
-        parties = requirements.parties(self.instance)
+        parties = primitives_of(self.instance).parties
         ways = []
         for exam in exams:
             choices = (combinations_with_replacement(party.rooms, max(1, party.size)) for party in parties[exam])
@@ -81,10 +83,10 @@ def _some(rng, count, least=1):
 def _rule(rng, exams, periods, rooms):
     kind = rng.choice(["only", "not", "together", "apart", *RELATIONS, *["room", "alone"] * 2 * bool(rooms)])
     if kind in ("only", "not"):
-        return Rule(kind, (rng.randrange(exams),), _some(rng, periods)[: periods - (kind == "not")], kind)
+        return RuleRow(kind, (rng.randrange(exams),), _some(rng, periods)[: periods - (kind == "not")], kind)
     if kind in ("room", "alone"):
-        return Rule(kind, (rng.randrange(exams),), (), kind, _some(rng, rooms, 0) if kind == "room" else ())
-    return Rule(kind, tuple(rng.sample(range(exams), rng.choice([2, 2, 2, 3]))), (), kind)
+        return RuleRow(kind, (rng.randrange(exams),), (), kind, _some(rng, rooms, 0) if kind == "room" else ())
+    return RuleRow(kind, tuple(rng.sample(range(exams), rng.choice([2, 2, 2, 3]))), (), kind)
 
 
 def _rooms(rng, periods):

@@ -19,10 +19,10 @@ SHARED = (
     "common",
     "_core.base",
     "model.data",
-    "model.rules.Rule",
     "model.office",
     "model.calendar",
-    "model.fingerprint",
+    "model.certificate",
+    "rules.fingerprint",
 )
 
 

@@ -13,11 +13,13 @@ import uetp
 from uetp._core.enumerate.colouring import Colourer
 from uetp.exact.enumeration import Tree
 from uetp.exact.split import Splitter
+from uetp.model.certificate import FORMAT, VERSION
 from uetp.model.data import assemble
-from uetp.model.fingerprint import FORMAT, VERSION, fingerprint
 from uetp.problem.arrays import Rows
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.incumbent import Incumbent
+from uetp.rules.catalogue import primitives_of
+from uetp.rules.fingerprint import fingerprint
 from uetp.search.first import first_timetables
 
 MOST_TIMETABLES = 60_000
@@ -48,7 +50,7 @@ class Tiny:
 
     @property
     def problem(self):
-        return self.instance.problem
+        return primitives_of(self.instance).problem
 
     def costs(self, timetables):
         """The cost of each column of periods; -1 where it breaks a rule."""

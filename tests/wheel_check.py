@@ -21,7 +21,7 @@ triangle = uetp.Instance.from_enrolments([(s, e) for s in range(3) for e in rang
 result = uetp.solve(triangle, SECONDS, method="mip")
 assert (result.cost, result.subproblems[0].proof) == (OPTIMUM, "mip"), result
 
-incumbent = Incumbent(triangle.problem)  # No option of `solve` asks for SAT.
+incumbent = Incumbent(triangle.enrolled)  # No option of `solve` asks for SAT.
 incumbent.offer(indices([0, 1, 2]))
 incumbent.raise_bound(OPTIMUM - 1, "student_bound")
 close_gap(incumbent, Budget(Clock(SECONDS)), threads=1)

@@ -25,13 +25,13 @@ __all__ = [
 if TYPE_CHECKING:
     from uetp.common.errors import InputError
     from uetp.formats.certificate import verify
+    from uetp.formats.instance import Instance
     from uetp.formats.reading import read
     from uetp.formats.timetable import read_timetable
     from uetp.formats.writing import write
-    from uetp.model.data import Instance
+    from uetp.run.answers import Progress, Result
     from uetp.run.decomposition import decompose
     from uetp.run.evaluator import Evaluator
-    from uetp.run.results import Progress, Result
     from uetp.run.scoring import evaluate
     from uetp.run.solver import lower_bound, solve
 else:

@@ -57,7 +57,7 @@ def test_it_proves_the_optimum_and_the_checker_takes_no_more(monkeypatch, seeds)
 def test_a_term_that_runs_wild_is_left_out(monkeypatch):
     monkeypatch.setattr("uetp.bounds.lifted.splitting.RELAXATION", 9)
     instance = sample_instance()
-    incumbent, _ = proved(instance.problem, 0, 10**9)
+    incumbent, _ = proved(instance.enrolled, 0, 10**9)
     assert incumbent.evidence()["cases"] == [{"term": None}]
     assert incumbent.bound == uetp.solve(instance, method="enumerate").cost
     assert uetp.verify(instance, claims(instance, incumbent.evidence(), incumbent.cost)).lower_bound == incumbent.cost

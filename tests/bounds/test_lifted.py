@@ -17,12 +17,13 @@ from tiny import claim, counted, random_instance, solvable
 import uetp
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.lifted.plan import shaped
-from uetp.model.assembly import assembled
 from uetp.model.calendar import Period
 from uetp.model.office import Office
 from uetp.problem.incumbent import Incumbent
 from uetp.reduce.reduction import reduce
-from uetp.run.office.state import OfficeRun
+from uetp.rules.assembly import assembled
+from uetp.run.outcome import certificate_of
+from uetp.run.state import Run
 
 SAMPLE = SAMPLES / "certificate-v3-lifted.json"
 
@@ -58,7 +59,7 @@ def test_it_never_passes_the_optimum_and_often_meets_it(brisk, seeds):
 @pytest.mark.parametrize(("periods", "exams", "allowed"), [(9, 30, {}), (10, 24, {}), (9, 30, {0: [0, 1], 5: [2, 8]})])
 def test_it_passes_the_cliques(periods, exams, allowed):
     instance = random_instance(0, 30, 250, periods, most=2, allowed=allowed)
-    before, incumbent = lifted(instance.problem, exams, 0.7, threads=2)
+    before, incumbent = lifted(instance.enrolled, exams, 0.7, threads=2)
     assert 1.02 * before < incumbent.bound == rechecked(incumbent) <= uetp.solve(instance, iterations=10**6).cost
 
 
@@ -67,18 +68,19 @@ def test_own_costs_raise_an_offices_bound_and_never_past_the_optimum(brisk, seed
     raised = 0
     for seed in (seed for seed in seeds if small_office(seed).best):
         instance, optimum = small_office(seed).instance, small_office(seed).best[0]
-        run = OfficeRun(instance, None, 1, iterations=0)
+        run = Run(instance, None, 1, iterations=0)
+        run.is_joint = True
         run.reduce()
-        for part in (part for part in run.incumbents if part.priced and part.problem.may_cost):
+        for part in (part for part in run.relaxation.parts if part.priced and part.problem.may_cost):
             part.priced, plain = (lifted(each.problem, each.problem.exams, 0.25)[1] for each in (part.priced, part))
             raised += part.priced.bound > plain.bound
-        verdict = uetp.verify(instance, json.loads(run.certificate(None)), threads=1)
+        verdict = uetp.verify(instance, json.loads(certificate_of(run, None)), threads=1)
         assert verdict.lower_bound == run.progress().lower_bound <= optimum, (seed, verdict)
     assert raised
 
 
 def test_an_offices_checkpoint_and_certificate_keep_its_own_costs(tmp_path, monkeypatch):
-    monkeypatch.setattr("uetp.run.office.portfolio.BOUND_SHARE", 0.9)
+    monkeypatch.setattr("uetp.run.portfolio.RELAXATION_SHARE", 0.9)
     monkeypatch.setattr("uetp.run.portfolio.MOST_EXAMS_TO_PLAN", 0)
     monkeypatch.setattr("uetp.bounds.groups.MOST_STUDENTS", 0)
     plain = random_instance(0, 32, 300, 10, most=2)
@@ -176,6 +178,6 @@ def test_a_run_lifts_and_its_checkpoint_keeps_the_term(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_hec92_passes_four_fifths_of_its_record(data):
-    problem = reduce(uetp.read(data / "opthub" / "hec92.in").problem).pieces[0].problem
+    problem = reduce(uetp.read(data / "opthub" / "hec92.in").enrolled).pieces[0].problem
     incumbent = lifted(problem, problem.exams, 3, threads=2)[1]
     assert 0.8 * 28325 < incumbent.bound == rechecked(incumbent) < 28325

@@ -72,7 +72,7 @@ def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
 
 def test_the_spectral_term_sees_what_cliques_cannot():
     instance = random_instance(0, 60, 900, 12, most=2)
-    problem = instance.problem
+    problem = instance.enrolled
     bounds = []
     for most_periods in (0, 100):
         with pytest.MonkeyPatch.context() as patch:
@@ -113,7 +113,7 @@ def test_tables_of_emphasised_cliques(seed):
     rng = random.Random(seed)
     periods = rng.randint(2, 6)
     half = np.triu(np.array([[rng.randrange(9) for _ in range(periods)] for _ in range(periods)]), 1)
-    problem = uetp.Instance.from_enrolments([], periods, penalty=half + half.T).problem
+    problem = uetp.Instance.from_enrolments([], periods, penalty=half + half.T).enrolled
     expected = {}
     for row in product((0, 1, 2, 4), repeat=periods):
         cost = sum(row[p] * row[q] * half[p, q] for p, q in combinations(range(periods), 2))
@@ -132,7 +132,7 @@ def test_lower_bound_stops_at_a_proof_and_knows_infeasibility(cli, example):
 
 
 def test_cliques_pass_the_prototype_on_hec92(data, reference):
-    incumbent = Incumbent(reduce(uetp.read(data / "opthub" / "hec92.in").problem).pieces[0].problem)
+    incumbent = Incumbent(reduce(uetp.read(data / "opthub" / "hec92.in").enrolled).pieces[0].problem)
     CliquePacker(incumbent, 2, np.random.default_rng(0)).run(counted(2))
     assert int(reference["hec92"]["clique_bound"]) < incumbent.bound == rechecked(incumbent) < 28325
 
@@ -140,7 +140,7 @@ def test_cliques_pass_the_prototype_on_hec92(data, reference):
 @pytest.mark.slow
 def test_d1_2_17_is_proved_when_renumbered(data):
     original = uetp.read(data / "opthub" / "D1-2-17.in")
-    pairs = [(student, exam) for student, exams in enumerate(original.problem.students) for exam in exams]
+    pairs = [(student, exam) for student, exams in enumerate(original.enrolled.students) for exam in exams]
     random.Random(0).shuffle(pairs)
     result = uetp.solve(uetp.Instance.from_enrolments(pairs, original.periods), threads=2, iterations=400_000_000)
     assert (result.status, result.cost, result.subproblems[-1].proof) == ("optimal", 2428, "student_groups")

@@ -12,7 +12,8 @@ from tiny import counted, seeds, solvable, toy
 import uetp
 from uetp.bounds.cliques import CliquePacker
 from uetp.bounds.groups import GroupFinder
-from uetp.model.fingerprint import VERSION
+from uetp.model.certificate import VERSION
+from uetp.run.outcome import certificate_of, result_of
 from uetp.run.solver import run_solver
 from uetp.run.state import Run
 from uetp.search.annealing import search_afresh
@@ -24,12 +25,12 @@ def certificate(instance, kind, seconds=0.1):
     """A certificate whose bounds come from one method."""
     run = Run(instance, None, 1, iterations=10**7 if kind == "enumeration" else 20_000)
     run_solver(run, "enumerate" if kind == "enumeration" else "search", None, None)
-    for incumbent in (incumbent for incumbent in run.incumbents if incumbent.problem.may_cost):
+    for incumbent in (incumbent for incumbent in run.relaxation.parts if incumbent.problem.may_cost):
         if kind == "clique_packing":
             CliquePacker(incumbent, 1, np.random.default_rng(0)).run(counted(seconds))
         elif kind == "student_groups":
             GroupFinder(incumbent, 1, np.random.default_rng(0), search_afresh, memory=2**16).run(counted(seconds / 10))
-    return json.loads(run.certificate(run.result().timetable))
+    return json.loads(certificate_of(run, result_of(run).timetable))
 
 
 def numbers(node):
@@ -202,7 +203,7 @@ def test_from_the_command_line(cli, example, tmp_path):
 def test_a_cbc_result_never_counts_toward_optimal():
     run = Run(toy(), 60, 1)
     result = run_solver(run, "mip", None, None)
-    verdict = uetp.verify(toy(), json.loads(run.certificate(result.timetable)))
+    verdict = uetp.verify(toy(), json.loads(certificate_of(run, result.timetable)))
     assert (result.status, verdict.valid, verdict.optimal) == ("optimal", True, False)
     assert (verdict.subproblems[0].checked, verdict.lower_bound) == (False, 502 * 4)
 

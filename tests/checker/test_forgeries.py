@@ -14,9 +14,8 @@ from tiny import claim, seeds, solvable
 
 import uetp
 from uetp.common.errors import MOST_COST
-from uetp.model.assembly import assembled
-from uetp.model.office import Office
-from uetp.model.rules import Rule
+from uetp.model.office import Office, RuleRow
+from uetp.rules.assembly import assembled
 
 
 def judged(instance, sets, bound, argument):
@@ -109,7 +108,7 @@ def test_no_argument_passes_the_optimum_of_exams_that_sit_together(count):
         everything, pairs = small.everything(), list(combinations(range(case.exams), 2))
         pairs = [pair for pair in pairs if pair not in shared] or pairs
         pairs = rng.sample(pairs, min(len(pairs), rng.choice([1, 1, 2])))
-        rules = [Rule("together", tuple(rng.sample(pair, 2)), (), "together") for pair in pairs]
+        rules = [RuleRow("together", tuple(rng.sample(pair, 2)), (), "together") for pair in pairs]
         instance = assembled(case.instance, None, rules, Office())
         costs = small.costs(everything[:, np.all([everything[a] == everything[b] for a, b in pairs], axis=0)])
         if costs.max() < 0:

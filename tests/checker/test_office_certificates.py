@@ -14,20 +14,21 @@ from tiny import seeds
 import uetp
 from uetp.checker import office_search
 from uetp.checker.infeasibility import ARGUMENTS
-from uetp.model.assembly import assembled
-from uetp.model.evaluation import assess
+from uetp.model.assignment import Assignment
 from uetp.model.office import Office, Room
-from uetp.model.requirements import least_own_cost
-from uetp.model.timetable import Assignment, labelled_rooms
 from uetp.problem.arrays import indices
 from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import student_bound
-from uetp.reduce.reduction import reduce
+from uetp.rules.assembly import assembled
+from uetp.rules.catalogue import primitives_of
 from uetp.run.certificate import certificate_text, infeasibility_text
+from uetp.run.decomposition import pieces_of
+from uetp.timetables.conversion import labelled_rooms
+from uetp.timetables.evaluation import assess
 
 
 def written(instance, assignment=None, exhausted=None):
-    pieces = reduce(instance.problem, instance.leaders).pieces
+    pieces = pieces_of(instance)
     incumbents = [Incumbent(piece.problem) for piece in pieces]
     for incumbent in incumbents:
         incumbent.raise_bound(student_bound(incumbent.problem), "student_bound")
@@ -104,9 +105,14 @@ def test_a_timetable_is_accepted_exactly_if_it_keeps_every_rule(seed):
 def test_own_costs_count_toward_the_bound_and_cannot_pass_the_optimum(seed):
     instance, optimum, _ = solvable_office(seed % 300)
     document = written(instance) | {"version": 2}
-    assert document.get("own_cost", 0) == least_own_cost(instance)
-    assert least_own_cost(instance) <= uetp.verify(instance, document).lower_bound == document["lower_bound"] <= optimum
-    own_cost = least_own_cost(instance) + optimum + 1 - document["lower_bound"]
+    assert document.get("own_cost", 0) == primitives_of(instance).least_exam_cost
+    assert (
+        primitives_of(instance).least_exam_cost
+        <= uetp.verify(instance, document).lower_bound
+        == document["lower_bound"]
+        <= optimum
+    )
+    own_cost = primitives_of(instance).least_exam_cost + optimum + 1 - document["lower_bound"]
     assert "own costs" in uetp.verify(instance, document | {"own_cost": own_cost, "lower_bound": optimum + 1}).reason
 
 

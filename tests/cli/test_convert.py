@@ -34,7 +34,7 @@ def test_an_instance_survives_each_format(cli, example, tmp_path, name):
     assert sorted(written) == sorted(map(str, tmp_path.iterdir()))
     before, after = uetp.read(example), uetp.read(tmp_path / name, 10 if name == "a.crs" else None)
     assert (before.exams, before.periods) == (after.exams, after.periods)
-    assert list(before.problem.students) == list(after.problem.students)
+    assert list(before.enrolled.students) == list(after.enrolled.students)
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ from pysat.solvers import Glucose4
 from terminal import interrupted
 
 import uetp
-from uetp.model.fingerprint import FORMAT, fingerprint
+from uetp.model.certificate import FORMAT
+from uetp.rules.fingerprint import fingerprint
 
 SAT = SAMPLES / "certificate-v1-sat.json"
 

@@ -74,7 +74,7 @@ def test_a_solution_within_the_default_gap_is_not_called_optimal():
 
 @pytest.mark.parametrize(("periods", "objective"), [([0, 0, 1, 2, 3], 0), ([2, 3, 0, 0, 3], 4000), ([9] * 5, 0)])
 def test_a_proof_with_a_wrong_timetable_is_not_believed(periods, objective):
-    incumbent = started(toy().problem)
+    incumbent = started(toy().enrolled)
     prover = Prover(incumbent, MODELS["mip"], Symmetry.of(incumbent.problem), [])
     assert not prover.accept(cbc.Verdict(True, indices(periods), objective), counted())
 

@@ -30,7 +30,7 @@ def test_a_child_loads_its_libraries_before_a_thread_blocks_on_standard_input(so
     if solver == "cbc":
         target, request = cbc.CHILD[-1], ONE_VARIABLE | {"cutoff": 9, "start": [], "seconds": 1e6, "nodes": 9}
     else:
-        target, request = prove.COMMAND[-1], (toy().problem, 1)
+        target, request = prove.COMMAND[-1], (toy().enrolled, 1)
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen([sys.executable, "-P", "-c", WATCHER, target], **pipes) as child:
         pickle.dump(request, child.stdin)

@@ -53,7 +53,7 @@ def test_a_stopped_search_has_a_true_bound_and_goes_on(seed):
 
 
 def test_the_planner_looks_no_further_than_a_quick_tree(monkeypatch):
-    incumbent = started(random_instance(1, 6, 20, 8).problem)
+    incumbent = started(random_instance(1, 6, 20, 8).enrolled)
     plans = planner.Planner(incumbent, 1, np.random.default_rng(0))
     cores = [np.arange(6) >= deferred for deferred in range(3)]
     monkeypatch.setattr(planner, "candidate_cores", lambda *_: cores)
@@ -63,7 +63,7 @@ def test_the_planner_looks_no_further_than_a_quick_tree(monkeypatch):
 
 @pytest.mark.parametrize(("exams", "periods"), [(9, 10), (20, 21), (30, 70)])
 def test_vector_and_plain_lookahead_agree(exams, periods):
-    problem = random_instance(1, exams, 150, periods, most=exams // 2).problem
+    problem = random_instance(1, exams, 150, periods, most=exams // 2).enrolled
     levels = []
     for vector in (True, False):
         core = np.arange(exams) > 1
@@ -95,7 +95,7 @@ def test_the_papers_toy_example():
 
 def test_the_papers_counts_of_colourings(data):
     instance = uetp.read(data / "opthub" / "sta83.in")
-    piece = reduce(instance.problem).pieces[0]
+    piece = reduce(instance.enrolled).pieces[0]
     labels = np.array([int(instance.exams[exam]) for exam in piece.exams])
     colourer = Colourer(piece.problem)
     assert len(colourer.colourings(labels > 0, 200_000, counted().limit())) == 109152
@@ -107,7 +107,7 @@ def test_the_papers_counts_of_colourings(data):
 def test_sta83_is_proved(data, change):
     rng = random.Random(12)  # This one loses edges, which leaves the largest part's deferred exams a spare period.
     original = uetp.read(data / "opthub" / "sta83.in")
-    students = list(original.problem.students)
+    students = list(original.enrolled.students)
     if change == "other students":
         students = [exams for exams in students for _ in range(rng.choice([0, 1, 1, 2]))]
     pairs = [(student, exam) for student, exams in enumerate(students) for exam in exams]

@@ -114,7 +114,7 @@ def test_a_warm_start_is_taken_and_proves_nothing(children, model):
 
 @pytest.mark.parametrize(("periods", "exams"), [(4, 4), (7, 3), (9, 4), (13, 3), (12, 5)])
 def test_the_single_student_ip_agrees_with_the_dynamic_programme(children, periods, exams):
-    expected = least_penalties(uetp.Instance.from_enrolments([], periods).problem, exams)[exams]
+    expected = least_penalties(uetp.Instance.from_enrolments([], periods).enrolled, exams)[exams]
     assert least_penalty(usual_penalty(periods), exams, children[0], counted(1e4)) == expected
 
 
@@ -127,7 +127,7 @@ def test_the_toy_example(method):
 @pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS.values())
 def test_the_five_exam_subproblem_of_itc2007_12(children, data, model):
-    problem = reduce(uetp.read(data / "opthub" / "ITC2007_12.in").problem).pieces[0].problem
+    problem = reduce(uetp.read(data / "opthub" / "ITC2007_12.in").enrolled).pieces[0].problem
     incumbent = started(problem)
     Prover(incumbent, model, Symmetry.of(problem), children).run(Budget(Clock(120)))
     assert (incumbent.cost, incumbent.bound) == (22, 22)

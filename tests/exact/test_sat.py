@@ -54,7 +54,7 @@ def test_rises_add_up_to_the_penalty_and_paces_are_least(seed):
     if seed % 2:
         penalty = np.triu(np.random.default_rng(seed).integers(0, 9, penalty.shape) * (penalty > 0))
         penalty += penalty.T
-    problem = uetp.Instance.from_enrolments([(0, 0), (0, 1)], periods, penalty=penalty).problem
+    problem = uetp.Instance.from_enrolments([(0, 0), (0, 1)], periods, penalty=penalty).enrolled
     prices = window_prices(penalty, narrow_width(problem))
     rises = student_rises(prices, least_penalties(problem, size + 1).tolist(), size)
     least = {}
@@ -105,7 +105,7 @@ def test_a_host_program_is_not_started_as_python(monkeypatch):
 
 
 def test_a_child_ends_when_its_parent_does():
-    pigeons = random_instance(0, 60, 150, 7).problem  # Far too hard to answer.
+    pigeons = random_instance(0, 60, 150, 7).enrolled  # Far too hard to answer.
     with subprocess.Popen(prove.COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
         try:
             answer, _ = child.communicate(pickle.dumps((pigeons, Students(pigeons).base + 60)), timeout=120)

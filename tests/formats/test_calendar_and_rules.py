@@ -9,6 +9,7 @@ import pytest
 from tiny import Tiny
 
 import uetp
+from uetp.run.outcome import certificate_of
 from uetp.run.solver import run_solver
 from uetp.run.state import Run
 
@@ -180,7 +181,7 @@ def test_calendars_and_rules_agree_with_brute_force(save):
             continue
         assert costs[tuple(result.timetable.values())] == result.cost == costs[costs >= 0].min(), seed
         assert result.status == "optimal" or method == "search", seed
-        document = json.loads(run.certificate(result.timetable))
+        document = json.loads(certificate_of(run, result.timetable))
         verdict = uetp.verify(instance, document)
         assert verdict.valid and (verdict.lower_bound == result.lower_bound or method == "mip"), seed
         guess = [random.Random(seed + exam).randrange(instance.periods) for exam in range(costs.ndim)]

@@ -21,7 +21,7 @@ SETS = {
 
 
 def content(instance):
-    return instance.periods, sorted(instance.problem.students)
+    return instance.periods, sorted(instance.enrolled.students)
 
 
 @pytest.fixture

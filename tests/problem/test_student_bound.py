@@ -15,7 +15,7 @@ def test_least_penalties_are_exact(periods):
         min(sum(penalty[pair] for pair in combinations(taken, 2)) for taken in combinations(range(periods), count))
         for count in range(periods + 1)
     ]
-    assert least_penalties(uetp.Instance.from_enrolments([], periods).problem, periods).tolist() == expected
+    assert least_penalties(uetp.Instance.from_enrolments([], periods).enrolled, periods).tolist() == expected
 
 
 @settings(max_examples=1000)
@@ -27,4 +27,4 @@ def test_the_bound_is_at_most_the_optimum(seed):
 
 def test_the_bound_agrees_with_the_reference(data, reference):
     for name, row in reference.items():
-        assert student_bound(uetp.read(data / "opthub" / f"{name}.in").problem) == int(row["student_bound"]), name
+        assert student_bound(uetp.read(data / "opthub" / f"{name}.in").enrolled) == int(row["student_bound"]), name

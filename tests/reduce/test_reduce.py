@@ -54,7 +54,7 @@ def test_noise_goes_back_at_no_cost(seed):
     rng = random.Random(seed)
     periods = rng.choice([12, 13, 23, 34, 70])
     allowed = {exam: rng.sample(range(periods), periods - 3) for exam in range(rng.choice([0, 20]))}
-    problem = random_instance(seed, 60, rng.randint(10, 50), periods, allowed=allowed).problem
+    problem = random_instance(seed, 60, rng.randint(10, 50), periods, allowed=allowed).enrolled
     reduction = reduce(problem)
     incumbents = [started(piece.problem) for piece in reduction.pieces]
     whole = reduction.stitch([incumbent.timetable for incumbent in incumbents])

@@ -64,7 +64,7 @@ def test_mip_cases_are_units():
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
 def test_search_runs_are_units(kind):
-    problem = random_instance(0, 80, 300, 14).problem
+    problem = random_instance(0, 80, 300, 14).enrolled
     incumbent = started(problem)
     first = incumbent.cost
     with kind(2) as executor:

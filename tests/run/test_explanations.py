@@ -8,9 +8,9 @@ import pytest
 from paths import SAMPLES
 
 import uetp
-from uetp.bounds.shortage import Shortage
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Clock
+from uetp.problem.obstacle import Obstacle
 from uetp.run.explanation import explain
 
 CALENDAR = [(datetime(2027, 3, day, hour), datetime(2027, 3, day, hour + 2)) for day in (1, 2) for hour in (9, 14)]
@@ -84,10 +84,10 @@ def test_a_best_effort_that_keeps_a_timetable_is_still_proved_infeasible():
 
 def test_the_cause_is_not_narrowed_down_after_an_interruption():
     own = instance(rules=[("A", "same day", ["B"]), ("D", "before", ["A"]), ("B", "same day", ["C"])])
-    obstacle, clock = Shortage("exhausted", indices(range(4))), Clock(0)
-    assert "before" not in explain(own, own.problem, obstacle, Clock(math.inf, counted=True))
+    obstacle, clock = Obstacle("exhausted", indices(range(4))), Clock(0)
+    assert "before" not in explain(own, own.enrolled, obstacle, Clock(math.inf, counted=True))
     clock.flag.set()
-    assert "before" in explain(own, own.problem, obstacle, clock)
+    assert "before" in explain(own, own.enrolled, obstacle, clock)
 
 
 def test_a_seating_that_fails_without_a_proof_says_so():

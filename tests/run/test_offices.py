@@ -9,12 +9,13 @@ from small_offices import small_office
 
 import uetp
 from uetp._core.anneal.annealer import Annealer
-from uetp.model.breaches import breaches
-from uetp.model.evaluation import assess
-from uetp.model.timetable import Assignment, as_assignment
+from uetp.model.assignment import Assignment
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Budget, Clock
-from uetp.reduce.whole import whole
+from uetp.reduce.compiler import compile_instance
+from uetp.rules.catalogue import breaches
+from uetp.timetables.conversion import as_assignment
+from uetp.timetables.evaluation import assess
 
 
 def solved(instance, **options):
@@ -115,7 +116,7 @@ def test_the_evaluator_follows_evaluate_through_any_moves(seed):
 
 def test_the_annealer_keeps_a_true_account_with_and_without_vectors():
     for seed in (seed for seed in range(80) if small_office(seed).best):
-        office, assignment = whole(small_office(seed).instance), small_office(seed).best[1]
+        office, assignment = compile_instance(small_office(seed).instance), small_office(seed).best[1]
         problem, walks = office.lenient(), []
         for vector in (True, False):
             timetables, costs = (

@@ -4,13 +4,13 @@ import networkx as nx
 import numpy as np
 import pytest
 from tiny import counted, random_instance, started
-from uetp.search.assignment import temperatures
 
 import uetp
 from uetp._core.anneal.annealer import Annealer
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.incumbent import Incumbent
 from uetp.search.annealing import anneal
+from uetp.search.cooling import temperatures
 
 
 def walk(problem, vector=True, threads=1, start=None):
@@ -36,7 +36,7 @@ def test_walks_keep_their_cost_and_do_not_depend_on_vectors_or_threads(periods, 
         half = rng.integers(0, 9, (periods, periods))
         allowed = {exam: rng.choice(periods, periods - 4, replace=False) for exam in range(30)}
         options = {"penalty": half + half.T, "allowed": allowed}
-    problem = random_instance(0, 90, 9 * periods, periods, **options).problem
+    problem = random_instance(0, 90, 9 * periods, periods, **options).enrolled
     assert walk(problem) == walk(problem, vector=False) == walk(problem, threads=2)
 
 
@@ -57,7 +57,7 @@ def test_more_rivals_in_one_period_than_a_byte_counts():
 
 
 def test_cooling_lingers_where_heavy_exams_settle_and_a_warm_run_starts_below_that():
-    incumbent = started(random_instance(0, 60, 3000, 60).problem)
+    incumbent = started(random_instance(0, 60, 3000, 60).enrolled)
     cold, warm = (temperatures(incumbent.problem, incumbent.cost, near) for near in (False, True))
     assert (np.diff(cold) <= 0).all()
     assert ((cold[0] / 24 < cold) & (cold < cold[0] / 3)).mean() > 2 / 3
@@ -66,7 +66,7 @@ def test_cooling_lingers_where_heavy_exams_settle_and_a_warm_run_starts_below_th
 
 
 def test_a_graph_too_large_for_bit_sets():
-    assert walk(random_instance(0, 4200, 9000, 9).problem)
+    assert walk(random_instance(0, 4200, 9000, 9).enrolled)
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -121,7 +121,7 @@ def test_stages_that_mostly_wait_still_take_their_steps(monkeypatch):
             self.busy, self.means = taken[-1] / 1e6, arguments[1]
 
     monkeypatch.setattr("uetp.search.annealing.Annealer", lambda *_: Waiting())
-    anneal(started(random_instance(0, 200, 500, 20).problem), budget, 2, np.random.default_rng(0))
+    anneal(started(random_instance(0, 200, 500, 20).enrolled), budget, 2, np.random.default_rng(0))
     assert sum(taken) > 150_000
 
 
@@ -138,5 +138,5 @@ def test_the_stage_after_a_long_wait_does_not_favour_dear_timetables(monkeypatch
             costs[:] = self.means = 10**6 * np.arange(len(costs))
 
     monkeypatch.setattr("uetp.search.annealing.Annealer", lambda *_: Waiting())
-    anneal(started(random_instance(0, 200, 500, 20).problem), budget, 2, np.random.default_rng(0))
+    anneal(started(random_instance(0, 200, 500, 20).enrolled), budget, 2, np.random.default_rng(0))
     assert all(0 in costs for costs in seen[1:])

@@ -1,6 +1,4 @@
-"""Counting that shows a problem with constraints to have no timetable."""
-
-from typing import NamedTuple
+"""Counting that shows a problem with side constraints to have no timetable."""
 
 import numpy as np
 
@@ -8,37 +6,24 @@ from uetp._core.base import UNLIMITED
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Totals, indices
 from uetp.problem.constraints import Constraints, Limits, Rooms
+from uetp.problem.obstacle import NONE, Obstacle
 from uetp.problem.transport import transport
 
-NONE = indices([])
 MOST_CELLS = 20_000_000  # Kinds of demand times supplies. Past this, the count is left out.
 
 
-class Shortage(NamedTuple):
-    kind: str
-    """"seats": in the `periods`; "room seats": in the `rooms` in those; "rooms": too few of them; "limit".
-
-    A search that shows there to be no timetable says so in the same form, with the kinds of an `Obstacle`.
-    """
-    exams: Indices
-    periods: Indices = NONE
-    rooms: Indices = NONE
-    needed: int = 0
-    available: int = 0
-
-
-def shortage(problem: Problem, constraints: Constraints) -> Shortage | None:
-    """Each exam must have an allowed period."""
-    rooms = constraints.rooms
-    seats = np.minimum(constraints.seats, rooms.seats.sum(axis=1) if rooms else UNLIMITED).clip(
-        0, constraints.sizes.sum()
-    )
-    if found := _short(constraints.sizes, seats, problem.allowed):
+def shortage(problem: Problem, constraints: Constraints) -> Obstacle | None:
+    """An obstacle that shows without any search: an exam with no period, or too few seats, rooms or days."""
+    if len(barred := np.flatnonzero(~problem.allowed.any(axis=1))):
+        return Obstacle("barred", indices(barred))
+    rooms, sizes = constraints.rooms, constraints.sizes
+    seats = np.minimum(constraints.seats, rooms.seats.sum(axis=1) if rooms else UNLIMITED).clip(0, sizes.sum())
+    if found := _short(sizes, seats, problem.allowed):
         exams, periods, needed, available = found
-        return Shortage("seats", exams, periods, NONE, needed, available)
-    return (_of_rooms(problem, rooms) if rooms else None) or (
-        _of_days(constraints.limits) if constraints.limits else None
-    )
+        return Obstacle("seats", exams, periods, NONE, needed, available)
+    if rooms and (obstacle := _of_rooms(problem, rooms)):
+        return obstacle
+    return _of_days(constraints.limits) if constraints.limits else None
 
 
 def _short(demands: Totals, supplies: Totals, reach: Mask) -> tuple[Indices, Indices, int, int] | None:
@@ -57,7 +42,7 @@ def _short(demands: Totals, supplies: Totals, reach: Mask) -> tuple[Indices, Ind
     return indices(within), indices(np.flatnonzero(reached)), int(demands[within].sum()), int(supplies[reached].sum())
 
 
-def _of_rooms(problem: Problem, rooms: Rooms) -> Shortage | None:
+def _of_rooms(problem: Problem, rooms: Rooms) -> Obstacle | None:
     """Each student needs a seat in a room of their party, and each sitting that is alone a room of its own."""
     sitting = np.repeat(np.arange(len(rooms.exam)), np.diff(rooms.first_party))
     exams, open_seats = rooms.exam[sitting], rooms.seats.reshape(-1)
@@ -65,15 +50,22 @@ def _of_rooms(problem: Problem, rooms: Rooms) -> Shortage | None:
         return None
     reach = (problem.allowed[exams, :, None] & rooms.permitted[rooms.choice, None]).reshape(len(exams), -1)
     loners = rooms.alone[sitting] & (np.arange(len(exams)) == rooms.first_party[sitting]) & (rooms.sizes > 0)
-    for kind, demands, supplies in ("room seats", rooms.sizes, open_seats), ("rooms", loners, open_seats > 0):
+    for is_of_seats, demands, supplies in (True, rooms.sizes, open_seats), (False, loners, open_seats > 0):
         if found := _short(demands.astype(np.int64), supplies.astype(np.int64), reach):
             parties, cells, needed, available = found
             periods, used = (indices(np.unique(each)) for each in np.divmod(cells, len(rooms.penalty)))
-            return Shortage(kind, indices(np.unique(exams[parties])), periods, used, needed, available)
+            return Obstacle(
+                "room seats" if is_of_seats else "rooms",
+                indices(np.unique(exams[parties])),
+                periods,
+                used,
+                needed,
+                available,
+            )
     return None
 
 
-def _of_days(limits: Limits) -> Shortage | None:
+def _of_days(limits: Limits) -> Obstacle | None:
     """Windows are runs of periods, so taking each period that still fits, earliest first, gives the most exams."""
     room, fitting = limits.most.copy(), 0
     for windows in limits.windows.T:
@@ -82,4 +74,4 @@ def _of_days(limits: Limits) -> Shortage | None:
     if limits.students.lengths.max(initial=0) <= fitting:
         return None
     exams = limits.students[int(limits.students.lengths.argmax())]
-    return Shortage("limit", exams, NONE, NONE, len(exams), fitting)
+    return Obstacle("limit", exams, NONE, NONE, len(exams), fitting)

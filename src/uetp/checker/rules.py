@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from uetp.common.errors import InputError, quoted
 from uetp.model.data import Instance
-from uetp.model.rules import Rule
+from uetp.model.office import RuleRow
 
 Mask = NDArray[np.bool_]
 Table = NDArray[np.int64]
@@ -41,7 +41,7 @@ class Requirements:
             MEANINGS[rule.kind](self, rule)
 
 
-Meaning = Callable[[Requirements, Rule], None]
+Meaning = Callable[[Requirements, RuleRow], None]
 """Adds what one row requires."""
 
 
@@ -52,21 +52,21 @@ def between(relation: Relation) -> Meaning:
     )
 
 
-def _only(required: Requirements, rule: Rule) -> None:
+def _only(required: Requirements, rule: RuleRow) -> None:
     required.allowed[list(rule.exams)] &= np.isin(range(required.allowed.shape[1]), rule.periods)
 
 
-def _not(required: Requirements, rule: Rule) -> None:
+def _not(required: Requirements, rule: RuleRow) -> None:
     required.allowed[list(rule.exams)] &= ~np.isin(range(required.allowed.shape[1]), rule.periods)
 
 
-def _together(required: Requirements, rule: Rule) -> None:
+def _together(required: Requirements, rule: RuleRow) -> None:
     joined = {required.leader[exam] for exam in rule.exams}
     first = min(joined)
     required.leader = [first if leader in joined else leader for leader in required.leader]
 
 
-def _room(required: Requirements, rule: Rule) -> None:
+def _room(required: Requirements, rule: RuleRow) -> None:
     for exam in rule.exams:
         required.rooms[exam] = required.rooms.get(exam, set(rule.rooms)) & set(rule.rooms)
     if not rule.rooms:

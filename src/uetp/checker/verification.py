@@ -18,8 +18,9 @@ from uetp.checker.rules import refuse_unknown_rules
 from uetp.checker.sat import dimacs
 from uetp.checker.subproblems import Subproblem, read_subproblems, within
 from uetp.checker.timetable import checked_cost, read_periods, read_rooms
+from uetp.model.certificate import FORMAT, VERSION, VERSION_OF_BOUNDS
 from uetp.model.data import Instance
-from uetp.model.fingerprint import FORMAT, VERSION, VERSION_OF_BOUNDS, fingerprint
+from uetp.rules.fingerprint import fingerprint
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,22 @@ from uetp.common.choices import FORMATS, METHODS, MIP_METHODS, VIEWS
 
 
 class Parser(argparse.ArgumentParser):
+    """Reports a bad option in one line, like any other bad input."""
+
     def error(self, message: str) -> NoReturn:
         complain("error", f"{message} (see '{self.prog} --help')")
         self.exit(BAD_INPUT)
 
 
 def seconds(text: str) -> float:
+    """The type of a time limit. argparse names it in its error: "invalid seconds value"."""
     if not float(text) >= 0:
         raise ValueError(text)
     return float(text)
 
 
 def parser() -> Parser:
+    """The parser of the whole command line."""
     top = Parser(
         prog="uetp",
         description="Exam timetables, with a lower bound that says how good they are.",
@@ -32,40 +36,43 @@ def parser() -> Parser:
     top.add_argument("--version", action="version", version=f"uetp {__version__}")
     subparsers = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(name: str, purpose: str, example: str) -> Parser:
+    def add_command(name: str, purpose: str, example: str) -> Parser:
         example = f"uetp {name} {example}"
         top.epilog = f"{top.epilog}\n  {example}"
-        own = subparsers.add_parser(
+        command = subparsers.add_parser(
             name, help=purpose, description=purpose, epilog=f"example: {example}", allow_abbrev=False
         )
-        own.set_defaults(command=name)
-        _add_common(own)
-        return own
+        command.set_defaults(command=name)
+        _add_common(command)
+        return command
 
-    _add_solve(command("solve", "find a timetable and a lower bound", "sta83.in -o sta83.sol"))
-    evaluate = command("evaluate", "score a timetable", "sta83.in --timetable sta83.sol")
+    _add_solve(add_command("solve", "find a timetable and a lower bound", "sta83.in -o sta83.sol"))
+    evaluate = add_command("evaluate", "score a timetable", "sta83.in --timetable sta83.sol")
     evaluate.add_argument("--timetable", type=Path, required=True, metavar="FILE", help="the timetable to score")
-    command("info", "describe an instance and its subproblems", "sta-f-83.crs --periods 13")
-    _add_effort(command("bound", "find a lower bound alone", "car91.in --time-limit 10"))
-    _add_verify(command("verify", "check a certificate", "sta83.in --certificate sta83.cert.json"))
+    add_command("info", "describe an instance and its subproblems", "sta-f-83.crs --periods 13")
+    _add_effort(add_command("bound", "find a lower bound alone", "car91.in --time-limit 10"))
+    _add_verify(add_command("verify", "check a certificate", "sta83.in --certificate sta83.cert.json"))
     _add_report(
-        command(
+        add_command(
             "report",
             "write a page to read, search and print",
             "enrolments.csv --calendar dates.csv --timetable out.xlsx -o report.html",
         )
     )
     _add_convert(
-        command("convert", "write an instance, its MIP or a timetable in another format", "sta83.in -o sta83.lp")
+        add_command("convert", "write an instance, its MIP or a timetable in another format", "sta83.in -o sta83.lp")
     )
     return top
 
 
-def _add_common(own: Parser) -> None:
-    own.add_argument("input", nargs="+", type=Path, metavar="INPUT", help="the instance; one file of a set is enough")
-    own.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-    own.add_argument("--quiet", action="store_true", help="show no progress and no notes")
-    reading = own.add_argument_group("reading the input")
+def _add_common(command: Parser) -> None:
+    command.add_argument(
+        "input", nargs="+", type=Path, metavar="INPUT", help="the instance; one file of a set is enough"
+    )
+    command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+    command.add_argument("--quiet", action="store_true", help="show no progress and no notes")
+    command.add_argument("-v", "--verbose", action="store_true", help="log the build, and each phase's time and gain")
+    reading = command.add_argument_group("reading the input")
     reading.add_argument("--periods", type=int, metavar="N", help="the number of periods; overrides the file's")
     reading.add_argument("--calendar", type=Path, metavar="FILE", help="a table of the periods' dates and start times")
     reading.add_argument("--rules", type=Path, metavar="FILE", help="a table of exam, rule and value")
@@ -75,7 +82,7 @@ def _add_common(own: Parser) -> None:
     reading.add_argument("--sheet", metavar="NAME", help="the one sheet of a workbook that has the enrolments")
     reading.add_argument("--encoding", metavar="NAME", help="the code page of text that is not UTF-8 or UTF-16")
     reading.add_argument("--format", choices=FORMATS, help="needed only where the files leave it open")
-    office = own.add_argument_group("seats, rooms and limits")
+    office = command.add_argument_group("seats, rooms and limits")
     office.add_argument("--exams", type=Path, metavar="FILE", help="a table of exam, duration and title")
     office.add_argument("--rooms", type=Path, metavar="FILE", help="a table of room and seats")
     office.add_argument("--students", type=Path, metavar="FILE", help="a table of student, name, extra time and room")
@@ -87,48 +94,62 @@ def _add_common(own: Parser) -> None:
     office.add_argument("--no-sharing", action="store_true", help="a room holds one exam at a time")
 
 
-def _add_effort(own: Parser) -> None:
-    own.add_argument("--time-limit", type=seconds, metavar="S", help="seconds for the whole call, or inf (default 60)")
-    own.add_argument("--threads", type=int, metavar="N", help="default: the processors available")
-    own.add_argument("--certificate", type=Path, metavar="FILE", help="write the bound's argument, for 'uetp verify'")
+def _add_effort(command: Parser) -> None:
+    command.add_argument(
+        "--time-limit", type=seconds, metavar="S", help="seconds for the whole call, or inf (default 60)"
+    )
+    command.add_argument("--threads", type=int, metavar="N", help="default: the processors available")
+    command.add_argument(
+        "--certificate", type=Path, metavar="FILE", help="write the bound's argument, for 'uetp verify'"
+    )
 
 
-def _add_view(own: Parser) -> None:
-    own.add_argument("--by", choices=VIEWS, default="exam", help="the rows of a timetable in .csv (default exam)")
+def _add_view(command: Parser) -> None:
+    command.add_argument("--by", choices=VIEWS, default="exam", help="the rows of a timetable in .csv (default exam)")
 
 
-def _add_solve(own: Parser) -> None:
-    own.add_argument("-o", "--output", type=Path, metavar="FILE", help=".xlsx, .csv, .ics, .json, or else lines")
-    _add_view(own)
-    _add_effort(own)
-    own.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
-    own.add_argument("--iterations", type=int, metavar="N", help="steps a thread instead of time; repeatable")
-    own.add_argument("--method", choices=METHODS, default="auto", help="default auto")
-    own.add_argument("--start", type=Path, metavar="TIMETABLE", help="continue from this; the result is no worse")
-    own.add_argument("--keep", type=Path, metavar="TIMETABLE", help="republish this with the fewest changes")
-    own.add_argument("--best-effort", action="store_true", help="if no timetable is found, hurt the fewest students")
-    own.add_argument("--checkpoint", type=Path, metavar="FILE", help="save progress here, and resume from it")
-    own.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask cluster")
+def _add_solve(command: Parser) -> None:
+    command.add_argument("-o", "--output", type=Path, metavar="FILE", help=".xlsx, .csv, .ics, .json, or else lines")
+    _add_view(command)
+    _add_effort(command)
+    command.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
+    command.add_argument("--iterations", type=int, metavar="N", help="steps a thread instead of time; repeatable")
+    command.add_argument("--method", choices=METHODS, default="auto", help="default auto")
+    command.add_argument("--start", type=Path, metavar="TIMETABLE", help="continue from this; the result is no worse")
+    command.add_argument("--keep", type=Path, metavar="TIMETABLE", help="republish this with the fewest changes")
+    command.add_argument(
+        "--best-effort", action="store_true", help="if no timetable is found, hurt the fewest students"
+    )
+    command.add_argument("--checkpoint", type=Path, metavar="FILE", help="save progress here, and resume from it")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask cluster")
 
 
-def _add_verify(own: Parser) -> None:
-    own.add_argument("--certificate", type=Path, required=True, metavar="FILE", help="the certificate to check")
-    own.add_argument("--time-limit", type=seconds, default="inf", metavar="S", help="seconds for the whole call")
-    own.add_argument("--threads", type=int, metavar="N", help="default: the processors available")
-    own.add_argument("--dimacs", type=Path, metavar="FOLDER", help="write the formula of each SAT argument here")
+def _add_verify(command: Parser) -> None:
+    command.add_argument("--certificate", type=Path, required=True, metavar="FILE", help="the certificate to check")
+    command.add_argument("--time-limit", type=seconds, default="inf", metavar="S", help="seconds for the whole call")
+    command.add_argument("--threads", type=int, metavar="N", help="default: the processors available")
+    command.add_argument("--dimacs", type=Path, metavar="FOLDER", help="write the formula of each SAT argument here")
 
 
-def _add_report(own: Parser) -> None:
-    own.add_argument("--timetable", type=Path, required=True, metavar="FILE", help="the timetable to show")
-    own.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the HTML file to write")
-    own.add_argument("--name-students", action="store_true", help="show students' identifiers, and search by them")
-    own.add_argument("--time-limit", type=seconds, default=10, metavar="S", help="seconds for the bound (default 10)")
-    own.add_argument("--threads", type=int, metavar="N", help="default: the processors available")
+def _add_report(command: Parser) -> None:
+    command.add_argument("--timetable", type=Path, required=True, metavar="FILE", help="the timetable to show")
+    command.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the HTML file to write")
+    command.add_argument("--name-students", action="store_true", help="show students' identifiers, and search by them")
+    command.add_argument(
+        "--time-limit", type=seconds, default=10, metavar="S", help="seconds for the bound (default 10)"
+    )
+    command.add_argument("--threads", type=int, metavar="N", help="default: the processors available")
 
 
-def _add_convert(own: Parser) -> None:
-    own.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help=".in, .crs, .exm, .lp or .mps")
-    own.add_argument("--model", choices=MIP_METHODS, help="for .lp and .mps: the model of this method (default mip)")
-    own.add_argument("--subproblem", metavar="NAME", help="for .lp and .mps: only this subproblem")
-    own.add_argument("--timetable", type=Path, metavar="FILE", help="write this instead, in any form that solve writes")
-    _add_view(own)
+def _add_convert(command: Parser) -> None:
+    command.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help=".in, .crs, .exm, .lp or .mps"
+    )
+    command.add_argument(
+        "--model", choices=MIP_METHODS, help="for .lp and .mps: the model of this method (default mip)"
+    )
+    command.add_argument("--subproblem", metavar="NAME", help="for .lp and .mps: only this subproblem")
+    command.add_argument(
+        "--timetable", type=Path, metavar="FILE", help="write this instead, in any form that solve writes"
+    )
+    _add_view(command)

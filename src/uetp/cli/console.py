@@ -15,10 +15,12 @@ def printable(text: object) -> str:
 
 
 def complain(kind: str, message: object) -> None:
+    """Print an error, a note or a line of the log on standard error."""
     print(f"uetp: {kind}: {printable(message)}", file=sys.stderr)
 
 
 def answer(arguments: Namespace, fields: Mapping[str, object], summary: Sequence[str]) -> None:
+    """Print a command's answer: the fields as JSON with `--json`, and otherwise the summary."""
     print(json.dumps(fields) if arguments.json else "\n".join(map(printable, summary)))
 
 
@@ -30,6 +32,7 @@ def table(rows: Sequence[Sequence[object]]) -> list[str]:
 
 
 def subproblem_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
+    """A table of the last subproblems, which are the largest."""
     lines = table([("subproblem", *headings), *rows[-MOST_SUBPROBLEMS_SHOWN:]]) if rows else []
     if len(rows) > MOST_SUBPROBLEMS_SHOWN:
         lines.append(f"  and {len(rows) - MOST_SUBPROBLEMS_SHOWN} more, which --json lists")

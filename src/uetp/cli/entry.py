@@ -3,17 +3,19 @@
 import atexit
 import gc
 import io
+import logging
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from uetp.cli.arguments import parser
 from uetp.cli.console import BAD_INPUT, INTERRUPTED, complain
 from uetp.common.errors import InputError
+from uetp.common.log import LOG
 
 
 @contextmanager
@@ -26,7 +28,27 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
+class _ToStandardError(logging.Handler):
+    """Prints the log as notes are printed. It looks for standard error each time, as the live display replaces that."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        complain("log", record.getMessage())
+
+
+@contextmanager
+def _log_shown() -> Iterator[None]:
+    handler, level = _ToStandardError(), LOG.level
+    LOG.addHandler(handler)
+    LOG.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
+        LOG.setLevel(level)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
     # Collecting garbage among the modules, as they load and at the exit, is a tenth of a short run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
@@ -34,7 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # A label that the terminal cannot show is no crash.
     arguments = parser().parse_args(argv)
     try:
-        with _sigterm_as_ctrl_c(), warnings.catch_warnings():
+        with _sigterm_as_ctrl_c(), warnings.catch_warnings(), _log_shown() if arguments.verbose else nullcontext():
             warnings.simplefilter("ignore" if arguments.quiet else "default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: complain("note", message)
             status: int = import_module(f"uetp.cli.commands.{arguments.command}").execute(arguments)

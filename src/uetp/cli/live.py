@@ -9,12 +9,14 @@ import uetp
 
 
 def solving(now: uetp.Progress) -> str:
+    """The line for a search or a bound."""
     if now.cost is None:
         return f"no timetable yet  bound {now.lower_bound}"
     return f"cost [bold]{now.cost}[/]  bound {now.lower_bound}  gap {now.gap:.2%}"
 
 
 def checking(now: uetp.Progress) -> str:
+    """The line for the check of a certificate."""
     cost = "" if now.cost is None else f"  cost [bold]{now.cost}[/]"
     return f"checking{cost}  bound confirmed so far {now.lower_bound}"
 
@@ -23,6 +25,7 @@ def checking(now: uetp.Progress) -> str:
 def live_display(
     time_limit: float, quiet: bool, describe: Callable[[uetp.Progress], str] = solving
 ) -> Iterator[Callable[[uetp.Progress], None] | None]:
+    """Give a function that shows progress; or None, if nothing should be shown."""
     if quiet or not sys.stderr.isatty():
         yield None
         return

@@ -16,8 +16,8 @@ from uetp.common.disk import PathLike, check_writable, checked_path, read_bytes,
 from uetp.common.errors import InputError, file_error
 from uetp.formats.text import TextFile
 from uetp.model.data import Instance, checked_instance
+from uetp.run.answers import Progress
 from uetp.run.options import OnProgress, asks_to_stop, checked_seconds, checked_threads
-from uetp.run.results import Progress
 from uetp.run.supervise import supervise
 
 # About how many bytes Python's objects take for each of these marks in a JSON text.

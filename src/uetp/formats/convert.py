@@ -11,6 +11,7 @@ from uetp.formats.text import is_plain
 from uetp.model.calendar import distance_penalty
 from uetp.model.data import Instance
 from uetp.reduce.together import united
+from uetp.rules.catalogue import primitives_of
 from uetp.run.decomposition import named_piece
 
 SUFFIXES = (".in", ".crs", ".exm")
@@ -49,5 +50,8 @@ def instance_files(instance: Instance, path: Path, suffix: str) -> dict[Path, st
 
 def model_file(instance: Instance, suffix: str, method: str, subproblem: str | None) -> bytes:
     """The MIP of the instance, or of one subproblem, as an .lp or .mps file."""
-    problem = named_piece(instance, subproblem).unmerged if subproblem else united(instance.problem, instance.leaders)
+    primitives = primitives_of(instance)
+    problem = (
+        named_piece(instance, subproblem).unmerged if subproblem else united(primitives.problem, primitives.leaders)
+    )
     return model_text(problem, method, suffix)

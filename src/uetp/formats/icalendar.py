@@ -10,9 +10,9 @@ import time
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
-from uetp.model.breaches import Breach
 from uetp.model.calendar import Calendar
-from uetp.model.publication import UNUSABLE, Publication
+from uetp.rules.rule import Breach
+from uetp.timetables.publication import UNUSABLE, Publication
 
 FIRST_SECOND = int(datetime(2025, 1, 1, tzinfo=UTC).timestamp())  # A SEQUENCE has 31 bits, which last 68 years.
 LINE_BYTES = 75  # The longest line that the format allows.

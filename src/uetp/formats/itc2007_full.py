@@ -6,15 +6,14 @@ from datetime import datetime, timedelta
 from uetp.common.errors import MOST_PERIODS, MOST_SEATS, InputError, quoted
 from uetp.formats.itc2007 import enrolments, section
 from uetp.formats.text import Line, TextFile, is_number
-from uetp.model.assembly import assembled
+from uetp.model.assignment import Assignment, Timetable
 from uetp.model.calendar import Calendar, Period
-from uetp.model.costs import competition_penalties
 from uetp.model.data import Instance, assemble
-from uetp.model.office import Competition, Office, Room
-from uetp.model.rules import Kind, Rule
-from uetp.model.timetable import Assignment, Timetable
+from uetp.model.office import Competition, Office, Room, RuleRow
+from uetp.rules.assembly import assembled
+from uetp.rules.itc2007 import competition_penalties
 
-RULES: dict[str, Kind] = {"AFTER": "after", "EXCLUSION": "apart", "EXAM_COINCIDENCE": "together"}
+RULES: dict[str, str] = {"AFTER": "after", "EXCLUSION": "apart", "EXAM_COINCIDENCE": "together"}
 WEIGHTS = {"TWOINAROW": 1, "TWOINADAY": 1, "PERIODSPREAD": 1, "NONMIXEDDURATIONS": 1, "FRONTLOAD": 3}  # Their numbers.
 
 
@@ -65,7 +64,7 @@ def _weights(source: TextFile) -> Competition:
     return Competition(*(value for name in WEIGHTS for value in given[name]))
 
 
-def _rules(source: TextFile, instance: Instance) -> list[Rule]:
+def _rules(source: TextFile, instance: Instance) -> list[RuleRow]:
     """As in the competition, two exams that share a student need not coincide."""
     rules = []
     for number, fields in (
@@ -85,8 +84,13 @@ def _rules(source: TextFile, instance: Instance) -> list[Rule]:
         if itself and kind != "together":
             raise source.error(number, f"exam {exams[0]} has a rule about itself: remove the line")
         if kind != "together" or not (itself or exams[1] in instance.enrolled.graph[exams[0]]):
-            rules.append(Rule(kind, tuple(exams), (), f"{source.path} line {number} ({', '.join(fields)})"))
+            rules.append(RuleRow(kind, tuple(exams), (), f"{source.path} line {number} ({', '.join(fields)})"))
     return rules
+
+
+def is_solution_file(suffix: str, instance: Instance) -> bool:
+    """Whether a timetable with this ending is in the competition's form. For any other instance it is plain lines."""
+    return suffix.lower() == ".sln" and instance.office.competition is not None
 
 
 def read_solution(source: TextFile, instance: Instance) -> Timetable:

@@ -8,6 +8,7 @@ from uetp.common.choices import FORMATS, SET_SUFFIXES
 from uetp.common.errors import InputError, file_error, quoted
 from uetp.formats import itc2007, itc2007_full, opthub
 from uetp.formats.decoding import checked_encoding
+from uetp.formats.instance import Instance
 from uetp.formats.sets import read_set
 from uetp.formats.tables.containers import files
 from uetp.formats.tables.enrolments.choosing import read_enrolments
@@ -18,7 +19,8 @@ from uetp.formats.tables.penalties import Penalties, read_penalties
 from uetp.formats.tables.sources import Source, Sources, is_path
 from uetp.formats.text import TextFile
 from uetp.model.calendar import distance_penalty
-from uetp.model.data import Instance, assemble, is_frame
+from uetp.model.data import Instance as InstanceData
+from uetp.model.data import assemble, is_frame
 from uetp.model.office import Office
 from uetp.problem.arrays import Totals
 
@@ -61,7 +63,7 @@ def read(
             raise InputError(
                 "--format itc2007-full takes periods, rooms, rules and costs from the file: give no others"
             )
-        return itc2007_full.read(TextFile(inputs[0], sources.data(inputs[0]), sources.encoding))
+        return Instance(**vars(itc2007_full.read(TextFile(inputs[0], sources.data(inputs[0]), sources.encoding))))
     tables = [sources.open(each, sheet) for each in inputs] if form == "table" else []
     if tables and periods is None and calendar is None:
         sources.take_up([found for each in inputs if is_path(each) for found in sources.open(each)])
@@ -78,7 +80,7 @@ def read(
         instance = _priced(instance, distance_penalty(instance.periods, dates))
     instance = with_office(instance, dates, sources, office)
     sources.report()
-    return instance
+    return Instance(**vars(instance))
 
 
 def _inputs(given: Source) -> list[Source]:
@@ -118,7 +120,7 @@ def _recognise(path: Path, sources: Sources) -> str:
     return "opthub" if opthub.recognises(source) else "table"
 
 
-def _published(paths: list[Path], periods: int | None, format: str | None, sources: Sources) -> Instance:
+def _published(paths: list[Path], periods: int | None, format: str | None, sources: Sources) -> InstanceData:
     if format in (None, "toronto", "polito"):
         return read_set(paths, periods, format, sources.encoding)
     reader = itc2007.read if format == "itc2007" else opthub.read
@@ -132,7 +134,7 @@ def _check_clash_list(sources: Sources, office: Office, wanted: Wanted) -> None:
         raise first.error(None, "a clash list does not say who sits what: seats, rooms and --at-most need enrolments")
 
 
-def _priced(instance: Instance, penalty: Totals) -> Instance:
+def _priced(instance: InstanceData, penalty: Totals) -> InstanceData:
     problem = instance.enrolled
     priced = assemble(
         instance.exams, instance.students, problem.students, instance.periods, weights=problem.weights, penalty=penalty

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from uetp.common.disk import PathLike, checked_path, input_name, read_bytes
 from uetp.common.errors import MOST_SEATS, file_error, quoted
 from uetp.formats.decoding import checked_encoding
-from uetp.formats.itc2007_full import read_solution
+from uetp.formats.itc2007_full import is_solution_file, read_solution
 from uetp.formats.tables.containers import files
 from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.tables.sheet import Unreadable, listed, note
@@ -16,10 +16,11 @@ from uetp.formats.tables.spreadsheets import RECORD_SHEET
 from uetp.formats.tables.times.periods import FROM_ZERO, PeriodIndex
 from uetp.formats.tables.timetable import ROOMS_UNUSED, ExamFinder, read_table
 from uetp.formats.text import TextFile, is_plain, whole
+from uetp.model.assignment import Seating, StudentRooms, Timetable
 from uetp.model.calendar import Calendar
 from uetp.model.data import Instance, Label, checked_instance
-from uetp.model.timetable import Seating, StudentRooms, Timetable, labelled_rooms
 from uetp.run.scoring import evaluate
+from uetp.timetables.conversion import labelled_rooms
 
 JSON_FORMAT = "uetp-timetable"
 PLAIN_VERSION, ROOMS_VERSION = JSON_VERSIONS = (1, 2)
@@ -60,7 +61,7 @@ def read_timetable(
     """
     path, exams = checked_path(path), ExamFinder(checked_instance(instance), partial)
     data, encoding = read_bytes(path), None if encoding is None else checked_encoding(encoding)
-    if instance.office.competition and path.suffix.lower() == ".sln":
+    if is_solution_file(path.suffix, instance):
         return read_solution(TextFile(path, data, encoding), instance)
     claim = last_line = None
     if path.suffix.lower() in files.SUFFIXES or data.startswith((files.ZIP, files.OLD_EXCEL)):

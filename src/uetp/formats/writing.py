@@ -10,17 +10,17 @@ from uetp.common.disk import PathLike, check_writable, checked_path, write_atomi
 from uetp.common.errors import InputError, file_error, quoted
 from uetp.formats import convert
 from uetp.formats.icalendar import as_icalendar
-from uetp.formats.itc2007_full import solution_text
+from uetp.formats.itc2007_full import is_solution_file, solution_text
 from uetp.formats.tables import spreadsheets, views
 from uetp.formats.timetable import as_json, as_lines
-from uetp.model.breaches import Breach
 from uetp.model.data import Instance, Label, checked_instance
-from uetp.model.publication import UNUSABLE, Publication
-from uetp.reduce.whole import has_constraints
 from uetp.report import page
+from uetp.rules.catalogue import has_side_constraints
+from uetp.rules.rule import Breach
+from uetp.run.answers import LowerBound, Result
 from uetp.run.decomposition import named_piece
-from uetp.run.results import LowerBound, Result
 from uetp.run.scoring import seated
+from uetp.timetables.publication import UNUSABLE, Publication
 
 MODEL_SUFFIXES = (".lp", ".mps")
 PAGE_SUFFIXES = (".html", ".htm")
@@ -100,7 +100,7 @@ def _timetable_file(
     faults = published.faults if isinstance(result, Result) or not published.is_plain else []
     if suffix in (".csv", ".tsv"):
         return spreadsheets.as_csv(views.view(published, by, faults), "," if suffix == ".csv" else "\t")
-    if suffix == ".sln" and published.instance.office.competition:
+    if is_solution_file(suffix, published.instance):
         return solution_text(published.instance, published.assignment).encode()
     if suffix == ".xlsx":
         return spreadsheets.as_workbook(published, faults)
@@ -145,7 +145,7 @@ def _problem_files(
     path: Path, suffix: str, instance: Instance, model: str | None, subproblem: str | None, dry_run: bool
 ) -> dict[Path, bytes]:
     """The files that hold the instance itself, or its MIP."""
-    if has_constraints(instance):
+    if has_side_constraints(instance):
         warnings.warn(
             f"{path} leaves out the seats, rooms, limits and rules of order: it is a relaxation", stacklevel=3
         )

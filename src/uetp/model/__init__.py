@@ -1,1 +1,1 @@
-"""The instance in the user's words and labels, and what a timetable does to it."""
+"""The input as plain data, with the user's labels. What that data asks of a timetable is in `rules`."""

@@ -14,6 +14,8 @@ NIGHT = 2  # A night is as much rest as this many free periods. A weekend has th
 
 @dataclass(frozen=True)
 class Period:
+    """One row of the calendar."""
+
     start: datetime
     end: datetime | None = None
     name: str | None = None
@@ -46,6 +48,7 @@ def lengths(calendar: Calendar) -> list[int]:
 def distance_penalty(
     periods: int, calendar: Calendar | None = None, by_distance: Sequence[int] = PENALTY_BY_DISTANCE
 ) -> Totals:
+    """The period-by-period penalty matrix, from the penalty at each distance. Nights add to the distance."""
     place = np.arange(periods) + NIGHT * days(calendar, periods)
     distance = np.abs(np.subtract.outer(place, place))
     penalties: Totals = np.array([0, *by_distance, 0], np.int64)[np.minimum(distance, len(by_distance) + 1)]

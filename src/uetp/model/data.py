@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from numbers import Integral, Real
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,98 +12,28 @@ from numpy.typing import ArrayLike
 
 from uetp.common import errors
 from uetp.common.errors import InputError, check_limit, quoted
-from uetp.model.calendar import Calendar, distance_penalty, lengths
-from uetp.model.office import Office
-from uetp.model.rules import Rule, constrained, leaders
+from uetp.model.calendar import Calendar, distance_penalty
+from uetp.model.office import NO_OFFICE, Office, RuleRow
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices, Mask, Rows, Totals
+from uetp.problem.arrays import Mask, Rows, Totals
 
 if TYPE_CHECKING:
     import networkx as nx
 
-NO_OFFICE = Office()
 Label = Any  # Any hashable value; Mapping is invariant in its keys, so Hashable would refuse dict[str, int].
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Exams, students and periods. Make one with `uetp.read`, `from_enrolments` or `from_graph`.
-
-    `exams`, `students`, `periods`, `penalty`, `rooms`, `durations` and `when` are public.
-    The other fields serve the package, and may change.
-    """
+    """Exams, students, periods, and an office's tables, as plain data. `uetp.Instance` adds the ways to make one."""
 
     exams: tuple[Label, ...]
     students: tuple[Label, ...]
-    enrolled: Problem  # Before any rule.
+    enrolled: Problem  # Who sits what, and the penalties, before any rule.
     headcount: int  # What a normalized cost divides by. A file may count students who sit nothing.
     calendar: Calendar | None = None
-    rules: tuple[Rule, ...] = ()
+    rules: tuple[RuleRow, ...] = ()
     office: Office = NO_OFFICE
-
-    @classmethod
-    def from_enrolments(
-        cls,
-        enrolments: Iterable[Any],
-        periods: int | None = None,
-        *,
-        exams: Iterable[Hashable] = (),
-        penalty: ArrayLike | None = None,
-        allowed: Mapping[Label, Iterable[int]] | None = None,
-        calendar: Any = None,
-        rules: Any = None,
-        durations: Any = None,
-        rooms: Any = None,
-        students: Any = None,
-        seats: int | None = None,
-        at_most: Any = None,
-        max_rooms: int | None = None,
-        no_sharing: bool = False,
-    ) -> Instance:
-        """Build an instance from (student, exam) pairs, or a pandas or Polars frame of them. Repeats count once.
-
-        `exams` adds exams that nobody may sit. `penalty` is a symmetric matrix of what a student pays
-        for exams in two periods; its diagonal is not used. `allowed` limits exams to some periods.
-        The other keywords are as in `uetp.read`, where `durations` is called `exams`.
-        """
-        from uetp.formats import memory
-
-        return memory.from_enrolments(
-            enrolments,
-            periods,
-            exams,
-            penalty,
-            allowed,
-            {"calendar": calendar, "rules": rules, "exams": durations, "rooms": rooms, "students": students},
-            (seats, at_most, max_rooms, no_sharing),
-        )
-
-    @classmethod
-    def from_graph(
-        cls,
-        graph: nx.Graph[Any],
-        periods: int,
-        *,
-        penalty: ArrayLike | None = None,
-        allowed: Mapping[Label, Iterable[int]] | None = None,
-    ) -> Instance:
-        """Build an instance whose exams are the nodes; an edge stands for `weight` students (default 1)."""
-        if graph.is_directed():
-            raise InputError("the conflict graph must be undirected")
-        index = {exam: i for i, exam in enumerate(graph)}
-        edges = list(graph.edges(data="weight", default=1))
-        for first, second, weight in edges:
-            if first == second:
-                raise InputError(f"exam {quoted(first)} has an edge to itself: remove it")
-            if not isinstance(weight, Real) or not 0 <= float(weight) < errors.MOST_COST or weight % 1:
-                raise InputError(
-                    f"the edge {quoted((first, second))} has the weight {quoted(weight)}: "
-                    f"give a whole number from 0 to {errors.MOST_COST:,}"
-                )
-        students = Rows.from_lists([sorted((index[first], index[second])) for first, second, _ in edges])
-        weights = np.array([int(edge[2]) for edge in edges], np.int64)
-        pairs = [edge[:2] for edge in edges]
-        return assemble(index, pairs, students, periods, weights=weights, penalty=penalty, allowed=allowed)
 
     def to_graph(self) -> nx.Graph[Any]:
         """The conflict graph: an edge's `weight` is the number of students who sit both exams."""
@@ -119,6 +48,7 @@ class Instance:
 
     @property
     def periods(self) -> int:
+        """The number of periods."""
         return self.enrolled.periods
 
     @property
@@ -140,20 +70,10 @@ class Instance:
         """A period as a person would name it."""
         return str(self.calendar[period]) if self.calendar else f"period {period}"
 
-    @cached_property
-    def problem(self) -> Problem:
-        """The paper's problem under the rules and durations that it can hold. For an office, a relaxation."""
-        minutes, calendar = self.office.minutes, self.calendar
-        fits = np.less_equal.outer(minutes, lengths(calendar)) if minutes and calendar else None
-        return constrained(self.enrolled, self.rules, fits)
-
-    @cached_property
-    def leaders(self) -> Indices:
-        return leaders(len(self.exams), self.rules)
-
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Pickles of uetp 0.1 have an underscore before most fields."""
-        vars(self).update({name.lstrip("_"): value for name, value in state.items()})
+        """Pickles of uetp 0.1 have an underscore before most fields, and old ones may hold caches beside them."""
+        given = {name.lstrip("_"): value for name, value in state.items()}
+        vars(self).update({each.name: given.get(each.name, each.default) for each in fields(self)})
 
     def __repr__(self) -> str:
         return f"Instance({len(self.exams)} exams, {len(self.students)} students, {self.periods} periods)"
@@ -194,22 +114,26 @@ def is_frame(value: object) -> bool:
 
 
 def checked_instance(instance: object) -> Instance:
+    """A caller's argument, which must be an instance."""
     if not isinstance(instance, Instance):
         raise InputError(f"`instance` must be an Instance, such as uetp.read returns, not {quoted(instance)}")
     return instance
 
 
 def normalized(instance: Instance, cost: int) -> float:
+    """A cost for each student, as the literature gives it."""
     return cost / max(1, instance.headcount)
 
 
 def whole_number(value: object, what: str, least: int, most: int) -> int:
+    """A caller's argument, which must be a whole number in a range. `what` names it in the error."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(f"{what} must be a whole number from {least} to {most}, not {quoted(value)}")
     return int(value)
 
 
 def checked_penalty(penalty: ArrayLike, periods: int) -> Totals:
+    """A caller's penalty matrix as integers, with a zero diagonal."""
     try:
         given = np.asarray(penalty)
     except ValueError:

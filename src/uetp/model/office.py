@@ -1,21 +1,36 @@
 """What an office adds to the paper's problem: durations, seats, rooms, students' arrangements and limits.
 
-Exams, students, periods and rooms are referred to by their places in the instance.
+Exams, students, periods and rooms are referred to by their numbers in the instance, from 0.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
+class RuleRow:
+    """One row of the rules table, as it was read. The class of its `kind` in `rules` gives it its meaning."""
+
+    kind: str
+    exams: tuple[int, ...]
+    periods: tuple[int, ...]
+    text: str
+    """Where the row stands and what it says, for a person."""
+    rooms: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
 class Room:
+    """One row of the list of rooms."""
+
     name: Any
     seats: int
     penalty: int = 0
     """Each exam that uses it pays this."""
     closed: tuple[int, ...] = ()
+    """The periods in which it cannot be used."""
     kinds: tuple[str, ...] = ()
     reserved: bool = False
     """It takes only the exams and students that name it, or its kind."""
@@ -23,7 +38,7 @@ class Room:
 
 @dataclass(frozen=True)
 class Arrangement:
-    """What is known of one student."""
+    """One row of the list of students: a name, and any extra time or rooms that the student needs."""
 
     name: str | None = None
     extra_percent: float = 0
@@ -33,6 +48,7 @@ class Arrangement:
 
     @property
     def has_extra_time(self) -> bool:
+        """Whether the student takes longer than the others."""
         return bool(self.extra_percent or self.extra_minutes)
 
     def minutes(self, usual: int) -> int:
@@ -48,7 +64,7 @@ class AtMost(NamedTuple):
 
     def __str__(self) -> str:
         span = "a day" if self.days == 1 else f"{self.days} days"
-        return f"at most {self.exams} exam{'s' * (self.exams > 1)} in {span}"
+        return f"at most {self.exams} {'exam' if self.exams == 1 else 'exams'} in {span}"
 
 
 @dataclass(frozen=True)
@@ -67,6 +83,8 @@ class Competition:
 
 @dataclass(frozen=True)
 class Office:
+    """An office's lists of exams, rooms and students, and its limits."""
+
     minutes: tuple[int, ...] | None = None
     """Each exam's duration."""
     titles: tuple[str, ...] | None = None
@@ -81,3 +99,14 @@ class Office:
     competition: Competition | None = None
     skipped: tuple[Any, ...] = ()
     """The labels of exams that a rule took out of the instance."""
+
+    def room_names(self, rooms: Iterable[int]) -> list[str]:
+        """The names of some rooms as text, sorted."""
+        return sorted(str(self.rooms[room].name) for room in rooms)
+
+    def mixed_durations(self, exams: Iterable[int]) -> int:
+        """How many durations beyond the first these exams have, if they share a room."""
+        return max(0, len({self.minutes[exam] for exam in exams}) - 1) if self.minutes else 0
+
+
+NO_OFFICE = Office()

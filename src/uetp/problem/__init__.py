@@ -1,4 +1,4 @@
-"""A problem as integer arrays, with the incumbent, the budget and the arguments that the methods share."""
+"""A problem as integer arrays, with what all the methods share: its incumbent, its objective and a budget."""
 
 from uetp.problem.problem import Problem
 

@@ -16,10 +16,12 @@ Reals = NDArray[np.float64]
 
 
 def indices(values: ArrayLike) -> Indices:
+    """The values as an array of the type that the compiled core takes for exams, students and periods."""
     return np.ascontiguousarray(values, np.int32)
 
 
 def offsets(lengths: ArrayLike) -> Totals:
+    """Where each of some rows of these lengths starts, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
 
 
@@ -31,13 +33,14 @@ def spread(shares: Reals, count: int, rng: np.random.Generator) -> Indices:
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Row i is `items[start[i]:start[i + 1]]`."""
+    """A list of lists of numbers, in compressed sparse row form: row i is `items[start[i]:start[i + 1]]`."""
 
     start: Totals
     items: Indices
 
     @classmethod
     def from_lists(cls, lists: Sequence[Sequence[int]]) -> Rows:
+        """The same rows, in the same order."""
         return cls(offsets([len(row) for row in lists]), np.fromiter(chain.from_iterable(lists), np.int32))
 
     @classmethod
@@ -58,10 +61,12 @@ class Rows:
         return (items[first:last] for first, last in pairwise(self.start.tolist()))
 
     def span(self, row: int) -> slice:
+        """Where a row is in `items`, or in any array with a value for each item."""
         return slice(self.start[row], self.start[row + 1])
 
     @property
     def lengths(self) -> Totals:
+        """The number of items in each row."""
         return np.diff(self.start)
 
     @property
@@ -74,12 +79,15 @@ class Rows:
         return np.diff(offsets(values)[self.start])
 
     def transposed(self, count: int) -> Rows:
+        """For each item below `count`, the rows that hold it."""
         return Rows.from_pairs(self.items, self.owners, count)
 
     def joined(self, more: Rows) -> Rows:
+        """These rows, followed by more."""
         return Rows(offsets(np.append(self.lengths, more.lengths)), np.append(self.items, more.items))
 
     def take(self, rows: ArrayLike) -> Rows:
+        """Some of the rows, in the order given."""
         chosen = np.asarray(rows, np.int64)
         lengths = self.start[chosen + 1] - self.start[chosen]
         start = offsets(lengths)

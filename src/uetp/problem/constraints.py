@@ -1,4 +1,4 @@
-"""What a problem may have beyond the paper's: own costs, seats, barred pairs of periods, limits and rooms.
+"""What a problem may have beyond the paper's: exam costs, seats, barred pairs of periods, limits and rooms.
 
 A timetable under these constraints is one array: each exam's period, and then a (room, students) pair for each slot,
 with the room -1 where a slot is not used. Whatever it breaks is counted in faults, which a search can price.
@@ -16,8 +16,9 @@ SPARE_SLOTS = 8  # Beyond twice the rooms that a sitting cannot do without.
 
 @dataclass(frozen=True, eq=False)
 class Rooms:
-    """Exams that sit together are one exam of the problem, but each is a sitting, with rooms of its own.
+    """The rooms, and who must be seated in them.
 
+    Exams that sit together are one exam of the problem, but each is a sitting, with rooms of its own.
     A sitting's students come in parties, and a party may use the rooms in its row of `choices`.
     """
 
@@ -30,18 +31,17 @@ class Rooms:
     length: Indices
     """Sittings of one duration have one number."""
     first_party: Totals
+    """Sitting s has the parties from `first_party[s]` to before `first_party[s + 1]`."""
     sizes: Totals
     """Of each party."""
     choice: Indices
+    """Each party's row in `choices`."""
     choices: Rows
     """The cheapest rooms first, and of those the smallest."""
     most: int
-    """Rooms for one sitting."""
+    """The most rooms that one sitting may use."""
     split_cost: int = 0
     mixed_cost: int = 0
-
-    def parties(self, sitting: int) -> range:
-        return range(self.first_party[sitting], self.first_party[sitting + 1])
 
     @cached_property
     def permitted(self) -> Mask:
@@ -52,7 +52,7 @@ class Rooms:
 
     @cached_property
     def first_slot(self) -> Totals:
-        """Each party can have a slot of its own, even where that is a fault."""
+        """Where each sitting's slots start. There is one for each party, even where to use them all is a fault."""
         held = np.sort(self.permitted * self.seats.max(axis=0), axis=1)[:, ::-1].cumsum(axis=1)
         needed = np.array([held[row].searchsorted(size) + 1 for row, size in zip(self.choice, self.sizes, strict=True)])
         useful = np.minimum(self.choices.lengths[self.choice], 2 * needed + SPARE_SLOTS)
@@ -95,6 +95,7 @@ class Limits:
     most: Totals
 
     def passed(self, periods: Indices) -> Mask:
+        """The students who have too many exams in some window."""
         taken, passed = periods[self.students.items], np.zeros(len(self.students), np.bool_)
         for window, most in zip(self.windows, self.most, strict=True):
             passed |= self.students.sums(window[taken]) > most
@@ -103,9 +104,12 @@ class Limits:
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
+    """A problem's side constraints and costs: the rules' primitives, as arrays for the compiled core."""
+
     exam_costs: Totals
     """[exam][period]: what the exam pays there."""
     sizes: Totals
+    """The seats that each exam needs."""
     seats: Totals
     """Of each period."""
     pairs: Indices
@@ -125,7 +129,12 @@ class Constraints:
         return np.concatenate([periods, np.tile(np.array([-1, 0], np.int32), slots)])
 
     def slots(self, timetable: Indices) -> Indices:
+        """A view of a timetable's (room, students) pairs."""
         return timetable[len(self.sizes) :].reshape(-1, 2)
+
+    def is_seated(self, timetable: Indices) -> bool:
+        """Whether every sitting has a room."""
+        return self.rooms is None or bool((self.slots(timetable)[self.rooms.first_slot[:-1], 0] >= 0).all())
 
     def score(self, timetable: Indices) -> tuple[int, int]:
         """What these constraints add to the cost, and the faults."""

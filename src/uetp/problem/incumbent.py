@@ -15,7 +15,7 @@ Batch = tuple[Indices, Totals]  # Units of an enumeration, all of one depth, and
 
 @dataclass(frozen=True)
 class Work:
-    """What is left of an enumeration."""
+    """The unfinished part of an enumeration, which a checkpoint saves."""
 
     core: Mask
     colourings: np.ndarray
@@ -25,7 +25,10 @@ class Work:
 
 
 class Incumbent:
-    """Fields that belong together change in one step, so a copy that another thread takes is always true."""
+    """The best timetable of a problem so far, and the best lower bound with the evidence for it.
+
+    Fields that belong together change in one step, so a copy that another thread takes is always true.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -37,14 +40,22 @@ class Incumbent:
         self.evidence: Evidence = dict
         self.work: Work | None = None
         self.priced: Incumbent | None = None
-        """The bound for the same problem with its exams' own costs, where they have any."""
+        """The bound for the same problem with its `exam_costs` counted too, where it has any."""
+
+    @property
+    def best(self) -> Indices:
+        """The timetable, for a caller who knows that there is one."""
+        assert self.timetable is not None
+        return self.timetable
 
     @property
     def strongest(self) -> "Incumbent":
+        """This or `priced`, whichever has the higher bound."""
         return self.priced if self.priced and self.priced.bound > self.bound else self
 
     @property
     def closed(self) -> bool:
+        """Whether the timetable is proved optimal."""
         return self.bound >= self.cost
 
     def offer(self, timetable: Indices) -> None:
@@ -56,6 +67,7 @@ class Incumbent:
             vars(self).update(timetable=timetable, cost=cost)
 
     def raise_bound(self, bound: int, argument: str, evidence: Evidence = dict) -> None:
+        """Keep a bound if it is higher. `argument` names the method, and `evidence` makes its part of a certificate."""
         if bound > self.cost:
             raise AssertionError(f"a bug in uetp: the {argument} is above the cost of a timetable")
         if bound > self.bound:

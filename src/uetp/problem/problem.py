@@ -22,7 +22,7 @@ class Problem:
     constraints: Constraints | None = None
     """Only the annealer, the exhaustive search and the seating take a problem that has these."""
     exam_costs: Totals | None = None
-    """[exam][period]: what the exam pays there beyond its least. Only the lifted bound counts this."""
+    """[exam][period]: what the exam pays there beyond its cheapest period. Only the lifted bound counts this."""
 
     def __init__(
         self, students: Rows, weights: Totals, penalty: Totals, allowed: Mask, constraints: Constraints | None = None
@@ -64,10 +64,12 @@ class Problem:
 
     @cached_property
     def weighted_degrees(self) -> Totals:
+        """The weight of each exam's edges, added up."""
         return self.graph.sums(self.edge_weights)
 
     @cached_property
     def exam_sizes(self) -> Totals:
+        """The weight of each exam's students, added up."""
         return self.sitters.sums(self.weights[self.sitters.items])
 
     @cached_property
@@ -85,6 +87,7 @@ class Problem:
 
     @property
     def may_cost(self) -> bool:
+        """Whether any student could pay a penalty."""
         return bool(self.penalty.any() and self.edge_weights.any())
 
     def edges(self) -> Iterator[tuple[int, int, int]]:
@@ -105,6 +108,7 @@ class Problem:
         return cost + more, clashes + faults
 
     def permits(self, timetable: Indices) -> bool:
+        """Whether every exam is in a period that it is allowed."""
         return bool(self.allowed[np.arange(self.exams), timetable[: self.exams]].all())
 
 

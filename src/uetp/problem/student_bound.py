@@ -21,11 +21,13 @@ MOST_CELLS = 32_000_000  # The window narrows so that a sweep takes a fraction o
 
 
 def window_width(problem: Problem, cases: int = 1) -> int:
+    """How many periods back a sweep over this many cases can afford to look."""
     affordable = (MOST_CELLS // (max(1, cases) * problem.periods**2)).bit_length() - 1
     return max(1, min(problem.bandwidth, WIDEST_WINDOW, max(NARROW_WINDOW, affordable)))
 
 
 def narrow_width(problem: Problem) -> int:
+    """How many periods back the methods look whose tables are far larger than a sweep's."""
     return max(1, min(problem.bandwidth, NARROW_WINDOW))
 
 

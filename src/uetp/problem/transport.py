@@ -9,6 +9,8 @@ from uetp.problem.arrays import Mask, Totals
 
 
 class Transport(NamedTuple):
+    """A maximum flow, and what stops it from being larger."""
+
     sent: Totals
     """[demand][supply], as much as can be."""
     short: Mask

@@ -1,1 +1,1 @@
-"""Cut a problem into independent pieces."""
+"""Prepare problems for the methods: cut the paper's into independent pieces, or compile one with side constraints."""

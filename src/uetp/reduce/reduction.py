@@ -38,13 +38,13 @@ class Piece:
         projected[self.merged_into] = periods
         return projected
 
-    def priced(self, own: Totals) -> Problem | None:
-        """The problem with these own costs of the whole problem's exams, less the least of each; None if that is all.
+    def priced(self, exam_costs: Totals) -> Problem | None:
+        """The problem with what its exams pay for their periods, beyond the least; None if no period costs more.
 
-        Twins pay the lowest of their costs in each period, which keeps them interchangeable.
+        `exam_costs` is for the whole problem. Twins pay the lowest of their costs, which keeps them interchangeable.
         """
-        own, allowed, problem = own[self.exams], self.unmerged.allowed, self.problem
-        above = (own - np.min(own, axis=1, where=allowed, initial=own.max(), keepdims=True)) * allowed
+        costs, allowed, problem = exam_costs[self.exams], self.unmerged.allowed, self.problem
+        above = np.where(allowed, costs - np.min(costs, axis=1, where=allowed, initial=costs.max(), keepdims=True), 0)
         lowest = np.full(problem.allowed.shape, above.max())
         np.minimum.at(lowest, self.merged_into, above)
         priced = Problem(problem.students, problem.weights, problem.penalty, problem.allowed)
@@ -54,14 +54,18 @@ class Piece:
 
 @dataclass(frozen=True)
 class Reduction:
+    """A problem's pieces, and the noise that was taken out to leave them."""
+
     problem: Problem
     leader: Indices
     pieces: list[Piece]
     peeled: list[int]
+    """The noise exams of low degree, in the order of their removal."""
     settled: Indices
     """The periods of the exams in components that are noise; -1 for all others."""
 
     def stitch(self, timetables: Sequence[Indices]) -> Indices:
+        """A timetable of the whole problem from one for each piece. It costs the sum of theirs."""
         whole = self.settled.copy()
         for piece, timetable in zip(self.pieces, timetables, strict=True):
             whole[piece.exams] = timetable[piece.merged_into]
@@ -89,9 +93,9 @@ def reduce(problem: Problem, leader: Indices | None = None) -> Reduction:
         if len(exams) <= len(restful) and problem.allowed[exams, restful[: len(exams)]].all():
             settled[exams] = restful[: len(exams)]
         else:
-            own = np.flatnonzero(np.bincount(sitters.take(exams).items))
+            its_students = np.flatnonzero(np.bincount(sitters.take(exams).items))
             label[exams] = np.arange(len(exams))
-            pieces.append(_piece(problem, exams, students.take(own).relabelled(label), weights[own]))
+            pieces.append(_piece(problem, exams, students.take(its_students).relabelled(label), weights[its_students]))
     return Reduction(problem, leader, pieces, peeled, settled)
 
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from uetp.common.errors import InputError
 from uetp.model.data import Instance, Label
-from uetp.model.fingerprint import fingerprint
-from uetp.model.publication import UNUSABLE, Publication
 from uetp.problem.arrays import Indices, Totals
-from uetp.reduce.reduction import Piece, reduce
+from uetp.reduce.reduction import Piece
 from uetp.report.rooms import column_groups, doors
-from uetp.run.decomposition import identify
-from uetp.run.results import LowerBound, Result
+from uetp.rules.fingerprint import fingerprint
+from uetp.run.answers import LowerBound, Result
+from uetp.run.decomposition import identify, pieces_of
 from uetp.run.solver import lower_bound
+from uetp.timetables.publication import UNUSABLE, Publication
 
 BOUND_SECONDS = 10  # For a new bound, where none is given: as long as a person will wait for a page.
 HARDEST_HIT = 10  # So many of the students who pay most are listed.
@@ -37,7 +37,7 @@ def page(published: Publication, bound: Result | LowerBound | None, title: str, 
     import jinja2
 
     instance = published.instance
-    pieces = reduce(instance.problem, instance.leaders).pieces if published.is_plain else []
+    pieces = pieces_of(instance) if published.is_plain else []
     names = [identify(instance, piece)[0] for piece in pieces] if published.is_plain else None
     if bound is None or not _is_about(bound, instance, names):
         bound = lower_bound(instance, BOUND_SECONDS, start=dict(zip(instance.exams, published.periods, strict=True)))

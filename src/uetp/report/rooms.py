@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from uetp.model.publication import Publication
-from uetp.model.student_rooms import roll_order
+from uetp.timetables.publication import Publication
+from uetp.timetables.student_rooms import roll_order
 
 ROOMS_ACROSS = 18  # As many columns as a printed page holds.
 

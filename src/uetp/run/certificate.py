@@ -3,18 +3,16 @@
 import json
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from uetp.model.costs import cost_parts
+from uetp.model.assignment import Rooms, Timetable
+from uetp.model.certificate import FORMAT, VERSION_OF_ARGUMENTS, VERSION_OF_BOUNDS, VERSION_OF_OFFICES
 from uetp.model.data import Instance, Label
-from uetp.model.fingerprint import FORMAT, VERSION_OF_ARGUMENTS, VERSION_OF_BOUNDS, VERSION_OF_OFFICES, fingerprint
-from uetp.model.requirements import least_own_cost
-from uetp.model.timetable import Rooms, Timetable, as_assignment, labelled_rooms
 from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import window_width
-from uetp.reduce.reduction import Piece, Reduction
+from uetp.reduce.reduction import Piece
+from uetp.rules.catalogue import cost_parts, primitives_of
+from uetp.rules.fingerprint import fingerprint
 from uetp.run.decomposition import identify
-from uetp.search.first import Obstacle
+from uetp.timetables.conversion import as_assignment, labelled_rooms
 
 
 def certificate_text(
@@ -26,26 +24,27 @@ def certificate_text(
     rooms: Rooms | None = None,
     exhausted: int | None = None,
 ) -> str:
-    """The bound is that of the pieces plus `least_own_cost`, or what a search of the whole has `exhausted`.
+    """A certificate as JSON.
 
+    Its bound is that of the pieces plus the exams' least costs, or else what a search of the whole has `exhausted`.
     The timetable must keep every rule. Without `rooms`, it has those that it carries.
     """
-    own_cost = least_own_cost(instance)
-    bound = sum(incumbent.bound for incumbent in incumbents) + own_cost
-    added: dict[str, object] = {"own_cost": own_cost} if own_cost else {}
+    exam_cost = primitives_of(instance).least_exam_cost
+    bound = sum(incumbent.bound for incumbent in incumbents) + exam_cost
+    added: dict[str, object] = {"own_cost": exam_cost} if exam_cost else {}
     if exhausted is not None and exhausted > bound:
         bound = added["exhausted"] = exhausted
     cost = in_pieces = None
     if timetable is not None:
-        placement = Timetable(timetable)
-        placement.rooms = getattr(timetable, "rooms", None) if rooms is None else rooms
-        assignment = as_assignment(instance, placement)
+        seated = Timetable(timetable)
+        seated.rooms = getattr(timetable, "rooms", None) if rooms is None else rooms
+        assignment = as_assignment(instance, seated)
         cost = sum(cost_parts(instance, assignment).values())
         in_pieces = sum(piece.unmerged.score(assignment.periods[piece.exams])[0] for piece in pieces)
         if assignment.seating is not None:
             added["rooms"] = {
-                str(exam): {str(room): count for room, count in own.items()}
-                for exam, own in labelled_rooms(instance, assignment.seating).items()
+                str(exam): {str(room): count for room, count in seats.items()}
+                for exam, seats in labelled_rooms(instance, assignment.seating).items()
             }
     version = VERSION_OF_OFFICES if added or cost != in_pieces else VERSION_OF_BOUNDS
     fields = {
@@ -67,18 +66,12 @@ def _subproblem(instance: Instance, piece: Piece, incumbent: Incumbent) -> dict[
     return {"name": identify(instance, piece)[0], "lower_bound": incumbent.bound, "exams": exams, "argument": argument}
 
 
-def obstacle_exams(reduction: Reduction, obstacle: Obstacle) -> list[int]:
-    """The obstacle's exams in the instance. Twins have the same neighbours, so the first of each set is enough."""
-    piece = reduction.pieces[obstacle.piece]
-    return list(piece.exams[np.unique(piece.merged_into, return_index=True)[1]][obstacle.exams].tolist())
-
-
 def infeasibility_text(instance: Instance, kind: str, exams: Sequence[int]) -> str:
     """These exams, with all that must sit with them, have no timetable in the periods that the rules leave them.
 
-    The kinds are "barred", "clique", "exhausted", "seats", "room seats", "rooms" and "limit".
+    `kind` is that of an `Obstacle`.
     """
-    leaders = dict.fromkeys(instance.leaders[list(exams)].tolist())
+    leaders = dict.fromkeys(primitives_of(instance).leaders[list(exams)].tolist())
     argument = {"kind": kind, "exams": [str(instance.exams[exam]) for exam in leaders]}
     nothing: dict[str, object] = {"cost": None, "lower_bound": None, "timetable": None, "subproblems": []}
     return json.dumps({**_header(instance, VERSION_OF_OFFICES), **nothing, "infeasible": argument})

@@ -16,15 +16,15 @@ QUOTA_FILES = (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"])  # Versio
 
 def quotas() -> Iterator[int]:
     """Each quota, rounded up to whole processors. The usual mount points count even where /proc is hidden."""
-    for folder in {CGROUP, CGROUP / "cpu", *_own_folders()}:
+    for folder in {CGROUP, CGROUP / "cpu", *_our_folders()}:
         for names in QUOTA_FILES:
             fields = " ".join(_text(folder / name) for name in names).split()
             if len(fields) == 2 and all(field.isdecimal() and int(field) for field in fields):  # Not "max" or -1.
                 yield math.ceil(int(fields[0]) / int(fields[1]))
 
 
-def _own_folders() -> Iterator[Path]:
-    groups = dict(_own_groups())
+def _our_folders() -> Iterator[Path]:
+    groups = dict(_our_groups())
     for kind, root, mount_point in _mounts():
         if kind in groups and groups[kind].is_relative_to(root):
             below = groups[kind].relative_to(root)
@@ -32,7 +32,7 @@ def _own_folders() -> Iterator[Path]:
                 yield from (Path(mount_point, each) for each in (below, *below.parents))
 
 
-def _own_groups() -> Iterator[tuple[str, PurePosixPath]]:
+def _our_groups() -> Iterator[tuple[str, PurePosixPath]]:
     """Our group in each kind of file system. A line is `number:controllers:path`; version 2 lists no controllers."""
     for line in _text(PROCESS / "cgroup").splitlines():
         match line.split(":", 2):

@@ -13,22 +13,25 @@ import time
 import warnings
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from uetp import __version__
 from uetp.common.disk import check_writable, read_bytes, write_atomically
 from uetp.common.errors import InputError, file_error, quoted
-from uetp.model.fingerprint import fingerprint
-from uetp.model.timetable import Assignment
+from uetp.model.assignment import Assignment
 from uetp.problem.arrays import indices
 from uetp.problem.incumbent import Incumbent, Work
-from uetp.run.office.state import OfficeRun
+from uetp.rules.catalogue import primitives_of
+from uetp.rules.fingerprint import fingerprint
 from uetp.run.state import Run
 
+if TYPE_CHECKING:
+    from uetp.run.joint import JointProblem
+
 FORMAT, VERSION = "uetp-checkpoint", 1
-OFFICE_VERSION = 2  # Its state ends with the whole office's timetable and bound.
+JOINT_VERSION = 2  # Its state ends with the joint problem's timetable and bound.
 UNSIGNED = "0.1.0"  # The only release that did not name itself.
 PAUSE_SECONDS = 1.0
 PAUSE_RATIO = 20  # Over the time that saving takes, which grows with a packing's certificate.
@@ -36,6 +39,8 @@ UNTOUCHED = "it was left as it is; name another file to start afresh"
 
 
 class Checkpoint:
+    """The file that one run resumes from and saves to."""
+
     def __init__(self, path: Path, run: Run) -> None:
         check_writable(path)
         self.path, self.run = path, run
@@ -51,38 +56,43 @@ class Checkpoint:
     @cached_property
     def identity(self) -> str:
         """Work units number exams and classes by their place, so unlike a fingerprint this depends on order."""
-        instance, problem = self.run.instance, self.run.instance.problem
+        run, instance, primitives = self.run, self.run.instance, primitives_of(self.run.instance)
+        problem = primitives.problem
         digest = hashlib.sha256(json.dumps([list(map(str, instance.exams)), problem.periods]).encode())
-        arrays = problem.students.start, problem.students.items, problem.weights, problem.penalty, instance.leaders
+        arrays = problem.students.start, problem.students.items, problem.weights, problem.penalty, primitives.leaders
         for array in arrays:
             digest.update(array.astype("<i8").tobytes())
         digest.update(problem.allowed.tobytes())
-        if isinstance(run := self.run, OfficeRun):
+        if run.is_joint:
             rooms = [str(room.name) for room in instance.office.rooms]
-            digest.update(json.dumps([fingerprint(instance), rooms, run.kept and run.kept.periods.tolist()]).encode())
+            kept = run.kept.periods.tolist() if run.kept else None
+            digest.update(json.dumps([fingerprint(instance), rooms, kept]).encode())
         return digest.hexdigest()
 
     def restore(self) -> None:
-        if self.state and isinstance(self.run, OfficeRun):
-            _restore_office(self.run, self.state.pop())
-        for incumbent, fields in zip(self.run.incumbents, self.state, strict=True) if self.state else ():
-            _restore(incumbent, fields)
+        """Hand what the file holds to the run, once that has been reduced."""
+        if self.state:
+            if self.run.joint:
+                _restore_joint(self.run.joint, self.state.pop())
+            for incumbent, fields in zip(self.run.relaxation.parts, self.state, strict=True):
+                _restore(incumbent, fields)
         self.ready = True
 
     def is_due(self) -> bool:
+        """Whether it is time to save again."""
         return time.monotonic() >= self.due
 
     def save(self) -> None:
-        """A failure is no reason to stop the run, and leaves the last checkpoint whole."""
+        """Write the file. A failure is no reason to stop the run, and leaves the last checkpoint whole."""
         if not self.ready:
             return
         started = time.monotonic()
-        office = [_office_fields(self.run)] if isinstance(self.run, OfficeRun) else []
-        parts = [_fields(copy.copy(each)) for each in self.run.incumbents]
-        state = json.dumps(parts + office, separators=(",", ":")).encode()
+        joint = [_joint_fields(self.run.joint)] if self.run.joint else []
+        parts = [_fields(copy.copy(each)) for each in self.run.relaxation.parts]
+        state = json.dumps(parts + joint, separators=(",", ":")).encode()
         header = {
             "format": FORMAT,
-            "version": OFFICE_VERSION if office else VERSION,
+            "version": JOINT_VERSION if joint else VERSION,
             "written_by": __version__,
             "inherited_from": self.inherited,
             "instance": self.identity,
@@ -103,7 +113,7 @@ class Checkpoint:
             header = None
         if not isinstance(header, dict) or header.get("format") != FORMAT:
             raise file_error(self.path, 1, f"this is not a checkpoint, or it is damaged: {UNTOUCHED}")
-        if header.get("version") not in (VERSION, OFFICE_VERSION):
+        if header.get("version") not in (VERSION, JOINT_VERSION):
             raise file_error(
                 self.path, 1, f"it has format version {quoted(header.get('version'))}: upgrade uetp to resume it"
             )
@@ -127,8 +137,9 @@ def _fields(incumbent: Incumbent) -> dict[str, Any]:
         "argument": incumbent.argument,
         "evidence": incumbent.evidence(),
         **({"priced": _fields(copy.copy(incumbent.priced))} if incumbent.priced else {}),
-        "work": work
-        and {
+        "work": None
+        if work is None
+        else {
             "core": work.core.tolist(),
             "colourings": work.colourings.tolist(),
             "batches": [(units.tolist(), bounds.tolist()) for units, bounds in work.batches if len(units)],
@@ -150,19 +161,21 @@ def _restore(incumbent: Incumbent, fields: dict[str, Any]) -> None:
         incumbent.work = Work(np.array(work["core"]), colourings, batches, work["depth"], work["seconds"])
 
 
-def _office_fields(run: OfficeRun) -> dict[str, Any]:
-    incumbent = copy.copy(run.incumbent)
-    assignment = None if incumbent.timetable is None else run.office.assignment(incumbent.timetable)
+def _joint_fields(joint: "JointProblem") -> dict[str, Any]:
+    incumbent = copy.copy(joint.incumbent)
+    assignment = None if incumbent.timetable is None else joint.compiled.assignment(incumbent.timetable)
+    seating = assignment.seating if assignment else None
     return {
-        "periods": assignment and assignment.periods.tolist(),
-        "rooms": assignment and assignment.seating and [list(own.items()) for own in assignment.seating],
-        "bound": 0 if run.kept else incumbent.bound,
+        "periods": assignment.periods.tolist() if assignment else None,
+        "rooms": None if seating is None else [list(seats.items()) for seats in seating],
+        "bound": 0 if joint.compiled.counts_moves else incumbent.bound,
         "argument": incumbent.argument,
     }
 
 
-def _restore_office(run: OfficeRun, fields: dict[str, Any]) -> None:
+def _restore_joint(joint: "JointProblem", fields: dict[str, Any]) -> None:
     if fields["periods"] is not None:
-        assignment = Assignment(indices(fields["periods"]), fields["rooms"] and list(map(dict, fields["rooms"])))
-        run.incumbent.offer(run.office.timetable(assignment, run.office.periods(assignment)))
-    run.incumbent.raise_bound(fields["bound"], fields["argument"])
+        seating = None if fields["rooms"] is None else [dict(seats) for seats in fields["rooms"]]
+        assignment = Assignment(indices(fields["periods"]), seating)
+        joint.incumbent.offer(joint.compiled.timetable(assignment, joint.compiled.periods(assignment)))
+    joint.incumbent.raise_bound(fields["bound"], fields["argument"])

@@ -3,44 +3,46 @@
 import numpy as np
 
 from uetp._core.anneal.construction import Builder
-from uetp.bounds.shortage import Shortage
 from uetp.common.errors import MOST_PERIODS
 from uetp.model.data import Instance
-from uetp.model.rules import Rule
 from uetp.problem import Problem
 from uetp.problem.budget import Budget, Clock
-from uetp.reduce.whole import has_constraints
-from uetp.run.office.blame import Blame, blame, figures
+from uetp.problem.obstacle import Obstacle
+from uetp.rules.catalogue import figures, has_side_constraints, primitives_of
+from uetp.rules.rule import RowRule
+from uetp.run.blame import Blame, blame
 
 MOST_NAMED = 100
 FEW_NAMED = 12
 RULES_SECONDS = 3.0  # For narrowing down the rules at fault.
-LATE_SECONDS = 0.5  # It gets this much even at the time limit, but nothing after Ctrl-C.
-PERIODS_SECONDS = 0.5
+LATE_SECONDS = 0.5  # Narrowing down gets this much even at the time limit, but nothing after Ctrl-C.
+PERIODS_SECONDS = 0.5  # For finding how many periods would do.
 
 
-def explain(instance: Instance, relaxed: Problem, obstacle: Shortage | None, clock: Clock) -> str:
+def explain(instance: Instance, relaxed: Problem, obstacle: Obstacle | None, clock: Clock) -> str:
+    """The `explanation` of a result. `relaxed` is the paper's problem, and `obstacle` is None if nothing was proved."""
     if obstacle is None:
         reason, least = "No clash-free timetable was found, and none was proved impossible. More time may help.", 1
     else:
-        exams = np.unique(instance.leaders[obstacle.exams]).tolist()
-        own = clock if clock.wall_left() > LATE_SECONDS else Clock(LATE_SECONDS, flag=clock.flag)
-        found = blame(instance, obstacle, Budget(own, RULES_SECONDS))
+        exams = np.unique(primitives_of(instance).leaders[obstacle.exams]).tolist()
+        timer = clock if clock.wall_left() > LATE_SECONDS else Clock(LATE_SECONDS, flag=clock.flag)
+        found = blame(instance, obstacle, Budget(timer, RULES_SECONDS))
         reason = (
             _counted(instance, obstacle, found) if obstacle.needed else _reason(instance, obstacle.kind, exams, found)
         )
         least = len(exams) if obstacle.kind == "clique" else 1
-    if clock.flag.is_set() or (obstacle and obstacle.kind == "barred") or has_constraints(instance):
+    if clock.flag.is_set() or (obstacle and obstacle.kind == "barred") or has_side_constraints(instance):
         return reason
     return reason + _fewest_periods(relaxed, least)
 
 
 def _reason(instance: Instance, kind: str, exams: list[int], found: Blame) -> str:
     names = _listed([str(instance.exams[exam]) for exam in exams])
-    if found.conditions:
-        opening = "This rule cannot be kept" if len(found.conditions) == 1 else "These rules contradict each other"
-        texts = _listed([each.text for each in found.conditions], "; ")
-        return f"{opening}, given who sits which exam and the periods: {texts}.{figures(found)}{_caught(found.rest)}"
+    if found.rules:
+        opening = "This rule cannot be kept" if len(found.rules) == 1 else "These rules contradict each other"
+        texts = _listed([each.text for each in found.rules], "; ")
+        details = figures(found.rest, found.rules) + _caught(found.rest)
+        return f"{opening}, given who sits which exam and the periods: {texts}.{details}"
     if kind == "clique":
         return (
             f"Every two of these {len(exams)} exams share a student, so at least {len(exams)} periods are "
@@ -51,7 +53,7 @@ def _reason(instance: Instance, kind: str, exams: list[int], found: Blame) -> st
     return f"Every way to place these exams in the {instance.periods} periods was tried, and each has a clash: {names}."
 
 
-def _counted(instance: Instance, short: Shortage, found: Blame) -> str:
+def _counted(instance: Instance, short: Obstacle, found: Blame) -> str:
     names = _listed([str(instance.exams[exam]) for exam in short.exams], most=FEW_NAMED)
     if short.kind == "limit":
         limits = " and ".join(map(str, instance.office.at_most))
@@ -61,14 +63,14 @@ def _counted(instance: Instance, short: Shortage, found: Blame) -> str:
     if len(short.rooms):
         where = f"{_listed([str(instance.office.rooms[room].name) for room in short.rooms], most=FEW_NAMED)} in {where}"
     what = "rooms of their own" if short.kind == "rooms" else "seats"
-    rules = _listed([each.text for each in found.conditions if isinstance(each, Rule)], "; ", FEW_NAMED)
+    rules = _listed([each.text for each in found.rules if isinstance(each, RowRule)], "; ", FEW_NAMED)
     return (
         f"{short.needed - short.available} {what} are missing: {len(short.exams)} exams need {short.needed}, and "
         f"there are {short.available} where they may go, which is {where}. The exams: {names}."
     ) + (f" They are held there by: {rules}." if rules else "")
 
 
-def _caught(instance: Instance, short: Shortage | None = None) -> str:
+def _caught(instance: Instance, short: Obstacle | None = None) -> str:
     """The student who sits most of the exams, and at least two."""
     students = instance.enrolled.students
     counts = students.sums(np.isin(students.items, short.exams)) if short else students.lengths

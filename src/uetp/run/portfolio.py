@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from uetp.common.log import Figures, phase
 from uetp.exact import planner
 from uetp.exact.enumeration import Tree
 from uetp.exact.mip import prove
@@ -13,11 +14,13 @@ from uetp.exact.sat import prove as sat
 from uetp.problem.budget import STEPS_PER_SECOND, Budget
 from uetp.problem.incumbent import Incumbent
 from uetp.run.cluster.dispatch import Cluster
+from uetp.run.relaxation import Relaxation
 from uetp.search.annealing import anneal, search_afresh
 
 if TYPE_CHECKING:
     from uetp.bounds.bounder import Bounder
     from uetp.bounds.lifted.branching import Brancher
+    from uetp.run.joint import JointProblem
 
 QUICK_STEPS_PER_EXAM = 4000  # Enough to find the optimum of most small subproblems.
 QUICK_SHARE = 0.03
@@ -38,58 +41,109 @@ SMALL_PIECE_FAVOUR = 3  # A proof may take this many times a subproblem's share 
 ESTIMATE_ERROR = 4
 TERMS = 3  # Branching is tried once the time at hand, and the tree, are as long as this many of its terms.
 LEAST_TERM_SECONDS = 0.5
+RELAXATION_SHARE = 0.04  # Of a round, where side constraints cost something that the relaxation cannot see.
+JOINT_PROOF_SHARE = 0.5  # Of a round, where a proof for the joint problem is in reach.
+LEAST_JOINT_PROOF_SECONDS = 0.5
 
 
 class Portfolio:
+    """Works in rounds of growing length, each with a share for the search, the bounds and the proofs.
+
+    Most bounds and proofs know only the paper's problem. For a joint problem they run on its relaxation, in a
+    portfolio of their own.
+    """
+
     def __init__(
         self,
-        incumbents: list[Incumbent],
+        relaxation: Relaxation,
+        joint: "JointProblem | None",
         threads: int,
         rng: np.random.Generator,
-        warm: bool,
-        cluster: Cluster | None = None,
+        figures: Figures,
     ) -> None:
-        self.cluster = cluster
-        self.incumbents = incumbents
-        self.threads = threads
-        self.rng = rng
-        self.warm = warm
+        self.relaxation, self.joint, self.threads, self.rng, self.figures = relaxation, joint, threads, rng, figures
+        self.incumbents = [joint.incumbent] if joint else relaxation.parts
+        self.relaxed = Portfolio(relaxation, None, threads, rng, figures) if joint else self
+        self.cluster: Cluster | None = None
+        self.warm = False
         """Whether the first timetables are the user's, and so worth keeping close to."""
         self.planners: dict[Incumbent, planner.Planner] = {}
         self.bounders: dict[Incumbent, Bounder] = {}
         self.branchers: dict[Incumbent, Brancher] = {}
 
-    def run(self, method: str, budget: Budget) -> None:
+    def solve(self, method: str, budget: Budget, warm: bool, cluster: Cluster | None) -> None:
+        """Lower the cost and raise the bound, until they meet or the budget ends."""
+        self.warm, self.cluster = self.relaxed.warm, self.relaxed.cluster = warm, cluster
+        if self.joint:
+            self.joint.plan()
         for number, seconds in enumerate(self.rounds(budget)):
             this_round = budget.part(seconds)
-            if method == "auto" and number:
+            if self.joint and method != "search":
+                self.bound_jointly(self.joint, method, budget, this_round, number)
+            elif method == "auto" and number:
                 near = all(incumbent.bound >= (1 - NEAR_GAP) * incumbent.cost for incumbent in self.open()[-1:])
                 share = NEAR_BOUND_SHARE if near and not self.narrow(budget) else BOUND_SHARE
                 self.raise_bounds(this_round.part(seconds * share))
                 self.close_gaps(this_round.part(seconds * SAT_SHARE))
-            self.search(this_round)
-            if method == "auto":
-                self.prove_what_fits(budget, seconds)
-            elif method == "enumerate":
-                self.enumerate_all(budget)
-            elif method in prove.MODELS:
-                prove.prove_all(
-                    self.shares(budget), prove.MODELS[method], self.threads, self.cluster.cbcs() if self.cluster else ()
-                )
+            self.search(budget.part(max(this_round.left, seconds / 4)) if self.joint else this_round)
+            if not self.joint:
+                self.prove(method, budget, seconds)
+        if self.joint and self.joint.moves_are_fewest and method != "search":
+            self.relaxed.bound(budget.part(min(LEAST_JOINT_PROOF_SECONDS, budget.left * RELAXATION_SHARE)))
 
     def bound(self, budget: Budget) -> None:
         """Spend the time on bounds, after a quick search that shows what needs no more. Ends if they stall."""
+        if self.joint:
+            self.joint.plan()
+            self.exhaust(self.joint, budget.part(budget.left / 2))
+            return self.relaxed.bound(budget) if self.open() else None
         for number, seconds in enumerate(self.rounds(budget)):
             self.search(budget.part(seconds * QUICK_SHARE if number else seconds))
-            self.prove_what_fits(budget.part(budget.left / 2), seconds)
+            self.prove("auto", budget.part(budget.left / 2), seconds)
             if number:
                 this_round = budget.part(seconds)
-                rising = self.raise_bounds(this_round.part(seconds * (1 - SAT_SHARE * bool(self.narrow(budget)))))
+                rising = self.raise_bounds(this_round.part(seconds * (1 - SAT_SHARE if self.narrow(budget) else 1)))
                 self.close_gaps(this_round)
                 if not rising and not self.narrow(budget):
                     return
 
+    def bound_jointly(
+        self, joint: "JointProblem", method: str, budget: Budget, this_round: Budget, number: int
+    ) -> None:
+        """A round's work on the joint problem's bound: by trying every timetable, and through the relaxation."""
+        seconds = max(this_round.left * JOINT_PROOF_SHARE, LEAST_JOINT_PROOF_SECONDS)
+        self.exhaust(joint, budget.part(min(seconds, budget.left / 2)))
+        if self.open() and (number or method == "auto"):
+            joint.share_with(self.relaxation)
+            share = RELAXATION_SHARE if method == "auto" and not joint.relaxation_is_tight else JOINT_PROOF_SHARE
+            if method == "auto":
+                self.relaxed.bound(this_round.part(this_round.left * share))
+            else:
+                self.relaxed.solve(method, this_round.part(this_round.left * share), self.warm, self.cluster)
+            with phase("seating the relaxation's timetable", self.figures):
+                joint.learn_from(self.relaxation, this_round)
+
+    def exhaust(self, joint: "JointProblem", budget: Budget) -> None:
+        """Go on trying every timetable of the joint problem, if it has one to improve on and that is worth a try."""
+        if joint.exhaustive and not joint.exhaustive.finished and joint.incumbent.timetable is not None:
+            with phase("exhaustive search", self.figures):
+                joint.exhaustive.run(budget)
+
+    def prove(self, method: str, budget: Budget, round_seconds: float) -> None:
+        """Try to close the open subproblems with the method's exact search."""
+        with phase("proofs", self.figures):
+            if method == "auto":
+                self.prove_what_fits(budget, round_seconds)
+            elif method == "enumerate":
+                self.enumerate_all(budget)
+            elif method in prove.MODELS:
+                remote = self.cluster.cbcs() if self.cluster else ()
+                prove.prove_all(self.shares(budget), prove.MODELS[method], self.threads, remote)
+
     def open(self) -> list[Incumbent]:
+        """The incumbents that can still be improved or proved."""
+        if self.joint and self.joint.moves_are_fewest:
+            return []
         return [incumbent for incumbent in self.incumbents if not incumbent.closed]
 
     def rounds(self, budget: Budget) -> Iterator[float]:
@@ -114,16 +168,20 @@ class Portfolio:
             waiting -= incumbent.problem.exams
 
     def search(self, budget: Budget) -> None:
-        for incumbent, share in self.shares(budget):
-            self.anneal(incumbent, share)
+        """Anneal each open incumbent."""
+        with phase("search", self.figures):
+            for incumbent, share in self.shares(budget):
+                self.anneal(self.joint.for_annealing() if self.joint else incumbent, share)
 
     def anneal(self, incumbent: Incumbent, budget: Budget) -> None:
+        """On the cluster if there is one, and here for whatever time that leaves."""
         if self.cluster:
             self.cluster.anneal(incumbent, budget, self.rng, self.warm)
-        if budget.left:  # All of it, or what a cluster left.
+        if budget.left:
             anneal(incumbent, budget, self.threads, self.rng, self.warm)
 
     def enumerate(self, tree: Tree, incumbent: Incumbent, budget: Budget) -> None:
+        """Search a tree on the cluster if there is one, and here whatever that leaves."""
         if self.cluster:
             self.cluster.enumerate(tree, incumbent, budget)
         tree.search(incumbent, budget)
@@ -140,26 +198,30 @@ class Portfolio:
                 if incumbent not in self.bounders or not self.bounders[incumbent].stalled
             ]
 
-        for incumbent, share in self.shares(budget, rising()):
-            if share.left >= max(LEAST_BOUND_SECONDS, len(incumbent.problem.graph.items) * SETUP_SECONDS_AN_EDGE):
-                if incumbent not in self.bounders:
-                    self.bounders[incumbent] = Bounder(incumbent, self.threads, self.rng, search_afresh)
-                self.bounders[incumbent].run(share)
+        with phase("bounds", self.figures):
+            for incumbent, share in self.shares(budget, rising()):
+                if share.left >= max(LEAST_BOUND_SECONDS, len(incumbent.problem.graph.items) * SETUP_SECONDS_AN_EDGE):
+                    if incumbent not in self.bounders:
+                        self.bounders[incumbent] = Bounder(incumbent, self.threads, self.rng, search_afresh)
+                    self.bounders[incumbent].run(share)
         return bool(rising())
 
     def narrow(self, budget: Budget) -> list[Incumbent]:
-        """The subproblems for the SAT solver. Its work cannot be counted in steps."""
+        """The subproblems whose gap SAT may close; none under `iterations`, as its work cannot be counted in steps."""
         return [] if budget.clock.counted else list(filter(sat.is_within_reach, self.open()))
 
     def close_gaps(self, budget: Budget) -> None:
+        """Give the SAT solver the subproblems whose gap is a few points."""
         narrow = self.narrow(budget)
         exams, others = (sum(each.problem.exams for each in group) for group in (narrow, self.open()))
         favoured = min(1, SMALL_PIECE_FAVOUR * exams / max(1, others))
         for incumbent, share in self.shares(budget.part(budget.left * favoured), narrow):
             if share.left >= sat.LEAST_SECONDS:
-                sat.close_gap(incumbent, share, self.threads)
+                with phase("SAT", self.figures):
+                    sat.close_gap(incumbent, share, self.threads)
 
     def prove_what_fits(self, budget: Budget, round_seconds: float) -> None:
+        """Enumerate or branch on each small subproblem for which that looks as if it would end in time."""
         small = [incumbent for incumbent in self.open() if incumbent.problem.exams <= MOST_EXAMS_TO_PLAN]
         exams = sum(incumbent.problem.exams for incumbent in self.open())
         for incumbent in small:
@@ -181,7 +243,7 @@ class Portfolio:
                 )
 
     def brancher(self, incumbent: Incumbent, budget: Budget, seconds: float) -> "Brancher | None":
-        """None unless its first lifted term fits in `seconds`. Its work cannot be counted in steps."""
+        """The proof by cases, if its first lifted term takes less than `seconds`, and work is timed and not counted."""
         if incumbent not in self.branchers:
             if budget.clock.counted or seconds < LEAST_TERM_SECONDS or incumbent.timetable is None:
                 return None
@@ -202,6 +264,7 @@ class Portfolio:
                 self.anneal(incumbent, share)
 
     def tree(self, incumbent: Incumbent, budget: Budget) -> Tree | None:
+        """The smallest enumeration tree found so far, after more planning; None if there is none yet."""
         if incumbent.timetable is None or incumbent.problem.exams > planner.MOST_EXAMS or not budget.left:
             return None
         if incumbent not in self.planners:

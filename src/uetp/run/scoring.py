@@ -3,10 +3,11 @@
 import warnings
 from collections.abc import Mapping
 
+from uetp.model.assignment import Assignment, Rooms, Timetable
 from uetp.model.data import Instance, Label
-from uetp.model.evaluation import Evaluation
-from uetp.model.publication import Publication
-from uetp.model.timetable import Assignment, Rooms, Timetable, as_assignment
+from uetp.timetables.conversion import as_assignment
+from uetp.timetables.evaluation import Evaluation
+from uetp.timetables.publication import Publication
 
 
 def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | None = None) -> Evaluation:
@@ -17,10 +18,10 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | 
     if rooms is not None and isinstance(timetable, Mapping):
         timetable = Timetable(timetable)
         timetable.rooms = rooms
-    shown = Publication(instance, seated(instance, timetable))
-    for warning in shown.held_rooms:
+    publication = Publication(instance, seated(instance, timetable))
+    for warning in publication.held_rooms:
         warnings.warn(warning, stacklevel=2)
-    return shown.score
+    return publication.score
 
 
 def seated(instance: Instance, timetable: Mapping[Label, int]) -> Assignment:
@@ -28,6 +29,6 @@ def seated(instance: Instance, timetable: Mapping[Label, int]) -> Assignment:
     assignment = as_assignment(instance, timetable)
     if not instance.office.rooms or assignment.seating is not None:
         return assignment
-    from uetp.run.office.seating import seat
+    from uetp.seating.seater import seat
 
     return seat(instance, assignment)

@@ -7,24 +7,27 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from uetp import __version__
 from uetp.common.choices import METHODS
 from uetp.common.errors import InputError, quoted
+from uetp.common.log import LOG, phase
 from uetp.exact.mip.prove import MODELS, check_size
-from uetp.model.data import Instance, Label, checked_instance, normalized
-from uetp.model.evaluation import assess
-from uetp.model.timetable import Assignment, Timetable, as_assignment
-from uetp.reduce.whole import has_constraints
+from uetp.model.assignment import Assignment, Timetable
+from uetp.model.data import Instance, Label, normalized
+from uetp.run.answers import LowerBound, Result, certified
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.options import OnProgress, asks_to_stop
-from uetp.run.results import LowerBound, Result, certified
+from uetp.run.outcome import certificate_of, result_of
 from uetp.run.state import Run
 from uetp.run.supervise import supervise
+from uetp.timetables.conversion import as_assignment
+from uetp.timetables.evaluation import assess
 
 if TYPE_CHECKING:
     from uetp.run.checkpoint import Checkpoint
 
-FIRST_SHARE_OF_A_BOUND = 0.1
-SHARE_BEFORE_BEST_EFFORT = 0.6
+FIRST_SHARE_OF_A_BOUND = 0.1  # Of `lower_bound`'s time, for a first timetable, without which it still has an answer.
+SHARE_BEFORE_BEST_EFFORT = 0.6  # Of the time, for a timetable that keeps every rule.
 
 
 def solve(
@@ -52,25 +55,9 @@ def solve(
     As few exams as possible leave their periods in `keep`. With `best_effort`, a result that is infeasible
     or unknown has the timetable that hurts fewest students.
     """
-    run = _new_run(instance, time_limit, threads, seed, iterations, keep)
+    kept = None if keep is None else as_assignment(instance, keep, partial=True)
+    run = Run(instance, time_limit, threads, seed=seed, iterations=iterations, kept=kept)
     return run_solver(run, method, start, on_progress, executor, checkpoint, best_effort)
-
-
-def _new_run(
-    instance: Instance,
-    time_limit: float | None,
-    threads: int | None,
-    seed: int = 0,
-    iterations: int | None = None,
-    keep: Mapping[Label, int] | None = None,
-) -> Run:
-    if keep is None and not has_constraints(checked_instance(instance)):
-        return Run(instance, time_limit, threads, seed, iterations)
-    from uetp.run.office.state import OfficeRun
-
-    run = OfficeRun(instance, time_limit, threads, seed, iterations)
-    run.kept = None if keep is None else as_assignment(instance, keep, partial=True)
-    return run
 
 
 def _start(instance: Instance, start: Mapping[Label, int] | None) -> Assignment | None:
@@ -78,7 +65,7 @@ def _start(instance: Instance, start: Mapping[Label, int] | None) -> Assignment 
         return None
     if not isinstance(start, Mapping) or not start or not set(start) < set(instance.exams):
         return as_assignment(instance, start)
-    if not isinstance(start, Timetable):  # The reader has said it.
+    if not isinstance(start, Timetable):  # `read_timetable` has already said what its timetable lacks.
         warnings.warn(f"the start lacks {len(instance.exams) - len(start)} exams, which are placed anew", stacklevel=1)
     return as_assignment(instance, start, partial=True)
 
@@ -92,6 +79,7 @@ def run_solver(
     checkpoint: str | os.PathLike[str] | None = None,
     best_effort: bool = False,
 ) -> Result:
+    """Take a run through its phases. The arguments are those of `solve`."""
     if method not in METHODS:
         raise InputError(f"unknown method {quoted(method)}: choose from {', '.join(METHODS)}")
     if executor is not None and run.clock.counted:
@@ -106,13 +94,14 @@ def run_solver(
 
     def work() -> None:
         run.reduce()
-        for incumbent in run.incumbents if method in MODELS else ():
-            check_size(MODELS[method], incumbent.problem, run.clock.deadline - run.clock.started)
+        if method in MODELS:
+            for piece in run.relaxation.pieces:
+                check_size(MODELS[method], piece.problem, run.clock.deadline - run.clock.started)
         if saved:
             saved.restore()
         run.begin(first, SHARE_BEFORE_BEST_EFFORT if best_effort else 1.0)
         if best_effort and run.progress().cost is None:
-            _make_do(run)
+            _try_best_effort(run)
         else:
             run.explain()
         if run.progress().cost is not None:
@@ -122,16 +111,17 @@ def run_solver(
     return _supervised(run, work, on_progress, saved)
 
 
-def _make_do(run: Run) -> None:
-    from uetp.run.office.best_effort import best_effort
+def _try_best_effort(run: Run) -> None:
+    from uetp.run.best_effort import best_effort
 
     if run.obstacle:  # First, while there is time to narrow its cause down.
         run.explain()
-    found = best_effort(run.instance, run.first_budget(1.0), run.threads, run.rng)
+    with phase("best effort"):
+        found = best_effort(run.instance, run.first_budget(1.0), run.threads, run.rng)
     if found and assess(run.instance, found).feasible:
         run.begin(found)
     else:
-        run.makeshift = found
+        run.best_effort = found
     if not run.obstacle:
         run.explain()
     if run.explanation and not found:
@@ -150,7 +140,7 @@ def lower_bound(
 
     A good `start` shows sooner where the bound can rise no further. `on_progress` is as for `solve`.
     """
-    run = _new_run(instance, time_limit, threads)
+    run = Run(instance, time_limit, threads)
     first = _start(instance, start)
 
     def work() -> None:
@@ -165,7 +155,7 @@ def lower_bound(
     value = result.lower_bound
     each = None if value is None else normalized(instance, value)
     bound = LowerBound(value, each, result.subproblems, result.stop_reason, result.seconds, result.explanation)
-    return certified(bound, lambda: run.certificate(result.timetable))
+    return certified(bound, lambda: certificate_of(run, result.timetable))
 
 
 def _supervised(
@@ -176,10 +166,13 @@ def _supervised(
             saved.save()
         return asks_to_stop(on_progress, run.progress())
 
+    LOG.info("build: uetp %s, threads: %d", __version__, run.threads)
     try:
         run.stopped = supervise(work, run.clock.flag, report)
     finally:
         if saved:
             saved.save()
     report()
-    return run.result()
+    result = result_of(run)
+    LOG.info("result: %s after %.2f s (%s)", result.status, result.seconds, result.stop_reason.replace("_", " "))
+    return result

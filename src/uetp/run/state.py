@@ -1,35 +1,40 @@
-"""The state of one call to `solve` or `lower_bound`, and the result that it comes to."""
+"""One call to `solve` or `lower_bound`: its state, and its phases in the order in which they come.
+
+Every instance has a relaxation, which is the paper's problem. An instance with side constraints also has a joint
+problem. The search improves the joint problem if there is one, and otherwise the relaxation's subproblems.
+"""
 
 import math
 import time
-from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from uetp.bounds.shortage import Shortage
 from uetp.common.choices import DEFAULT_SECONDS
-from uetp.model.breaches import breaches
-from uetp.model.costs import cost_parts, splits
-from uetp.model.data import Instance, Label, checked_instance, normalized, whole_number
-from uetp.model.timetable import Assignment, labelled_rooms
-from uetp.problem.arrays import Indices, indices
+from uetp.common.log import LOG, phase
+from uetp.model.assignment import Assignment
+from uetp.model.data import Instance, checked_instance, whole_number
 from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
-from uetp.problem.incumbent import Incumbent
-from uetp.problem.student_bound import student_bound
-from uetp.reduce.reduction import Reduction, reduce
-from uetp.run.certificate import certificate_text, infeasibility_text, obstacle_exams
+from uetp.problem.objective import Objective
+from uetp.problem.obstacle import Obstacle
+from uetp.rules.catalogue import has_side_constraints, primitives_of
+from uetp.run.answers import Progress, StopReason
 from uetp.run.cluster.dispatch import Cluster
-from uetp.run.decomposition import identify
 from uetp.run.options import checked_seconds, checked_threads
 from uetp.run.portfolio import Portfolio
-from uetp.run.results import Progress, ReadOnlyTimetable, Result, Status, StopReason, SubproblemResult, certified, gap
-from uetp.search.first import first_timetables
+from uetp.run.relaxation import Relaxation
+
+if TYPE_CHECKING:  # The paper's problem is solved sooner without loading the modules for side constraints.
+    from uetp.run.joint import JointProblem
 
 LEAST_FIRST_SECONDS = 5.0  # Of counted work for a first timetable, however few the iterations.
+TIDYING_SHARE = 0.03  # Of the time, at the end, for fewer splits and mixed rooms.
 
 
 class Run:
-    reduction: Reduction
+    """What is known so far. The solver's thread changes it, while the caller's reads `progress`."""
+
+    relaxation: Relaxation
 
     def __init__(
         self,
@@ -38,149 +43,107 @@ class Run:
         threads: int | None,
         seed: int = 0,
         iterations: int | None = None,
+        kept: Assignment | None = None,
     ) -> None:
         if time_limit is None:
             time_limit = DEFAULT_SECONDS if iterations is None else math.inf
-        seconds = checked_seconds(time_limit)
-        self.instance = checked_instance(instance)
-        self.threads = checked_threads(threads)
-        self.asked_threads = threads
+        self.clock = Clock(checked_seconds(time_limit), counted=iterations is not None)
+        self.instance, self.kept = checked_instance(instance), kept
+        self.threads, self.asked_threads = checked_threads(threads), threads
         self.rng = np.random.default_rng(whole_number(seed, "the seed", 0, 2**64 - 1))
         self.steps = math.inf if iterations is None else whole_number(iterations, "iterations", 0, 2**62)
-        self.clock = Clock(seconds, counted=iterations is not None)
-        self.incumbents: list[Incumbent] = []
-        self.reduced = False
-        self.start: Indices | None = None
-        self.obstacle: Shortage | None = None
-        """Its exams are the instance's."""
-        self.makeshift: Assignment | None = None
-        """The best effort, where there is no timetable."""
+        self.is_joint = kept is not None or has_side_constraints(instance)
+        self.joint: JointProblem | None = None
+        self.objective = Objective("cost")
+        self.portfolio: Portfolio | None = None
+        self.start: Assignment | None = None
+        self.obstacle: Obstacle | None = None
+        """Why there is no timetable, with the exams numbered as in the instance."""
+        self.best_effort: Assignment | None = None
+        """The least bad timetable, where none keeps every rule."""
+        self.tidied: Assignment | None = None
+        """The joint problem's timetable, once its rooms have been tidied."""
         self.explanation: str | None = None
         self.stopped: StopReason | None = None
 
-    def budget(self) -> Budget:
-        return Budget(self.clock, self.steps / STEPS_PER_SECOND)
-
     def reduce(self) -> None:
-        self.reduction = reduce(self.instance.problem, self.instance.leaders)
-        self.incumbents = [Incumbent(piece.problem) for piece in self.reduction.pieces]
-        self.reduced = True
+        """Build the problems that the methods work on."""
+        with phase("reduction"):
+            primitives = primitives_of(self.instance)
+            self.relaxation = Relaxation(primitives.problem, primitives.leaders)
+            if self.is_joint:
+                from uetp.reduce.compiler import compile_instance
+                from uetp.run.joint import JointProblem
 
-    def first_budget(self, share: float) -> Budget:
-        counted = max(self.steps / STEPS_PER_SECOND, LEAST_FIRST_SECONDS)
-        return Budget(self.clock, counted if self.clock.counted else self.budget().left * share)
+                compiled = compile_instance(self.instance, self.kept.periods if self.kept else None)
+                self.joint, self.objective = JointProblem(compiled, self.threads, self.rng), compiled.objective
+                self.relaxation.count_exam_costs(primitives)
+            self.portfolio = Portfolio(self.relaxation, self.joint, self.threads, self.rng, self.figures)
+        sizes = [len(piece.exams) for piece in self.relaxation.pieces]
+        joined = ", which side constraints join into one" if self.joint else ""
+        LOG.info("subproblems: %d, of at most %d exams%s", len(sizes), max(sizes, default=0), joined)
 
     def begin(self, start: Assignment | None = None, share: float = 1.0) -> None:
-        """Find the first timetables, in a share of the time, or an obstacle; then take the student bound."""
-        self.start = start.periods if start and start.periods.min(initial=0) >= 0 else None
-        starts = [piece.project(start.periods) if start else None for piece in self.reduction.pieces]
-        if found := first_timetables(self.incumbents, starts, self.first_budget(share), self.rng):
-            self.obstacle = Shortage(found.kind, indices(obstacle_exams(self.reduction, found)))
-        for incumbent in () if found else self.incumbents:
-            incumbent.raise_bound(student_bound(incumbent.problem), "student_bound")
-
-    def improve(self, method: str, warm: bool, cluster: Cluster | None) -> None:
-        Portfolio(self.incumbents, self.threads, self.rng, warm, cluster).run(method, self.budget())
-
-    def bound(self) -> None:
-        Portfolio(self.incumbents, self.threads, self.rng, warm=False).bound(self.budget())
+        """Find a first timetable, in a share of the time, or an obstacle; then take the student bound."""
+        self.start, budget = start, self.first_budget(share)
+        with phase("first timetable", self.figures):
+            if self.joint:
+                self.obstacle = self.joint.find_first([each for each in (self.kept, start) if each], budget)
+            else:
+                self.obstacle = self.relaxation.find_first(start.periods if start else None, budget, self.rng)
+            if not self.obstacle:
+                self.relaxation.take_student_bounds()
+                if self.joint:
+                    self.joint.share_with(self.relaxation)
 
     def explain(self) -> None:
+        """If there is no timetable, say why."""
         if self.progress().cost is None:
             from uetp.run.explanation import explain
 
-            self.explanation = explain(self.instance, self.reduction.problem, self.obstacle, self.clock)
+            with phase("explanation"):
+                self.explanation = explain(self.instance, self.relaxation.reduction.problem, self.obstacle, self.clock)
+
+    def improve(self, method: str, warm: bool, cluster: Cluster | None) -> None:
+        """Search, bound and prove until the gap closes or the time ends. Then tidy the rooms."""
+        assert self.portfolio
+        budget, joint = self.budget(), self.joint
+        needs_tidying = joint and joint.compiled.constraints.rooms and primitives_of(self.instance).tidy_rooms
+        self.portfolio.solve(
+            method, budget.part(budget.left * (1 - TIDYING_SHARE if needs_tidying else 1)), warm, cluster
+        )
+        if joint:
+            with phase("tidying the rooms", self.figures):
+                tidy = joint.seater.tidy(joint.incumbent.best, budget)
+                joint.incumbent.offer(tidy)
+                self.tidied = joint.compiled.assignment(tidy)
+
+    def bound(self) -> None:
+        """Spend the time on the bound."""
+        assert self.portfolio
+        self.portfolio.bound(self.budget())
+
+    def budget(self) -> Budget:
+        """The time that is left, or else all the iterations."""
+        return Budget(self.clock, self.steps / STEPS_PER_SECOND)
+
+    def first_budget(self, share: float) -> Budget:
+        """The budget for a first timetable."""
+        counted = max(self.steps / STEPS_PER_SECOND, LEAST_FIRST_SECONDS)
+        return Budget(self.clock, counted if self.clock.counted else self.budget().left * share)
+
+    def figures(self) -> dict[str, int | None]:
+        """The objective's counts for the best timetable, None while there is none, and the bound on the cost."""
+        figures: dict[str, int | None] = {**dict.fromkeys(self.objective.ranks), "bound": 0}
+        if self.portfolio:
+            incumbents = self.portfolio.incumbents
+            if all(each.timetable is not None for each in incumbents):
+                figures |= self.objective.counts(sum(each.cost for each in incumbents))
+            # With a timetable to keep, the joint problem's bound holds only for timetables that move as few exams.
+            figures["bound"] = max(self.relaxation.bound, 0 if self.kept else sum(each.bound for each in incumbents))
+        return figures
 
     def progress(self) -> Progress:
-        found = self.reduced and all(incumbent.timetable is not None for incumbent in self.incumbents)
-        cost = sum(incumbent.cost for incumbent in self.incumbents) if found else None
-        return Progress(
-            cost, sum(incumbent.bound for incumbent in self.incumbents), time.monotonic() - self.clock.started
-        )
-
-    def spent(self) -> StopReason:
-        return "iterations" if self.clock.counted and time.monotonic() < self.clock.deadline else "time_limit"
-
-    def subproblems(self, cost: int | None) -> tuple[SubproblemResult, ...]:
-        return tuple(
-            SubproblemResult(
-                *identify(self.instance, piece),
-                cost=None if incumbent.timetable is None else incumbent.cost,
-                lower_bound=incumbent.bound,
-                proof=incumbent.argument if incumbent.closed else None,
-            )
-            for piece, incumbent in zip(self.reduction.pieces, self.incumbents, strict=True)
-        )
-
-    def result(self) -> Result:
-        instance, now = self.instance, self.progress()
-        found = now.cost is not None
-        assignment = self.assignment() if found else self.makeshift
-        parts = cost_parts(instance, assignment) if assignment else None
-        cost = None if parts is None else sum(parts.values())
-        timetable = _labelled(instance, assignment) if assignment else None
-        status: Status
-        if found:
-            status = "optimal" if cost == now.lower_bound else "feasible"
-        else:
-            status = "infeasible" if self.obstacle else "unknown"
-        result = Result(
-            status=status,
-            stop_reason=self.stopped or ("proved" if status in ("optimal", "infeasible") else self.spent()),
-            cost=cost,
-            normalized_cost=None if cost is None else normalized(instance, cost),
-            lower_bound=None if self.obstacle else now.lower_bound,
-            gap=gap(cost if found else None, now.lower_bound),
-            timetable=timetable,
-            seconds=time.monotonic() - self.clock.started,
-            subproblems=self.subproblems(cost if found else None),
-            explanation=self.explanation,
-            rooms=None if timetable is None else timetable.rooms,
-            splits=splits(assignment) if assignment else None,
-            cost_parts=parts,
-            affected=_hurt(instance, assignment) if assignment and not found else None,
-        )
-        return self.certified(result)
-
-    def certified(self, result: Result) -> Result:
-        return certified(result, lambda: self.certificate(None if self.makeshift else result.timetable))
-
-    def certificate(self, timetable: Mapping[Label, int] | None) -> str:
-        if obstacle := self.obstacle:
-            return infeasibility_text(self.instance, obstacle.kind, obstacle.exams.tolist())
-        return self.bound_certificate(timetable)
-
-    def bound_certificate(self, timetable: Mapping[Label, int] | None) -> str:
-        return certificate_text(self.instance, self.reduction.pieces, self.incumbents, timetable)
-
-    def assignment(self) -> Assignment:
-        """Stitch the parts together, and score the whole again from the original enrolments."""
-        problem, cost = self.instance.problem, self.progress().cost
-        periods = self.reduction.stitch([each.timetable for each in self.incumbents if each.timetable is not None])
-        start = self.start
-        if start is not None and problem.score(start) == (cost, 0) and problem.permits(start):
-            # Nothing was gained, so nothing moves, not even the exams that could go anywhere.
-            periods = start if np.array_equal(start, start[self.reduction.leader]) else periods
-        if problem.score(periods) != (cost, 0) or not problem.permits(periods):
-            raise AssertionError("a bug in uetp: the stitched timetable differs from its parts")
-        return Assignment(periods)
-
-
-def _labelled(instance: Instance, assignment: Assignment) -> ReadOnlyTimetable:
-    timetable = ReadOnlyTimetable(zip(instance.exams, assignment.periods.tolist(), strict=True))
-    if assignment.seating is not None:
-        timetable.rooms = labelled_rooms(instance, assignment.seating)
-    if assignment.student_rooms:
-        rooms = instance.office.rooms
-        timetable.places = {
-            instance.exams[exam]: {instance.students[student]: rooms[room].name for student, room in own.items()}
-            for exam, own in assignment.student_rooms.items()
-        }
-    return timetable
-
-
-def _hurt(instance: Instance, assignment: Assignment) -> tuple[Label, ...]:
-    students = instance.enrolled.students
-    hurt = students.relabelled(assignment.periods).lengths < students.lengths
-    hurt[[breach.student for breach in breaches(instance, assignment) if breach.student is not None]] = True
-    return tuple(instance.students[student] for student in np.flatnonzero(hurt))
+        """What a caller is told while it waits."""
+        figures = self.figures()
+        return Progress(figures["cost"], figures["bound"] or 0, time.monotonic() - self.clock.started)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from uetp._core.base import Flag
 from uetp.common.job import Job
-from uetp.run.results import StopReason
+from uetp.run.answers import StopReason
 
 REPORT_SECONDS = 0.1
 

@@ -1,7 +1,5 @@
 """A first clash-free timetable for each subproblem, or a proof that one of them has none."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from uetp._core.anneal.construction import Builder
@@ -10,43 +8,37 @@ from uetp.problem import Problem
 from uetp.problem.arrays import Indices, indices
 from uetp.problem.budget import Budget
 from uetp.problem.incumbent import Incumbent
+from uetp.problem.obstacle import Obstacle
 
 FIRST_SLICE = 0.02  # Seconds. Slices double, so a restarted exact search wastes at most half its time.
-EXACT_SHARE = 0.3
+EXACT_SHARE = 0.3  # The exact search's time in a slice, beside the heuristic's.
 CLIQUE_SECONDS = 0.5
-
-
-@dataclass(frozen=True)
-class Obstacle:
-    """Why a subproblem has no timetable."""
-
-    piece: int
-    kind: str
-    """"barred": `exams` have no allowed period; "clique": they outnumber the periods; "exhausted": all was tried."""
-    exams: Indices
 
 
 def first_timetables(
     incumbents: list[Incumbent], starts: list[Indices | None], budget: Budget, rng: np.random.Generator
-) -> Obstacle | None:
-    """Give each incumbent a timetable, as far as the budget allows. A start that clashes is repaired."""
+) -> tuple[int, Obstacle] | None:
+    """Give each incumbent a timetable, as far as the budget allows. A start that clashes is repaired.
+
+    If one of them can have none, return its number and the obstacle.
+    """
     builders = {}
     for piece, (incumbent, start) in enumerate(zip(incumbents, starts, strict=True)):
         problem = incumbent.problem
         if incumbent.timetable is not None and start is None:
             continue
         if len(barred := np.flatnonzero(~problem.allowed.any(axis=1))):
-            return Obstacle(piece, "barred", indices(barred))
+            return piece, Obstacle("barred", indices(barred))
         builders[piece] = builder = Builder(problem, int(rng.integers(2**63)), start)
         if not builder.clashes:
             incumbent.offer(builder.timetable)
         elif len(clique := _clique(problem, budget)) > problem.periods:
-            return Obstacle(piece, "clique", clique)
+            return piece, Obstacle("clique", clique)
     seconds = FIRST_SLICE
     while budget.left and (waiting := [piece for piece in builders if incumbents[piece].timetable is None]):
         for piece in waiting:  # In turn, so that a hard subproblem does not hide an impossible one.
             if _is_impossible(incumbents[piece], builders[piece], budget, seconds):
-                return Obstacle(piece, "exhausted", indices(range(incumbents[piece].problem.exams)))
+                return piece, Obstacle("exhausted", indices(range(incumbents[piece].problem.exams)))
         seconds *= 2
     return None
 

@@ -1,1 +1,1 @@
-"""Rooms for the exams of one period."""
+"""Rooms for exams whose periods are given. `Seater` is the way in; it anneals, and packs a period exactly if it can."""

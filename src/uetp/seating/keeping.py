@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uetp.model import requirements
+from uetp.model.assignment import Assignment
 from uetp.model.data import Instance
-from uetp.model.requirements import Party
-from uetp.model.student_rooms import student_rooms
-from uetp.model.timetable import Assignment
 from uetp.problem.budget import Budget
 from uetp.problem.transport import transport
-from uetp.seating.packing import Guest, Packer, bits, guests
+from uetp.rules.catalogue import primitives_of
+from uetp.rules.primitives import Party
+from uetp.seating.packing import Packer, Sitting, bits, sittings
+from uetp.timetables.student_rooms import student_rooms
 
 ATTEMPT_SECONDS = 0.03
 MOST_ALONE = 40  # Exams that are freed one at a time, before ever more are freed together.
@@ -23,8 +23,9 @@ def keep_rooms(instance: Instance, found: Assignment, kept: Assignment, budget: 
     if found.seating is None or kept.seating is None:
         return found
     seating, stayed = list(found.seating), found.periods == kept.periods
-    parties, everyone, seats = requirements.parties(instance), guests(instance), requirements.room_seats(instance)
-    places = {exam: own for exam, own in (kept.student_rooms or {}).items() if stayed[exam]}
+    parties, seats = primitives_of(instance).parties, primitives_of(instance).room_seats
+    everyone = sittings(instance, range(len(instance.exams)))
+    places = {exam: given for exam, given in (kept.student_rooms or {}).items() if stayed[exam]}
     for period in range(instance.periods):
         exams = [exam for exam in np.flatnonzero(found.periods == period).tolist() if parties[exam]]
         fixed = {
@@ -35,21 +36,22 @@ def keep_rooms(instance: Instance, found: Assignment, kept: Assignment, budget: 
         for freed in _ever_more(sorted(fixed, key=lambda exam: sum(fixed[exam][1].values()))):
             staying = {exam: each for exam, each in fixed.items() if exam not in freed}
             if (rooms := _around(instance, everyone, exams, staying, seats[period].tolist(), budget)) is not None:
-                for exam, own in zip(exams, rooms, strict=True):
-                    seating[exam] = own
+                for exam, given in zip(exams, rooms, strict=True):
+                    seating[exam] = given
                 break
     return Assignment(found.periods, seating, student_rooms(instance, Assignment(found.periods, seating, places)))
 
 
 def _held(
-    guest: Guest, parties: list[Party], rooms: dict[int, int], places: dict[int, int] | None
-) -> tuple[Guest, dict[int, int]] | None:
+    sitting: Sitting, parties: list[Party], rooms: dict[int, int], places: dict[int, int] | None
+) -> tuple[Sitting, dict[int, int]] | None:
     """The exam with only its students who lack a seat, and the seats that the others keep."""
     order = sorted(rooms)
     if places:
         counts = [Counter(places.get(student) for student in party.students.tolist()) for party in parties]
         sent = [
-            [own[room] * (room in party.rooms) for room in order] for party, own in zip(parties, counts, strict=True)
+            [count[room] if room in party.rooms else 0 for room in order]
+            for party, count in zip(parties, counts, strict=True)
         ]
     else:
         spare, sent = np.array([rooms[room] for room in order], np.int64), []
@@ -60,11 +62,14 @@ def _held(
     seats = {room: count for room, count in zip(order, map(sum, zip(*sent, strict=True)), strict=True) if count}
     if not any(party.size for party in parties):
         seats = {room: 0 for room in order if room in parties[0].rooms}
-    late = [(party.size - sum(own), bits(party.rooms)) for party, own in zip(parties, sent, strict=True)]
-    return (guest._replace(parties=tuple(each for each in late if each[0]), held=bits(seats)), seats) if seats else None
+    late = [(party.size - sum(given), bits(party.rooms)) for party, given in zip(parties, sent, strict=True)]
+    return (
+        (sitting._replace(parties=tuple(each for each in late if each[0]), held=bits(seats)), seats) if seats else None
+    )
 
 
 def _ever_more(exams: list[int]) -> Iterator[set[int]]:
+    """The exams to free from their rooms: none, then each alone, then ever more of the first ones together."""
     yield set()
     yield from ({exam} for exam in exams[:: 1 + len(exams) // MOST_ALONE])
     yield from (set(exams[: 2**power]) for power in range(1, (len(exams) - 1).bit_length()))
@@ -72,26 +77,26 @@ def _ever_more(exams: list[int]) -> Iterator[set[int]]:
 
 def _around(
     instance: Instance,
-    everyone: list[Guest],
+    everyone: list[Sitting],
     exams: list[int],
-    staying: dict[int, tuple[Guest, dict[int, int]]],
+    staying: dict[int, tuple[Sitting, dict[int, int]]],
     seats: list[int],
     budget: Budget,
 ) -> list[dict[int, int]] | None:
     """Seat a period's exams around those that stay, if these still fit and keep the rules."""
     free, sharing = list(seats), Counter(room for _, rooms in staying.values() for room in rooms)
-    for guest, rooms in staying.values():
+    for sitting, rooms in staying.values():
         for room, count in rooms.items():
             free[room] -= count
-            if free[room] < 0 or (guest.alone and sharing[room] > 1):
+            if free[room] < 0 or (sitting.alone and sharing[room] > 1):
                 return None
-        if len(rooms) > (instance.office.max_rooms or len(seats)):
+        if len(rooms) > primitives_of(instance).most_rooms:
             return None
-    party = [staying[exam][0] if exam in staying else everyone[exam] for exam in exams]
-    added = Packer(instance, party, free, budget.part(ATTEMPT_SECONDS)).pack().rooms
+    waiting = [staying[exam][0] if exam in staying else everyone[exam] for exam in exams]
+    added = Packer(instance, waiting, free, budget.part(ATTEMPT_SECONDS)).pack().rooms
     if added is None:
         return None
     return [
-        {room: count + (staying[exam][1].get(room, 0) if exam in staying else 0) for room, count in own.items()}
-        for exam, own in zip(exams, added, strict=True)
+        {room: count + (staying[exam][1].get(room, 0) if exam in staying else 0) for room, count in given.items()}
+        for exam, given in zip(exams, added, strict=True)
     ]

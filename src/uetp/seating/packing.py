@@ -11,72 +11,86 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uetp.model import requirements
 from uetp.model.data import Instance
 from uetp.problem.budget import Budget
 from uetp.problem.transport import transport
+from uetp.rules.catalogue import primitives_of
 
-NODE_STEPS = 100
+NODE_STEPS = 100  # What trying a set of rooms, and testing a union of sets, are charged to a budget.
 UNION_STEPS = 10
 
 Score = tuple[int, int, int]  # Cost, splits and mixed durations.
 
 
-class Guest(NamedTuple):
+class Sitting(NamedTuple):
+    """One exam as the packer sees it."""
+
     parties: tuple[tuple[int, int], ...]
     """The students who still need a seat, and the rooms that they may use."""
     alone: bool
     length: int
+    """Its minutes."""
     held: int = 0
     """The rooms that it already has."""
 
 
 @dataclass
 class Packing:
+    """The packer's answer for one period."""
+
     decided: bool
-    """It is the best, or there is none."""
+    """The search ended: `rooms` is the best seating, or is None because there is none."""
     cost: int
     rooms: list[dict[int, int]] | None
-    """For each guest, the students that each room gets."""
+    """For each sitting, the students that each room gets."""
 
 
 def bits(rooms: Sequence[int] | dict[int, int]) -> int:
+    """A set of numbers as the bits of one."""
     return sum(1 << room for room in rooms)
 
 
 def members(rooms: int) -> list[int]:
+    """The numbers whose bits are set."""
     return [room for room in range(rooms.bit_length()) if rooms >> room & 1]
 
 
-def guests(instance: Instance) -> list[Guest]:
-    minutes, alone = instance.office.minutes, requirements.solitary(instance).tolist()
+def sittings(instance: Instance, exams: Sequence[int]) -> list[Sitting]:
+    """Some exams, with nobody seated yet."""
+    primitives, minutes = primitives_of(instance), instance.office.minutes
     return [
-        Guest(tuple((party.size, bits(party.rooms)) for party in own), alone[exam], minutes[exam] if minutes else 0)
-        for exam, own in enumerate(requirements.parties(instance))
+        Sitting(
+            parties=tuple((party.size, bits(party.rooms)) for party in primitives.parties[exam]),
+            alone=bool(primitives.alone[exam]),
+            length=minutes[exam] if minutes else 0,
+        )
+        for exam in exams
     ]
 
 
 class Packer:
-    def __init__(self, instance: Instance, party: Sequence[Guest], seats: Sequence[int], budget: Budget) -> None:
-        office = instance.office
+    """One search, for some sittings and the free seats of each room."""
+
+    def __init__(self, instance: Instance, sittings: Sequence[Sitting], seats: Sequence[int], budget: Budget) -> None:
+        primitives = primitives_of(instance)
         self.seats, self.budget = seats, budget
-        self.penalty = [room.penalty for room in office.rooms]
-        self.most = office.max_rooms or len(seats)
-        self.mixed_cost = office.competition.mixed_durations if office.competition else 0
-        self.guests = party
-        waiting = (number for number, guest in enumerate(party) if guest.parties)
-        self.order = sorted(waiting, key=lambda number: -sum(size for size, _ in party[number].parties))
-        self.taken = [guest.held for guest in party]
+        self.penalty = [room.penalty for room in primitives.rooms]
+        self.most, self.mixed_cost = primitives.most_rooms, primitives.mixed_cost
+        self.sittings = sittings
+        waiting = (number for number, sitting in enumerate(sittings) if sitting.parties)
+        self.order = sorted(waiting, key=lambda number: -sum(size for size, _ in sittings[number].parties))
+        self.taken = [sitting.held for sitting in sittings]
         self.best: tuple[Score, list[int]] | None = None
         self.halted = False
         self.least = [0] * (len(self.order) + 1)
-        """What the guests from each depth on must add to the cost."""
+        """What the sittings from each depth on must add to the cost."""
 
     def pack(self) -> Packing:
-        if self._divided([-1] * len(self.guests)) is not None:
+        """Search until the best seating is known, or the budget ends."""
+        if self._divided([-1] * len(self.sittings)) is not None:
             for depth, number in reversed(list(enumerate(self.order))):
                 cheapest = min((self.penalty[room] for room in self._usable(number)), default=0)
-                self.least[depth] = self.least[depth + 1] + (0 if self.guests[number].held else cheapest)
+                self.least[depth] = self.least[depth + 1] + (0 if self.sittings[number].held else cheapest)
             self._search(0, (0, 0, 0), [], set())
         if self.best is None:
             return Packing(not self.halted, 0, None)
@@ -87,37 +101,43 @@ class Packer:
             self.best = score, self.taken.copy()
             return
         number = self.order[depth]
-        guest = self.guests[number]
+        sitting = self.sittings[number]
         for rooms, added in self._options(number, score, self.least[depth + 1]):
-            parties = [(size, permitted & rooms) for size, permitted in guest.parties]
+            parties = [(size, permitted & rooms) for size, permitted in sitting.parties]
             grown = set(unions)
-            for _, own in parties:
-                grown |= {own, *(own | union for union in grown)}
+            for _, chosen in parties:
+                grown |= {chosen, *(chosen | union for union in grown)}
             self.budget.charge(UNION_STEPS * len(grown))
-            if all(own for _, own in parties) and all(self._holds(u, placed + parties) for u in grown if u & rooms):
+            if all(chosen for _, chosen in parties) and all(
+                self._holds(u, placed + parties) for u in grown if u & rooms
+            ):
                 self.taken[number] = rooms
                 self._search(depth + 1, added, placed + parties, grown)
-                self.taken[number] = guest.held
+                self.taken[number] = sitting.held
 
     def _usable(self, number: int) -> list[int]:
-        """The rooms that a guest could add, the cheapest first and of those the smallest."""
-        guest, rooms = self.guests[number], 0
-        for size, permitted in guest.parties:
+        """The rooms that a sitting could add, the cheapest first and of those the smallest."""
+        sitting, rooms = self.sittings[number], 0
+        for size, permitted in sitting.parties:
             rooms |= bits([room for room in members(permitted) if self.seats[room] > 0 or not size])
-        for other, taken in zip(self.guests, self.taken, strict=True):
-            rooms &= ~taken if guest.alone or other.alone else -1
-        return sorted(members(rooms & ~guest.held), key=lambda room: (self.penalty[room], self.seats[room]))
+        for other, taken in zip(self.sittings, self.taken, strict=True):
+            if sitting.alone or other.alone:
+                rooms &= ~taken
+        return sorted(members(rooms & ~sitting.held), key=lambda room: (self.penalty[room], self.seats[room]))
 
     def _options(self, number: int, score: Score, rest: int) -> Iterator[tuple[int, Score]]:
         """Sets of rooms, the smallest first, that could still beat the best; `rest` is the least that others add."""
-        guest, usable = self.guests[number], self._usable(number)
-        held = guest.held.bit_count()
+        sitting, usable = self.sittings[number], self._usable(number)
+        held = sitting.held.bit_count()
         lengths = {
-            room: {g.length for g, t in zip(self.guests, self.taken, strict=True) if t >> room & 1} for room in usable
+            room: {g.length for g, t in zip(self.sittings, self.taken, strict=True) if t >> room & 1} for room in usable
         }
-        mixes = {room: bool(lengths[room]) and guest.length not in lengths[room] for room in usable}
+        mixes = {room: bool(lengths[room]) and sitting.length not in lengths[room] for room in usable}
         for count in range(0 if held else 1, min(self.most - held, len(usable)) + 1):
-            splits, cheapest = score[1] + count - (not held), sum(self.penalty[room] for room in usable[:count])
+            splits, cheapest = (
+                score[1] + (count if held else count - 1),
+                sum(self.penalty[room] for room in usable[:count]),
+            )
             for rooms in combinations(usable, count):
                 self.budget.charge(NODE_STEPS)
                 self.halted = self.halted or not self.budget.left
@@ -126,23 +146,29 @@ class Packer:
                 mixed = sum(mixes[room] for room in rooms)
                 cost = score[0] + sum(self.penalty[room] for room in rooms) + self.mixed_cost * mixed
                 if not self.best or (cost + rest, splits, score[2] + mixed) < self.best[0]:
-                    yield guest.held | bits(rooms), (cost, splits, score[2] + mixed)
+                    yield sitting.held | bits(rooms), (cost, splits, score[2] + mixed)
 
     def _holds(self, rooms: int, parties: list[tuple[int, int]]) -> bool:
-        return sum(size for size, own in parties if not own & ~rooms) <= sum(self.seats[r] for r in members(rooms))
+        """Whether a set of rooms has seats for all the parties that are confined to it."""
+        return sum(size for size, chosen in parties if not chosen & ~rooms) <= sum(
+            self.seats[r] for r in members(rooms)
+        )
 
     def _divided(self, taken: list[int]) -> list[dict[int, int]] | None:
+        """Each sitting's students in each room, given its set of rooms (-1 for all); None if they do not fit."""
         parties = [
-            (number, size, own & taken[number]) for number in self.order for size, own in self.guests[number].parties
+            (number, size, chosen & taken[number])
+            for number in self.order
+            for size, chosen in self.sittings[number].parties
         ]
         reach = np.zeros((len(parties), len(self.seats)), np.bool_)
-        for row, (_, _, own) in zip(reach, parties, strict=True):
-            row[members(own)] = True
+        for row, (_, _, chosen) in zip(reach, parties, strict=True):
+            row[members(chosen)] = True
         flow = transport(np.array([size for _, size, _ in parties], np.int64), np.array(self.seats), reach)
         if flow.short.any():
             return None
-        rooms = [dict.fromkeys(members(own) if own > 0 else (), 0) for own in taken]
-        for (number, _, own), sent in zip(parties, flow.sent.tolist(), strict=True):
-            for room in members(own):
+        rooms = [dict.fromkeys(members(chosen) if chosen > 0 else (), 0) for chosen in taken]
+        for (number, _, chosen), sent in zip(parties, flow.sent.tolist(), strict=True):
+            for room in members(chosen):
                 rooms[number][room] = rooms[number].get(room, 0) + sent[room]
         return rooms

@@ -15,9 +15,9 @@ from uetp.formats.tables.labels import LabelIndex, Vocabulary
 from uetp.formats.tables.sheet import Sheet
 from uetp.formats.tables.spreadsheets import guarded
 from uetp.formats.text import whole
+from uetp.model.assignment import Seating, StudentRooms
 from uetp.model.data import Instance
-from uetp.model.requirements import seats_needed
-from uetp.model.timetable import Seating, StudentRooms
+from uetp.rules.catalogue import primitives_of
 
 Room = int | str  # Its number, or the name of one that the instance lacks.
 ROOM_HEADING = Vocabulary(f"{ROOM.text} {NAME.text} {NUMBER.text} exam examination allocat* assign* booked s")
@@ -81,7 +81,7 @@ class SeatingReader:
     """Collects the rooms that each sheet gives each exam, and settles which sheet to believe."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.needed = instance, seats_needed(instance).tolist()
+        self.instance, self.needed = instance, primitives_of(instance).seats_needed.tolist()
         self.rooms, self.students = (
             WrittenLabels(room.name for room in instance.office.rooms),
             WrittenLabels(instance.students),
@@ -160,7 +160,11 @@ class SeatingReader:
             sheet=sheet,
             lines={room: row.line for room, row in reversed(located)},
             # In ITC2007 an exam has a room even if nobody sits it.
-            seats={room: count for room, count in seats.items() if count or self.instance.office.competition},
+            seats={
+                room: count
+                for room, count in seats.items()
+                if count or primitives_of(self.instance).rooms_for_empty_exams
+            },
             student_rooms=student_rooms,
         )
 

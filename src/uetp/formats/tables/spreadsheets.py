@@ -9,9 +9,9 @@ from uetp.common.choices import VIEWS
 from uetp.common.errors import InputError
 from uetp.formats.tables import views
 from uetp.formats.tables.views import Table
-from uetp.model.breaches import Breach
 from uetp.model.data import Instance
-from uetp.model.publication import Publication
+from uetp.rules.rule import Breach
+from uetp.timetables.publication import Publication
 
 RECORD_SHEET = "uetp"  # Hidden: the format's version, and the timetable as written, to tell edits by.
 RECORD_FORMAT = "uetp-workbook"

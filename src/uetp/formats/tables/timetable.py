@@ -18,8 +18,8 @@ from uetp.formats.tables.spreadsheets import OFFICE_VERSION, PLAIN_VERSION, RECO
 from uetp.formats.tables.times.moments import loosely
 from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.formats.text import whole
+from uetp.model.assignment import Seating, StudentRooms
 from uetp.model.data import Instance
-from uetp.model.timetable import Seating, StudentRooms
 
 ROLES = {
     "period": Vocabulary("period periode período periodo"),

@@ -5,9 +5,9 @@ from datetime import date, datetime, time
 
 import numpy as np
 
-from uetp.model.breaches import Breach
-from uetp.model.publication import UNUSABLE, Publication
-from uetp.model.requirements import with_extra_time
+from uetp.model.durations import with_extra_time
+from uetp.rules.rule import Breach
+from uetp.timetables.publication import UNUSABLE, Publication
 
 Cell = str | int | date | time | None
 Table = list[list[Cell]]  # The header, and then the rows.

@@ -1,6 +1,6 @@
 """Hand work units to any `concurrent.futures.Executor`. The executor does the scheduling.
 
-A unit that fails goes back on the books, so a proof never rests on one that is missing. After several
+A unit that fails goes back to those that wait, so a proof never rests on one that is missing. After several
 failures in a row the executor is given up, and the caller's own threads do the rest.
 """
 
@@ -42,6 +42,7 @@ def task_seconds(slots: int) -> float:
 
 
 def task_size(unit_seconds: float, most: int, slots: int) -> int:
+    """How many units make one task."""
     return max(1, int(min(most, task_seconds(slots) / max(unit_seconds, 1e-9))))
 
 
@@ -50,6 +51,8 @@ def _none_of(batch: Batch) -> Mask:
 
 
 class Cluster:
+    """An executor, and the ways in which the methods send it their work."""
+
     def __init__(self, executor: Executor, threads: int | None) -> None:
         if not isinstance(executor, Executor):
             raise InputError(f"the executor must be a concurrent.futures.Executor, not {quoted(executor)}")
@@ -138,9 +141,11 @@ class Cluster:
             populations[slots - min(replaced, slots // 2) :] = populations[: min(replaced, slots // 2)]
 
     def cbcs(self) -> list[Cbc]:
+        """A remote CBC for each slot."""
         return [RemoteCbc(self) for _ in range(self.slots())]
 
     def submit(self, unit: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """Send a unit. If the executor refuses it, the future holds the error."""
         try:
             return self.executor.submit(units.run_unit, __version__, self.threads, self.sharing, unit, *arguments)
         except Exception as error:  # It is broken or shut down, and each kind says so in its own way.

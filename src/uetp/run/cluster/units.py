@@ -35,7 +35,7 @@ def run_unit(version: str, threads: int | None, sharing: int, unit: Callable[...
 
 @dataclass(frozen=True)
 class SplitOrder:
-    """A worker builds the split once for each token."""
+    """Tells a worker which split of a problem to enumerate. It builds the split once for each token."""
 
     token: str
     problem: Problem = field(compare=False)
@@ -66,15 +66,16 @@ def cool_population(
     seconds: float,
     seed: int,
 ) -> tuple[Population, Indices | None]:
+    """Take a population through a span of its cooling. Return it, and the best timetable."""
     members = np.resize(np.argsort(population.costs), -(-len(population.costs) // threads) * threads)
-    own, incumbent = (
+    resized, incumbent = (
         Population(population.timetables[members], population.costs[members], population.temperatures),
         Incumbent(problem),
     )
     incumbent.offer(best)
     incumbent.bound = bound
-    cool(incumbent, own, span, Budget(Clock(seconds)), threads, np.random.default_rng(seed))
-    return own, incumbent.timetable
+    cool(incumbent, resized, span, Budget(Clock(seconds)), threads, np.random.default_rng(seed))
+    return resized, incumbent.timetable
 
 
 def solve_case(
@@ -85,5 +86,6 @@ def solve_case(
     pins: Sequence[tuple[int, int]],
     start: Sequence[tuple[int, int]],
 ) -> Verdict:
+    """One call of CBC."""
     with Cbc() as cbc:
         return cbc.solve(linear, cutoff, Budget(Clock(seconds)), pins, start)

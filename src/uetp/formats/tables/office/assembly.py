@@ -12,11 +12,11 @@ from uetp.formats.tables.office.table import some_of
 from uetp.formats.tables.sources import Sources
 from uetp.formats.tables.times.calendar import read_calendar
 from uetp.formats.tables.times.periods import PeriodIndex
-from uetp.model.assembly import assembled
 from uetp.model.calendar import Calendar
-from uetp.model.data import NO_OFFICE, Instance, whole_number
-from uetp.model.office import Office
-from uetp.model.rules import Rule
+from uetp.model.data import Instance, whole_number
+from uetp.model.office import NO_OFFICE, Office, RuleRow
+from uetp.rules.assembly import assembled
+from uetp.rules.periods import Skip
 
 
 def dated(sources: Sources, periods: int | None) -> tuple[Calendar | None, int | None]:
@@ -38,7 +38,7 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
     tables, periods = sources.tables, PeriodIndex(instance.periods, calendar)
     if not tables.keys() - {"enrolments"} and office == NO_OFFICE:
         return instance
-    rooms, rules = RoomIndex(), list[Rule]()
+    rooms, rules = RoomIndex(), list[RuleRow]()
     if "rooms" in tables:
         rooms, remarks = read_rooms(tables["rooms"], periods)
         seats = sum(room.seats for room in rooms.rooms)
@@ -48,7 +48,7 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
     if "rules" in tables:
         rules, remarks = read_rules(tables["rules"], LabelIndex(instance.exams), periods, rooms)
         sources.tell("rules", f"read {len({rule.text for rule in rules})} rules", *remarks, *periods.remarks())
-    skipped = {exam for rule in rules if rule.kind == "skip" for exam in rule.exams}
+    skipped = {exam for rule in rules if rule.kind == Skip.kind for exam in rule.exams}
     if skipped and len(skipped) == len(instance.exams):
         raise tables["rules"][0].error(None, "its rules skip every exam: leave one to timetable")
     if skipped:

@@ -10,28 +10,17 @@ from uetp.formats.tables.office.rooms import RoomIndex
 from uetp.formats.tables.office.table import Table, is_blank, labels_in, members
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, filled
 from uetp.formats.tables.times.periods import PeriodIndex
-from uetp.model.rules import RELATIONS, Kind, Rule
+from uetp.model.office import RuleRow
+from uetp.rules.catalogue import ROW_RULES
+from uetp.rules.periods import PeriodRule
+from uetp.rules.relations import GroupRule, Relation
 
 PINS = ("pin", "pinned", "fix", "fixed")
-_WORDS: dict[Kind, tuple[str, ...]] = {
-    "only": (*PINS, "at", "only", "only in", "only on", "limit", "in", "allowed"),
-    "not": ("not", "not in", "not on", "not at", "never", "bar", "barred", "forbid", "forbidden", "exclude"),
-    "together": ("together", "together with", "with", "same", "same period", "same time", "same time as"),
-    "apart": ("apart", "apart from", "not with", "separate", "different", "different periods"),
-    "before": ("before", "earlier than"),
-    "after": ("after", "later than"),
-    "right before": ("right before", "immediately before", "directly before", "just before"),
-    "same day": ("same day", "same day as"),
-    "different days": ("different days", "different day", "different day from", "not same day", "separate days"),
-    "room": ("room", "rooms", "in room", "venue"),
-    "alone": ("alone", "own room", "room exclusive"),
-    "skip": ("skip", "skipped", "no exam"),
-}
 BOUNDS = ("not before", "not after", "only before", "only after")  # The second word opens the value.
-KINDS = {word: kind for kind, own in _WORDS.items() for word in own}
+KINDS = {word: kind for kind, rule in ROW_RULES.items() for word in (kind, *rule.words)}
 KINDS |= {word: KINDS[word.split()[0]] for word in BOUNDS}
 VALUE = Vocabulary("value* wert* valeur* valor* değer* waarde* when with other target argument* or alt*")
-NAMES = "pin, only, not, together, apart, before, after, right before, same day, different days, room, alone or skip"
+NAMES = " or ".join(", ".join(("pin", *ROW_RULES)).rsplit(", ", 1))
 
 
 def rule_word(cell: str) -> str:
@@ -42,7 +31,7 @@ def rule_word(cell: str) -> str:
 
 def read_rules(
     sheets: Sequence[Sheet], exams: LabelIndex, periods: PeriodIndex, rooms: RoomIndex
-) -> tuple[list[Rule], list[str]]:
+) -> tuple[list[RuleRow], list[str]]:
     """The rules, and what to tell of them. Without rooms, those that are about rooms are set aside."""
     faults, rules, remarks, aside = Faults(), [], [], []
     for sheet in sheets:
@@ -91,7 +80,7 @@ class _Reader:
     def _is_exam(self, label: str) -> bool:
         return self.exams.find(label) is not None
 
-    def rules(self, line: int, cells: list[str]) -> list[Rule]:
+    def rules(self, line: int, cells: list[str]) -> list[RuleRow]:
         if not (word := rule_word(cells[self.kind])):
             raise Unreadable(f"is not a rule: use {NAMES}", cells[self.kind])
         kind, values, exams = KINDS[word], self._values(cells), self._exams([cells[self.exam]])
@@ -101,11 +90,12 @@ class _Reader:
             raise Unreadable(f"'{word}' needs an exam")
         if kind in ("before", "after") and len(values) == 1 and self._is_moment(values[0]):
             kind, values = "only", [f"{kind} {values[0]}"]
-        if kind in ("only", "not"):
-            return [Rule(kind, exams, self._periods(word, values), text)]
-        if kind in RELATIONS:
-            return [Rule(kind, each, (), text) for each in _related(kind, exams, self._exams(values))]
-        if kind in ("together", "apart"):
+        rule = ROW_RULES[kind]
+        if issubclass(rule, PeriodRule):
+            return [RuleRow(kind, exams, self._periods(word, values), text)]
+        if issubclass(rule, Relation):
+            return [RuleRow(kind, each, (), text) for each in _related(rule, exams, self._exams(values))]
+        if issubclass(rule, GroupRule):
             exams = tuple(dict.fromkeys(exams + self._exams(values)))
             if not 2 <= len(exams) <= MOST_EXAMS_OF_A_STUDENT:
                 raise Unreadable(f"'{word}' needs from 2 to {MOST_EXAMS_OF_A_STUDENT} different exams")
@@ -113,7 +103,7 @@ class _Reader:
             return self._room(exams, values, text)
         elif any(folded(value) not in YES and not is_blank(value) for value in values):
             raise Unreadable(f"'{word}' takes no value: leave it empty, and list all its exams in the first cell")
-        return [] if kind == "alone" and not self.rooms.rooms else [Rule(kind, exams, (), text)]
+        return [] if kind == "alone" and not self.rooms.rooms else [RuleRow(kind, exams, (), text)]
 
     def _values(self, cells: list[str]) -> list[str]:
         """The cells of a rule. A time goes with the date before it, and an end with its start."""
@@ -138,7 +128,7 @@ class _Reader:
     def _names_no_period(self, cells: list[str]) -> bool:
         """Whether a start with no end is a single value, and no open range."""
         word = rule_word(cells[self.kind])
-        return word in PINS or word in BOUNDS or KINDS[word] not in ("only", "not")
+        return word in PINS or word in BOUNDS or not issubclass(ROW_RULES[KINDS[word]], PeriodRule)
 
     def _exams(self, cells: list[str]) -> tuple[int, ...]:
         found = []
@@ -166,26 +156,27 @@ class _Reader:
             raise Unreadable(f"'{word}' needs one period, and this is {len(found)}: add the time, or use 'only'")
         return tuple(sorted(found))
 
-    def _room(self, exams: tuple[int, ...], values: list[str], text: str) -> list[Rule]:
+    def _room(self, exams: tuple[int, ...], values: list[str], text: str) -> list[RuleRow]:
         if not values:
             raise Unreadable("'room' needs rooms, kinds of room, or 'none'")
         if len(values) == 1 and self.rooms.is_none(values[0]):
-            return [Rule("room", exams, (), text)]
+            return [RuleRow("room", exams, (), text)]
         if not self.rooms.rooms:
             return []
         return [
-            Rule("room", exams, (), text, tuple(sorted({room for each in values for room in self.rooms.find(each)})))
+            RuleRow("room", exams, (), text, tuple(sorted({room for each in values for room in self.rooms.find(each)})))
         ]
 
 
-def _related(kind: Kind, exams: tuple[int, ...], others: tuple[int, ...]) -> list[tuple[int, ...]]:
-    """Each exam, followed by those that it is related to. With no others, a rule on days is about every two."""
+def _related(rule: type[Relation], exams: tuple[int, ...], others: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """Each exam, followed by those that it is related to. With no others, a symmetric rule is about every two."""
+    kind = rule.kind
     if max(len(exams), len(others)) > MOST_EXAMS_OF_A_STUDENT:
         raise Unreadable(f"'{kind}' takes at most {MOST_EXAMS_OF_A_STUDENT} exams")
-    if not others and len(exams) > 1 and kind in ("same day", "different days"):
+    if not others and len(exams) > 1 and rule.is_symmetric:
         return [exams[place:] for place in range(len(exams) - 1)]
-    if not others or (kind == "right before" and len(others) > 1):
-        raise Unreadable(f"'{kind}' needs {'one other exam' if kind == 'right before' else 'other exams'} as its value")
+    if not others or (rule.takes_one_other and len(others) > 1):
+        raise Unreadable(f"'{kind}' needs {'one other exam' if rule.takes_one_other else 'other exams'} as its value")
     if not set(exams).isdisjoint(others):
         raise Unreadable(f"'{kind}' has the same exam on both sides: name different exams")
     return [(exam, *others) for exam in exams]

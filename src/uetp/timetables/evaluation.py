@@ -4,16 +4,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from uetp.model.breaches import breaches
+from uetp.model.assignment import Assignment
 from uetp.model.calendar import days
-from uetp.model.costs import cost_parts, splits
 from uetp.model.data import Instance, Label, normalized
-from uetp.model.timetable import Assignment
 from uetp.problem.arrays import Indices, Mask
+from uetp.rules.catalogue import breaches, cost_parts
 
 
 @dataclass(frozen=True)
 class Clash:
+    """A student with two or more exams in one period."""
+
     student: Label
     period: int
     exams: tuple[Label, ...]
@@ -21,6 +22,8 @@ class Clash:
 
 @dataclass(frozen=True)
 class Evaluation:
+    """What `uetp.evaluate` says of a timetable."""
+
     feasible: bool
     """Nothing clashes, every exam is in a period that it is allowed, and every rule is kept."""
     clashes: int
@@ -39,6 +42,7 @@ class Evaluation:
 
 
 def assess(instance: Instance, assignment: Assignment) -> Evaluation:
+    """Judge a timetable by the plain meaning of each rule."""
     periods, problem, parts = assignment.periods, instance.enrolled, cost_parts(instance, assignment)
     cost, clashes = sum(parts.values()), problem.score(periods)[1]
     broken = tuple(dict.fromkeys(breach.text for breach in breaches(instance, assignment)))
@@ -63,7 +67,7 @@ def assess(instance: Instance, assignment: Assignment) -> Evaluation:
             for clash in _clashes(instance, each, periods)
         ),
         broken_rules=broken,
-        splits=splits(assignment),
+        splits=assignment.splits,
         cost_parts=parts,
     )
 

@@ -1,31 +1,12 @@
-"""A timetable as a user holds it, and as the package does."""
+"""Turn a user's timetable into numbers, checking it on the way, and numbers back into labels."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from uetp.common.errors import MOST_SEATS, InputError, quoted
+from uetp.model.assignment import Assignment, Seating, StudentRooms
 from uetp.model.data import Instance, Label, checked_instance, whole_number
 from uetp.problem.arrays import Indices, indices
-
-Rooms = Mapping[Label, Mapping[Label, int]]  # Exam, room, students seated there.
-Seating = list[dict[int, int]]  # The same by number.
-StudentRooms = dict[int, dict[int, int]]  # Exam, student, room; by number, and for the exams where that is known.
-
-
-class Timetable(dict[Label, int]):
-    """A dict from exam to period, which carries its rooms with it."""
-
-    rooms: Rooms | None = None
-    places: Mapping[Label, Mapping[Label, Label]] | None = None
-    """Exam, student, room. Where it is not given, students are divided in order."""
-
-
-@dataclass(frozen=True)
-class Assignment:
-    periods: Indices
-    """-1 for an exam that a partial timetable lacks."""
-    seating: Seating | None = None
-    student_rooms: StudentRooms | None = None
+from uetp.rules.catalogue import primitives_of
 
 
 def as_assignment(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Assignment:
@@ -37,16 +18,17 @@ def as_assignment(instance: Instance, timetable: Mapping[Label, int], partial: b
     if not isinstance(rooms, Mapping) or not all(isinstance(each, Mapping) for each in rooms.values()):
         raise InputError(f"`rooms` must map each exam to its rooms and their students, not be {quoted(rooms)}")
     number = {room.name: place for place, room in enumerate(instance.office.rooms)}
-    for exam, own in () if partial else rooms.items():
-        if exam not in timetable:
+    for exam, named in rooms.items():
+        if not partial and exam not in timetable:
             raise InputError(f"`rooms` has the unknown exam {quoted(exam)}")
-        if unknown := [room for room in own if room not in number]:
+        if not partial and (unknown := [room for room in named if room not in number]):
             raise InputError(f"exam {quoted(exam)} is in the unknown room {quoted(unknown[0])}")
+    keeps_empty = primitives_of(instance).rooms_for_empty_exams
     seating = [
         {
             number[room]: whole_number(count, f"the students of exam {quoted(exam)} in a room", 0, MOST_SEATS)
             for room, count in rooms.get(exam, {}).items()
-            if room in number and (count or instance.office.competition)
+            if room in number and (count or keeps_empty)
         }
         for exam in instance.exams
     ]
@@ -66,12 +48,10 @@ def as_periods(instance: Instance, timetable: Mapping[Label, int], partial: bool
         raise InputError(f"a timetable must map exams to periods, not be {quoted(timetable)}")
     if partial and timetable and instance.exams and known.isdisjoint(timetable):
         raise InputError("the timetable has none of the instance's exams: is this its timetable?")
-    for exam in () if partial else timetable:
-        if exam not in known:
-            raise InputError(f"the timetable has the unknown exam {quoted(exam)}")
-    for exam in () if partial else instance.exams:
-        if exam not in timetable:
-            raise InputError(f"the timetable has no period for exam {quoted(exam)}")
+    if not partial and (unknown := [exam for exam in timetable if exam not in known]):
+        raise InputError(f"the timetable has the unknown exam {quoted(unknown[0])}")
+    if not partial and (missing := [exam for exam in instance.exams if exam not in timetable]):
+        raise InputError(f"the timetable has no period for exam {quoted(missing[0])}")
     return indices(
         [
             whole_number(timetable[exam], f"the period of exam {quoted(exam)}", 0, last) if exam in timetable else -1
@@ -81,8 +61,18 @@ def as_periods(instance: Instance, timetable: Mapping[Label, int], partial: bool
 
 
 def labelled_rooms(instance: Instance, seating: Seating) -> dict[Label, dict[Label, int]]:
+    """A seating as a `Timetable` carries it in `rooms`."""
     rooms = instance.office.rooms
     return {
-        exam: {rooms[room].name: count for room, count in sorted(own.items())}
-        for exam, own in zip(instance.exams, seating, strict=True)
+        exam: {rooms[room].name: count for room, count in sorted(seats.items())}
+        for exam, seats in zip(instance.exams, seating, strict=True)
+    }
+
+
+def labelled_places(instance: Instance, student_rooms: StudentRooms) -> dict[Label, dict[Label, Label]]:
+    """Each student's room as a `Timetable` carries it in `places`."""
+    rooms = instance.office.rooms
+    return {
+        instance.exams[exam]: {instance.students[student]: rooms[room].name for student, room in seated.items()}
+        for exam, seated in student_rooms.items()
     }

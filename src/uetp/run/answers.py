@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, NoReturn, TypeVar
 
 from uetp.common.errors import InputError
+from uetp.model.assignment import Rooms, Timetable
 from uetp.model.data import Label
-from uetp.model.timetable import Rooms, Timetable
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["proved", "time_limit", "iterations", "interrupted", "callback"]
@@ -26,7 +26,7 @@ class ReadOnlyTimetable(Timetable):
 
 
 class Certified:
-    """Makes its certificate on demand. That stays out of the fields, so `vars` and `asdict` give plain data."""
+    """An answer that makes its certificate on demand. That is no field, so `vars` and `asdict` give plain data."""
 
     __slots__ = ("_certify",)
     _certify: Callable[[], str]
@@ -56,12 +56,15 @@ Answer = TypeVar("Answer", bound=Certified)
 
 
 def certified(answer: Answer, certify: Callable[[], str]) -> Answer:
+    """The answer, given the function that makes its certificate."""
     object.__setattr__(answer, "_certify", certify)
     return answer
 
 
 @dataclass(frozen=True)
 class SubproblemResult:
+    """How far one subproblem got."""
+
     name: str
     exams: int
     students: int
@@ -73,6 +76,8 @@ class SubproblemResult:
 
 @dataclass(frozen=True)
 class Result(Certified):
+    """What `uetp.solve` returns: the best timetable, how good it is proved to be, and why the run ended."""
+
     status: Status
     stop_reason: StopReason
     cost: int | None
@@ -97,6 +102,8 @@ class Result(Certified):
 
 @dataclass(frozen=True)
 class LowerBound(Certified):
+    """What `uetp.lower_bound` returns: a cost that no timetable goes below."""
+
     value: int | None
     """None if the instance is infeasible."""
     normalized_value: float | None
@@ -109,14 +116,18 @@ class LowerBound(Certified):
 
 @dataclass(frozen=True)
 class Progress:
+    """The state of a run that is going on. `cost` is None until there is a timetable."""
+
     cost: int | None
     lower_bound: int
     seconds: float
 
     @property
     def gap(self) -> float | None:
+        """The share of the cost that the bound does not cover."""
         return gap(self.cost, self.lower_bound)
 
 
 def gap(cost: int | None, lower_bound: int) -> float | None:
+    """The share of a cost that a bound does not cover."""
     return None if cost is None else (cost - lower_bound) / max(1, cost)

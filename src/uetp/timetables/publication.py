@@ -6,32 +6,39 @@ from functools import cached_property
 from typing import NamedTuple
 
 from uetp._core.base import UNLIMITED
-from uetp.model import requirements
-from uetp.model.breaches import Breach, breaches, occupants
-from uetp.model.data import NO_OFFICE, Instance
-from uetp.model.evaluation import Evaluation, assess
-from uetp.model.student_rooms import student_rooms
-from uetp.model.timetable import Assignment, Seating, StudentRooms
+from uetp.model.assignment import Assignment, Seating, StudentRooms
+from uetp.model.data import Instance
+from uetp.model.durations import exam_minutes, with_extra_time
+from uetp.rules.catalogue import breaches, is_plain, primitives_of
+from uetp.rules.rule import Breach
+from uetp.timetables.evaluation import Evaluation, assess
+from uetp.timetables.student_rooms import student_rooms
 
 UNUSABLE = "This timetable cannot be used as it is"
 
 
 class Seats(NamedTuple):
+    """The seats of one period; `available` is None where nothing limits them."""
+
     used: int
     available: int | None
 
 
 @dataclass(frozen=True)
 class Publication:
+    """The facts that the writers and the report draw from a timetable, each worked out when first needed."""
+
     instance: Instance
     assignment: Assignment
 
     @cached_property
     def labels(self) -> list[str]:
+        """Each exam's label, as text."""
         return list(map(str, self.instance.exams))
 
     @cached_property
     def titles(self) -> list[str]:
+        """Each exam's title, or an empty one."""
         return list(self.instance.office.titles or [""] * len(self.labels))
 
     @cached_property
@@ -41,10 +48,12 @@ class Publication:
 
     @cached_property
     def periods(self) -> list[int]:
+        """Each exam's period."""
         return list(self.assignment.periods.tolist())
 
     @cached_property
     def room_names(self) -> list[str]:
+        """Each room's name, as text; none without rooms."""
         return [str(room.name) for room in self.instance.office.rooms]
 
     @cached_property
@@ -54,37 +63,36 @@ class Publication:
 
     @cached_property
     def student_rooms(self) -> StudentRooms:
+        """Each student's room in each exam."""
         return student_rooms(self.instance, self.assignment) if self.assignment.seating else {}
 
     @cached_property
     def occupants(self) -> dict[tuple[int, int], list[int]]:
         """The exams in each (period, room) that has any; all in order."""
-        found = occupants(self.assignment.periods, self.seating)
-        return {where: sorted(exams, key=self.labels.__getitem__) for where, exams in sorted(found.items())}
+        return {where: sorted(exams, key=self.labels.__getitem__) for where, exams in self.assignment.occupants.items()}
 
     @cached_property
     def seats(self) -> list[Seats]:
         """In each period."""
-        used = requirements.seats_used(self.instance, self.assignment.periods)
-        pairs = zip(used.tolist(), requirements.seats_available(self.instance).tolist(), strict=True)
+        primitives = primitives_of(self.instance)
+        pairs = zip(
+            primitives.seats_used(self.assignment.periods).tolist(), primitives.seats_available.tolist(), strict=True
+        )
         return [Seats(needed, None if most >= UNLIMITED else most) for needed, most in pairs]
 
     @property
     def has_seat_limits(self) -> bool:
+        """Whether the seats of any period are limited."""
         return any(each.available is not None for each in self.seats)
 
     @property
     def is_plain(self) -> bool:
         """Whether the instance is the paper's problem, at most with rules that it can hold."""
-        instance = self.instance
-        return (
-            instance.office == NO_OFFICE
-            and not any(period.seats is not None or period.penalty for period in instance.calendar or ())
-            and all(rule.kind in ("only", "not", "together", "apart") for rule in instance.rules)
-        )
+        return is_plain(self.instance)
 
     @cached_property
     def score(self) -> Evaluation:
+        """What `evaluate` says."""
         return assess(self.instance, self.assignment)
 
     @cached_property
@@ -99,7 +107,7 @@ class Publication:
             what = f"has {', '.join(map(str, clash.exams))} together in {instance.when(clash.period)}"
             exams = tuple(exam[label] for label in clash.exams)
             found.append(Breach(f"{clash.student} {what}", exams, student[clash.student], f"a student {what}"))
-        found += dict.fromkeys(breaches(instance, self.assignment))
+        found += breaches(instance, self.assignment)
         return found + [
             Breach(f"{self.labels[number]} is not allowed in {instance.when(period)}", (number,))
             for number, period in enumerate(self.periods)
@@ -107,23 +115,25 @@ class Publication:
         ]
 
     def name(self, student: int) -> str:
+        """A student's name, or an empty one."""
         arrangement = self.instance.office.arrangements.get(student)
-        return (arrangement and arrangement.name) or ""
+        return arrangement.name if arrangement and arrangement.name else ""
 
     def room_of(self, exam: int, student: int) -> int | None:
+        """The room in which a student sits an exam, if they have one."""
         return self.student_rooms.get(exam, {}).get(student)
 
     def end(self, exam: int, student: int | None = None) -> datetime | None:
         """When an exam ends, or when it does for one student; None if nothing says."""
         calendar, period = self.instance.calendar, self.periods[exam]
-        minutes = requirements.own_minutes(self.instance, exam, period, student)
+        minutes = exam_minutes(self.instance, exam, period, student)
         return calendar[period].start + timedelta(minutes=minutes) if calendar and minutes is not None else None
 
     @cached_property
     def late_ends(self) -> dict[tuple[int, int], datetime]:
         """For each (exam, room) with a student who has extra time, when the last one ends."""
         latest: dict[tuple[int, int], datetime] = {}
-        for student in requirements.with_extra_time(self.instance):
+        for student in with_extra_time(self.instance):
             for exam in self.instance.enrolled.students[student].tolist():
                 if (room := self.room_of(exam, student)) is not None and (end := self.end(exam, student)):
                     latest[exam, room] = max(end, latest.get((exam, room), end))

@@ -1,0 +1,127 @@
+"""An instance with side constraints as one problem, and the way between its timetables and the instance's."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from uetp.model.assignment import Assignment, Seating
+from uetp.model.data import Instance
+from uetp.problem import Problem
+from uetp.problem.arrays import Indices, Rows
+from uetp.problem.constraints import Constraints
+from uetp.problem.objective import Objective
+from uetp.rules.catalogue import primitives_of
+from uetp.rules.rooms import divided
+
+
+@dataclass(frozen=True)
+class CompiledInstance:
+    """An instance, and the problem that the methods solve in its place.
+
+    Exams that must sit together are one exam of the problem. Each of them is still a sitting with rooms of its own.
+    """
+
+    instance: Instance
+    problem: Problem
+    constraints: Constraints
+    """The same as `problem.constraints`, which is never None here."""
+    merged_into: Indices
+    """For each exam of the instance, its exam in the problem."""
+    sittings: Indices
+    """For each sitting, its exam in the instance."""
+    objective: Objective
+    """What the problem's cost is made of: the instance's "cost", and above it any "moves" from a kept timetable."""
+
+    @property
+    def counts_moves(self) -> bool:
+        """Whether there is a timetable to keep."""
+        return "moves" in self.objective.ranks
+
+    def timetable(self, assignment: Assignment, periods: Indices) -> Indices:
+        """A timetable with the problem's `periods`. An exam that the assignment has in that period keeps its rooms."""
+        timetable, rooms = self.constraints.timetable(periods), self.constraints.rooms
+        if rooms is None or assignment.seating is None:
+            return timetable
+        slots, all_parties = self.constraints.slots(timetable), primitives_of(self.instance).parties
+        unseated = np.zeros(len(periods), np.bool_)
+        for sitting, exam in enumerate(self.sittings.tolist()):
+            seats, parties, (first, end) = (
+                assignment.seating[exam],
+                all_parties[exam],
+                rooms.first_slot[sitting : sitting + 2],
+            )
+            if (
+                assignment.periods[exam] == periods[self.merged_into[exam]]
+                and 0 < len(seats) <= end - first
+                and sum(seats.values()) == sum(party.size for party in parties)
+                and divided(parties, seats) is not None
+                and all(any(room in party.rooms for party in parties) for room in seats)
+            ):
+                slots[first : first + len(seats)] = list(seats.items())
+            else:
+                unseated[self.merged_into[exam]] = True
+        slots[np.repeat(unseated[rooms.exam], np.diff(rooms.first_slot))] = -1, 0
+        return timetable
+
+    def periods(self, assignment: Assignment) -> Indices:
+        """The problem's periods, as far as an assignment gives them; -1 for the rest."""
+        periods, known = np.full(self.problem.exams, -1, np.int32), assignment.periods >= 0
+        periods[self.merged_into[known]] = assignment.periods[known]
+        return periods
+
+    def assignment(self, timetable: Indices) -> Assignment:
+        """A timetable of the problem as one of the instance."""
+        seating: Seating = [{} for _ in self.merged_into]
+        if rooms := self.constraints.rooms:
+            exams = np.repeat(self.sittings, np.diff(rooms.first_slot)).tolist()
+            for exam, (room, students) in zip(exams, self.constraints.slots(timetable).tolist(), strict=True):
+                if room >= 0:
+                    seating[exam][room] = students
+        return Assignment(timetable[self.merged_into], seating if self.instance.office.rooms else None)
+
+    def exams(self, merged: Indices) -> list[int]:
+        """The instance's exams that some exams of the problem stand for."""
+        return list(np.flatnonzero(np.isin(self.merged_into, merged)).tolist())
+
+    def with_problem(self, **changes: Any) -> Self:
+        """A variant with other `students`, `weights`, `penalty`, `allowed` or `constraints`."""
+        parts = {
+            name: vars(self.problem)[name] for name in ("students", "weights", "penalty", "allowed", "constraints")
+        }
+        return replace(
+            self, problem=Problem(**parts | changes), constraints=changes.get("constraints", self.constraints)
+        )
+
+    def with_constraints(self, **changes: Any) -> Self:
+        """A variant with other values in some fields of its `Constraints`."""
+        return self.with_problem(constraints=replace(self.constraints, **changes))
+
+    def with_room_costs(self, scale: int = 1, **costs: int) -> Self:
+        """A variant with the rooms' penalties scaled, and another `split_cost` or `mixed_cost`."""
+        rooms: Any = self.constraints.rooms
+        return self.with_constraints(rooms=replace(rooms, penalty=scale * rooms.penalty, **costs)) if rooms else self
+
+    def scaled(self, scale: int, split_cost: int = 0, mixed_cost: int = 0) -> Self:
+        """A variant with every penalty multiplied, and with these costs for splits and mixed durations."""
+        rooms_scaled = self.with_room_costs(scale, split_cost=split_cost, mixed_cost=mixed_cost)
+        exams_scaled = rooms_scaled.with_constraints(exam_costs=scale * self.constraints.exam_costs)
+        return exams_scaled.with_problem(penalty=scale * self.problem.penalty)
+
+    def lenient(self) -> Problem:
+        """The problem in which faults are allowed, and are all that costs anything."""
+        return self.scaled(0).with_constraints(lenient=True).problem
+
+    def pinned(self, timetable: Indices) -> Self:
+        """A variant with each exam held in its period, so that only the rooms are chosen, and only they count."""
+        given = self.constraints
+        return self.with_constraints(
+            exam_costs=np.zeros_like(given.exam_costs),
+            seats=np.full_like(given.seats, given.sizes.sum()),
+            pairs=given.pairs[:0],
+            limits=None,
+        ).with_problem(
+            students=Rows.from_lists([]),
+            weights=self.problem.weights[:0],
+            allowed=np.equal.outer(timetable[: self.problem.exams], np.arange(self.problem.periods)),
+        )

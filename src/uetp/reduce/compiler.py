@@ -1,0 +1,143 @@
+"""Turn the primitives of an instance into the arrays of one problem with side constraints.
+
+Seats and rules tie all exams together, so nothing is cut off as noise or as a subproblem. Exams that must sit together
+become one exam of the problem, and the exams are numbered from the largest down.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from uetp._core.base import UNLIMITED
+from uetp.common.errors import MOST_COST, MOST_TABLE_CELLS, InputError, check_limit
+from uetp.model.data import Instance
+from uetp.problem import Problem
+from uetp.problem.arrays import Indices, Rows, Totals, indices, offsets
+from uetp.problem.constraints import Constraints, Limits, Rooms
+from uetp.problem.objective import Objective
+from uetp.problem.problem import merged_students
+from uetp.reduce.compiled import CompiledInstance
+from uetp.reduce.narrowing import narrow
+from uetp.reduce.together import united
+from uetp.rules.catalogue import primitives_of
+from uetp.rules.primitives import Party, Window
+
+
+def compile_instance(
+    instance: Instance, kept: Indices | None = None, narrowed: bool = True, leaders: Indices | None = None
+) -> CompiledInstance:
+    """The problem for an instance. `kept` has the period that each exam should stay in, or -1.
+
+    Unless it is `narrowed`, exams keep the periods and rooms in which they are bound to break a rule, as a search for
+    the least bad timetable needs. `leaders` replaces the rules' own account of which exams sit together.
+    """
+    primitives = primitives_of(instance)
+    leaders = primitives.leaders if leaders is None else leaders
+    firsts, group = np.unique(leaders, return_inverse=True)
+    sizes = _summed(primitives.seats_needed, group)
+    order = np.argsort(-sizes, kind="stable")
+    firsts, sizes, merged_into = firsts[order], sizes[order], indices(np.argsort(order)[group])
+    check_limit(len(merged_into) * instance.periods, MOST_TABLE_CELLS, "exams times periods")
+    exam_costs, objective = _exam_costs(instance, kept)
+    relaxed = united(primitives.problem, leaders)
+    students, weights = merged_students(relaxed.students.relabelled(merged_into), relaxed.weights)
+    sittings, rooms = _rooms(instance, merged_into, narrowed)
+    pairs = indices(sorted({(merged_into[a], merged_into[b], table) for a, b, table in primitives.pairs})).reshape(
+        -1, 3
+    )
+    # A broken rule counts for as many faults as a typical exam without seats does, so that neither is neglected.
+    seats = primitives.seats_available
+    typical = max(1, int(sizes.mean())) if len(sizes) and (rooms or seats.min() < UNLIMITED) else 1
+    constraints = Constraints(
+        exam_costs=_summed(exam_costs, merged_into),
+        sizes=sizes,
+        seats=primitives.seat_limits,
+        pairs=pairs[pairs[:, 0] != pairs[:, 1]],
+        barred=np.array(primitives.tables, np.bool_).reshape(-1, instance.periods, instance.periods),
+        limits=limits(instance, merged_into, clashes=False),
+        rooms=rooms,
+        faults=(1, typical, max(1, typical // 4)),
+    )
+    if narrowed:
+        allowed = relaxed.allowed[firsts] & np.less_equal.outer(sizes, seats)
+        narrow(allowed, constraints, pairs)
+    else:
+        allowed = np.ones((len(firsts), instance.periods), np.bool_)
+        np.logical_and.at(allowed, merged_into, primitives.allowed)
+    problem = Problem(students, weights, relaxed.penalty, allowed, constraints)
+    return CompiledInstance(instance, problem, constraints, merged_into, sittings, objective)
+
+
+def _summed(values: Totals, group: Indices | Totals) -> Totals:
+    """The values of the exams in each group, added up."""
+    sums = np.zeros((group.max(initial=-1) + 1, *values.shape[1:]), np.int64)
+    np.add.at(sums, group, values)
+    return sums
+
+
+def _exam_costs(instance: Instance, kept: Indices | None) -> tuple[Totals, Objective]:
+    """[exam][period]: what the exam pays there under the objective, which is returned too."""
+    primitives = primitives_of(instance)
+    if kept is None:
+        return primitives.exam_costs, Objective("cost")
+    objective = Objective("moves", cost=primitives.greatest_cost)
+    if objective.weights["moves"] * (len(kept) + 1) >= MOST_COST:
+        raise InputError("the costs are too large to count moved exams beside them: use smaller weights or penalties")
+    moved = (kept[:, None] >= 0) & (kept[:, None] != np.arange(instance.periods))
+    return primitives.exam_costs + np.where(moved, np.int64(objective.weights["moves"]), 0), objective
+
+
+def limits(instance: Instance, merged_into: Indices, clashes: bool) -> Limits | None:
+    """The limits on each student's exams. With `clashes`, one exam in a period is a limit too."""
+    windows = list(primitives_of(instance).windows)
+    if clashes:
+        windows += [Window(period, period + 1, 1) for period in range(instance.periods)]
+    if not windows:
+        return None
+    first, end, most = np.array(windows, np.int64).T
+    enrolled, periods = instance.enrolled, np.arange(instance.periods)
+    rows = enrolled.students.relabelled(merged_into)
+    # A student with two exams that must sit together has a clash in every timetable, so no search can help them.
+    can_be_helped = rows.lengths == enrolled.students.lengths
+    at_risk = (rows.lengths > most.min()) & can_be_helped & (clashes | (enrolled.weights > 0))
+    students, weights = merged_students(rows.take(np.flatnonzero(at_risk)), enrolled.weights[at_risk].clip(1))
+    check_limit(len(students) * len(windows), MOST_TABLE_CELLS, "students times runs of days")
+    return Limits(students, weights, (first[:, None] <= periods) & (periods < end[:, None]), most)
+
+
+def _rooms(instance: Instance, merged_into: Indices, narrowed: bool) -> tuple[Indices, Rooms | None]:
+    """The instance's exam for each sitting, and the rooms' arrays."""
+    office, primitives = instance.office, primitives_of(instance)
+    parties, most = list(primitives.parties), primitives.most_rooms
+    sizes = [sum(party.size for party in each) for each in parties]
+    exams = sorted((exam for exam, each in enumerate(parties) if each), key=lambda e: (merged_into[e], -sizes[e]))
+    if not exams:
+        return indices([]), None
+    if most == 1:  # All of an exam's students are then in a room that suits them all.
+        for exam in exams:
+            shared = set(parties[exam][0].rooms).intersection(*(party.rooms for party in parties[exam][1:]))
+            parties[exam] = [Party(indices([]), sizes[exam], tuple(sorted(shared)))]
+    rows: dict[tuple[int, ...], int] = {}
+
+    @cache
+    def row(rooms: tuple[int, ...], least_seats: int) -> int:
+        large = [room for room in rooms if office.rooms[room].seats >= least_seats]
+        if not large and not narrowed:
+            large = list(rooms or range(len(office.rooms)))
+        large.sort(key=lambda room: (office.rooms[room].penalty, office.rooms[room].seats))
+        return rows.setdefault(tuple(large), len(rows))
+
+    choice = [row(party.rooms, party.size if most == 1 else 0) for exam in exams for party in parties[exam]]
+    return indices(exams), Rooms(
+        seats=primitives.room_seats,
+        penalty=np.array([room.penalty for room in office.rooms], np.int64),
+        exam=merged_into[exams],
+        alone=primitives.alone[exams],
+        length=indices(np.unique(office.minutes or [0] * len(merged_into), return_inverse=True)[1][exams]),
+        first_party=offsets([len(parties[exam]) for exam in exams]),
+        sizes=np.array([party.size for exam in exams for party in parties[exam]], np.int64),
+        choice=indices(choice),
+        choices=Rows.from_lists(list(rows)),
+        most=most,
+        mixed_cost=primitives.mixed_cost,
+    )

@@ -1,0 +1,113 @@
+"""The list of all rules, and what follows from an instance's rules taken together."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pkgutil import resolve_name
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from uetp.common.errors import InputError, quoted
+from uetp.model.assignment import Assignment
+from uetp.model.data import Instance
+from uetp.model.office import NO_OFFICE
+from uetp.problem.arrays import indices
+from uetp.rules.primitives import Primitives
+from uetp.rules.rule import Breach, RowRule, Rule, with_office
+
+# Each rule, as module:class. Messages list the kinds of row, breaches and parts of the cost in this order.
+RULES: list[type[Rule]] = [
+    resolve_name(f"uetp.rules.{name}")
+    for name in (
+        "periods:Only",
+        "periods:Not",
+        "relations:Together",
+        "relations:Apart",
+        "relations:Before",
+        "relations:After",
+        "relations:RightBefore",
+        "relations:SameDay",
+        "relations:DifferentDays",
+        "rooms:InRooms",
+        "rooms:Alone",
+        "periods:Skip",
+        "periods:Durations",
+        "limits:PeriodSeats",
+        "rooms:Rooms",
+        "rooms:MaxRooms",
+        "rooms:NoSharing",
+        "limits:StudentLimit",
+        "students:ExtraTime",
+        "students:StudentRoom",
+        "costs:Proximity",
+        "itc2007:CompetitionCosts",
+        "costs:RoomPenalties",
+        "costs:PeriodPenalties",
+    )
+]
+ROW_RULES = {rule.kind: rule for rule in RULES if issubclass(rule, RowRule)}
+_PRIMITIVES: WeakKeyDictionary[Instance, Primitives] = WeakKeyDictionary()
+
+
+def row_rules(instance: Instance) -> list[RowRule]:
+    """The rule of each row of the instance's rules table. A kind that is not in the list is an error."""
+    for row in instance.rules:
+        if row.kind not in ROW_RULES:
+            raise InputError(f"{row.text}: {quoted(row.kind)} is not a rule: use {', '.join(ROW_RULES)}")
+    return [ROW_RULES[row.kind](instance, row) for row in instance.rules]
+
+
+def rules_of(instance: Instance) -> list[Rule]:
+    """All the instance's rules: its rows in their order, and then those that its tables and options give."""
+    return [*row_rules(instance), *(rule for each in RULES for rule in each.found_in(instance))]
+
+
+def primitives_of(instance: Instance) -> Primitives:
+    """The instance's rules in the solver's forms. They are worked out once and shared, so do not change them."""
+    if instance not in _PRIMITIVES:
+        primitives = Primitives(instance)
+        for rule in rules_of(instance):
+            rule.state(primitives)
+        _PRIMITIVES[instance] = primitives
+    return _PRIMITIVES[instance]
+
+
+def has_side_constraints(instance: Instance) -> bool:
+    """Whether the instance asks for more than its primitives' `problem` and `leaders` hold."""
+    return any(rule.is_side_constraint(primitives_of(instance)) for rule in rules_of(instance))
+
+
+def is_plain(instance: Instance) -> bool:
+    """Whether the instance is the paper's problem, at most with dates and with rules that this problem can hold."""
+    return instance.office == NO_OFFICE and all(rule.is_plain for rule in rules_of(instance))
+
+
+def breaches(instance: Instance, assignment: Assignment) -> list[Breach]:
+    """All that a timetable breaks, clashes aside. What two rules find alike is listed once."""
+    primitives = primitives_of(instance)
+    return list(
+        dict.fromkeys(breach for rule in rules_of(instance) for breach in rule.breaches(assignment, primitives))
+    )
+
+
+def cost_parts(instance: Instance, assignment: Assignment) -> dict[str, int]:
+    """A timetable's cost, by what it is paid for."""
+    return {name: cost for rule in rules_of(instance) for name, cost in rule.costs(assignment).items()}
+
+
+def without(instance: Instance, rules: Collection[Rule]) -> Instance:
+    """The instance with some of its firm rules lifted."""
+    lifted_rows = {rule.row: rule.lifted_rows() for rule in rules if isinstance(rule, RowRule)}
+    instance = replace(instance, rules=tuple(new for row in instance.rules for new in lifted_rows.get(row, [row])))
+    for rule in rules:
+        instance = rule.lifted(instance)
+    return instance
+
+
+def figures(instance: Instance, at_fault: Collection[Rule]) -> str:
+    """Sentences on the minutes and seats that a few exams need, and that there are, where such rules are at fault."""
+    usable = indices(np.flatnonzero(primitives_of(with_office(instance, minutes=None)).allowed.any(axis=0)))
+    blamed = [rule for rule in rules_of(instance) if len(usable) and rule.text in {each.text for each in at_fault}]
+    return "".join(
+        dict.fromkeys(f" {said}" for rule in blamed if (said := rule.figures(primitives_of(instance), usable)))
+    )

@@ -1,0 +1,175 @@
+"""The few forms in which every rule is stated for the solver.
+
+A rule may narrow the allowed periods, keep exams apart or together, charge an exam for its period, bar pairs of
+periods to two exams, limit a student's exams in a window of periods, or limit seats and rooms. The methods know only
+these forms, so a rule that can be stated in them needs no change in the search, the bounds or the compiled core.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from uetp._core.base import UNLIMITED
+from uetp.common.errors import MOST_TABLE_CELLS, check_limit
+from uetp.model.data import Instance
+from uetp.problem import Problem
+from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices
+
+
+class Party(NamedTuple):
+    """Those of an exam's students who may use the same rooms."""
+
+    students: Indices
+    size: int
+    rooms: tuple[int, ...]
+
+
+class Window(NamedTuple):
+    """No student may have more than `most` exams in the periods from `first` to before `end`."""
+
+    first: int
+    end: int
+    most: int
+
+
+class Primitives:
+    """An instance's rules in the solver's forms. It starts with no rule, and each rule's `state` adds to it.
+
+    The properties draw conclusions from all the rules, so they are for whoever reads it afterwards.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.enrolled, self.rooms = instance.enrolled, instance.office.rooms
+        self.allowed: Mask = instance.enrolled.allowed.copy()
+        """[exam][period]: the exam may go there."""
+        self.apart: list[list[int]] = []
+        """Sets of exams of which no two may share a period."""
+        self.leaders = np.arange(len(instance.exams), dtype=np.int32)
+        """For each exam, the first of those that it must sit together with, directly or through others."""
+        self.charges: list[tuple[Totals, Totals]] = []
+        """Pairs of a number for each exam and one for each period. An exam pays the product of the two."""
+        self.pairs: set[tuple[int, int, int]] = set()
+        """Two exams, and the number of the table that says which pairs of periods they may not take."""
+        self.tables: list[Mask] = []
+        """[table][the first exam's period][the other's]: barred."""
+        self.windows: list[Window] = []
+        self.seat_limits: Totals = np.full(instance.periods, UNLIMITED, np.int64)
+        """The most students in each period, rooms aside."""
+        self.room_seats: Totals = np.zeros((instance.periods, len(self.rooms)), np.int64)
+        """[period][room]; 0 where a room is closed."""
+        self.seatless, self.alone = np.zeros((2, len(instance.exams)), np.bool_)
+        """The exams that need no seats, and those that share no room."""
+        self.exam_rooms: dict[int, set[int]] = {}
+        """The rooms that an exam may use, if that is not every room that is not reserved."""
+        self.student_rooms: dict[int, tuple[int, ...]] = {}
+        """The rooms that a student must be in, whatever the exam."""
+        self.most_rooms = len(self.rooms)
+        """For one exam."""
+        self.mixed_cost = 0
+        """The cost of each duration beyond the first in a room and period."""
+        self.rooms_for_empty_exams = False
+        """Whether an exam takes a room even if nobody sits it."""
+        self.tidy_rooms = True
+        """Whether timetables of equal cost are ranked by how tidy their rooms are."""
+        self._table_numbers: dict[Hashable, int | None] = {}
+
+    def join(self, exams: Iterable[int]) -> None:
+        """Make these exams sit in one period."""
+        joined = self.leaders[list(exams)]
+        self.leaders[np.isin(self.leaders, joined)] = joined.min()
+
+    def bar_pairs(self, exam: int, others: Iterable[int], key: Hashable, table: Callable[[], Mask]) -> None:
+        """Bar the pairs of periods in a table to `exam` and each other exam. Calls with one key share one table."""
+        if key not in self._table_numbers:
+            barred = table()
+            check_limit(len(self.tables) * barred.size, MOST_TABLE_CELLS, "pairs of periods, over all the rules,")
+            self._table_numbers[key] = None
+            if barred.any():
+                self._table_numbers[key] = len(self.tables)
+                self.tables.append(barred)
+        if (number := self._table_numbers[key]) is not None:
+            self.pairs.update((exam, other, number) for other in others)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The paper's problem, with the allowed periods and a student of weight zero for each set that is kept apart.
+
+        Where the rules ask for more than that, this is a relaxation.
+        """
+        enrolled = self.enrolled
+        if not self.apart and np.array_equal(self.allowed, enrolled.allowed):
+            return enrolled
+        weights = np.append(enrolled.weights, np.zeros(len(self.apart), np.int64))
+        return Problem(enrolled.students.joined(Rows.from_lists(self.apart)), weights, enrolled.penalty, self.allowed)
+
+    @cached_property
+    def exam_costs(self) -> Totals:
+        """[exam][period]: what an exam pays there, whatever the others do."""
+        return sum((np.outer(*charge) for charge in self.charges), np.zeros(self.allowed.shape, np.int64))
+
+    @cached_property
+    def seats_needed(self) -> Totals:
+        """By each exam."""
+        return np.where(self.seatless, 0, self.enrolled.exam_sizes)
+
+    @cached_property
+    def seats_available(self) -> Totals:
+        """In each period, under the limits and in the open rooms; UNLIMITED where nothing says."""
+        return np.minimum(self.seat_limits, self.room_seats.sum(axis=1)) if self.rooms else self.seat_limits
+
+    def seats_used(self, periods: Indices) -> Totals:
+        """In each period of a timetable."""
+        used = np.zeros_like(self.seat_limits)
+        np.add.at(used, periods, self.seats_needed)
+        return used
+
+    @cached_property
+    def parties(self) -> list[list[Party]]:
+        """Each exam's parties, those with the fewest rooms first; none if it takes no room.
+
+        A student's own rooms are narrowed by the exam's rules, unless that would leave none.
+        """
+        special: defaultdict[int, defaultdict[tuple[int, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
+        for student, rooms in sorted(self.student_rooms.items()):
+            for exam in self.enrolled.students[student].tolist():
+                special[exam][tuple(sorted(set(rooms) & self.exam_rooms.get(exam, set()) or rooms))].append(student)
+        common = tuple(number for number, room in enumerate(self.rooms) if not room.reserved)
+        return [
+            self._parties_of(exam, special[exam], common) if self.rooms and not seatless else []
+            for exam, seatless in enumerate(self.seatless.tolist())
+        ]
+
+    def _parties_of(self, exam: int, special: dict[tuple[int, ...], list[int]], common: tuple[int, ...]) -> list[Party]:
+        usual = tuple(sorted(self.exam_rooms[exam])) if exam in self.exam_rooms else common
+        by_rooms = {rooms: indices(students) for rooms, students in special.items() if rooms != usual}
+        everyone = self.enrolled.sitters[exam]
+        by_rooms[usual] = np.setdiff1d(everyone, np.concatenate(list(by_rooms.values()))) if by_rooms else everyone
+        parties = [
+            Party(students, int(self.enrolled.weights[students].sum()), rooms) for rooms, students in by_rooms.items()
+        ]
+        seated = [party for party in parties if party.size or self.rooms_for_empty_exams]
+        return sorted(seated, key=lambda party: len(party.rooms))
+
+    @cached_property
+    def greatest_cost(self) -> int:
+        """No timetable costs more."""
+        enrolled, counts = self.enrolled, self.enrolled.students.lengths
+        pairs = int((counts * (counts - 1) // 2) @ enrolled.weights) * int(enrolled.penalty.max())
+        charged = sum(int(by_exam.max(initial=0)) * int(by_period.max()) for by_exam, by_period in self.charges)
+        rooms = sum(sorted((room.penalty for room in self.rooms), reverse=True)[: self.most_rooms])
+        return pairs + enrolled.exams * (charged + rooms + self.mixed_cost)
+
+    @cached_property
+    def least_exam_cost(self) -> int:
+        """What no timetable goes below, the students' penalties aside: each exam in its cheapest period and room."""
+        if not self.rooms and not self.charges:
+            return 0
+        costs, penalty = self.exam_costs, [room.penalty for room in self.rooms]
+        for_periods = np.min(costs, axis=1, where=self.allowed, initial=costs.max(initial=0)).sum()
+        return int(for_periods) + sum(
+            max((min((penalty[room] for room in party.rooms), default=0) for party in parties if party.size), default=0)
+            for parties in self.parties
+        )

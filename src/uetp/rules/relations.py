@@ -1,0 +1,134 @@
+"""Rules between exams: in one period, in different ones, in order, or on the same day."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from uetp.common.errors import InputError
+from uetp.model.calendar import days
+from uetp.problem.arrays import Indices, Mask, Totals
+from uetp.rules.primitives import Primitives
+from uetp.rules.rule import RowRule
+
+
+class GroupRule(RowRule):
+    """A rule on two or more exams, in which none is singled out."""
+
+    is_plain = True
+
+    def still_says_something(self, remaining: Sequence[int]) -> bool:
+        return len(remaining) > 1
+
+
+class Together(GroupRule):
+    """The exams share one period."""
+
+    kind = "together"
+    words = ("together with", "with", "same", "same period", "same time", "same time as")
+
+    def is_kept(self, periods: Indices) -> bool:
+        return len(set(periods.tolist())) == 1
+
+    def state(self, primitives: Primitives) -> None:
+        primitives.join(self.row.exams)
+
+
+class Apart(GroupRule):
+    """No two of the exams share a period."""
+
+    kind = "apart"
+    words = ("apart from", "not with", "separate", "different", "different periods")
+
+    def is_kept(self, periods: Indices) -> bool:
+        return len(set(periods.tolist())) == len(periods)
+
+    def state(self, primitives: Primitives) -> None:
+        primitives.apart.append(sorted(self.row.exams))
+
+
+class Relation(RowRule):
+    """A rule that ties the period of the row's first exam to that of each of its others. A subclass says how."""
+
+    needs_dates = False
+    is_symmetric = False
+    """If so, a row may list its exams in one cell, and then holds for every two of them."""
+    takes_one_other = False
+
+    @abstractmethod
+    def holds(self, first: Indices, second: Indices) -> Mask:
+        """Whether the rule holds for exams in these periods, element by element."""
+
+    @cached_property
+    def day(self) -> Totals:
+        """The day of each period, as a date's ordinal."""
+        return days(self.instance.calendar, self.instance.periods)
+
+    def check(self) -> None:
+        if self.needs_dates and not self.instance.calendar:
+            raise InputError(f"{self.text}: this rule needs dates: add --calendar FILE")
+
+    def is_kept(self, periods: Indices) -> bool:
+        return bool(self.holds(periods[:1], periods[1:]).all())
+
+    def state(self, primitives: Primitives) -> None:
+        periods = np.arange(self.instance.periods, dtype=np.int32)
+        first, *others = self.row.exams
+        primitives.bar_pairs(first, others, self.kind, lambda: ~self.holds(periods[:, None], periods))
+
+    def still_says_something(self, remaining: Sequence[int]) -> bool:
+        return len(remaining) > 1 and remaining[0] == self.row.exams[0]
+
+
+class Before(Relation):
+    """The first exam is in an earlier period than the others."""
+
+    kind = "before"
+    words = ("earlier than",)
+
+    def holds(self, first: Indices, second: Indices) -> Mask:
+        return first < second
+
+
+class After(Relation):
+    """The first exam is in a later period than the others."""
+
+    kind = "after"
+    words = ("later than",)
+
+    def holds(self, first: Indices, second: Indices) -> Mask:
+        return first > second
+
+
+class RightBefore(Relation):
+    """The other exam is in the next period, on the same day."""
+
+    kind = "right before"
+    words = ("immediately before", "directly before", "just before")
+    takes_one_other = True
+
+    def holds(self, first: Indices, second: Indices) -> Mask:
+        return np.logical_and(self.day[first] == self.day[second], first + 1 == second)
+
+
+class SameDay(Relation):
+    """The exams are on one day."""
+
+    kind = "same day"
+    words = ("same day as",)
+    needs_dates = is_symmetric = True
+
+    def holds(self, first: Indices, second: Indices) -> Mask:
+        return np.equal(self.day[first], self.day[second])
+
+
+class DifferentDays(Relation):
+    """The first exam is on another day than each of the others."""
+
+    kind = "different days"
+    words = ("different day", "different day from", "not same day", "separate days")
+    needs_dates = is_symmetric = True
+
+    def holds(self, first: Indices, second: Indices) -> Mask:
+        return np.not_equal(self.day[first], self.day[second])

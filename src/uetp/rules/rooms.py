@@ -1,0 +1,214 @@
+"""Rules on rooms: their seats, which exams may use them, and whether exams may be split or share."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from uetp.common.errors import MOST_ROOMS, InputError, check_limit
+from uetp.model.assignment import Assignment
+from uetp.model.data import Instance
+from uetp.model.office import RuleRow
+from uetp.problem.arrays import Totals
+from uetp.problem.transport import transport
+from uetp.rules.limits import SeatRule
+from uetp.rules.primitives import Party, Primitives
+from uetp.rules.rule import Breach, RowRule, Rule, with_office
+
+
+def divided(parties: Sequence[Party], rooms: Mapping[int, int]) -> Totals | None:
+    """[party][room, in rising order]: how many sit there; None if these seats in these rooms cannot take them."""
+    order = sorted(rooms)
+    reach = np.array([[room in party.rooms for room in order] for party in parties], np.bool_)
+    sizes, seats = np.array([party.size for party in parties]), np.array([rooms[room] for room in order])
+    flow = transport(sizes, seats, reach.reshape(len(parties), len(order)))
+    return None if flow.short.any() else flow.sent
+
+
+def _barred(parties: Sequence[Party], rooms: Iterable[int]) -> list[int]:
+    """Those of an exam's rooms that none of its students may use."""
+    return [room for room in rooms if not any(room in party.rooms for party in parties)]
+
+
+def _intrusions(
+    rule: Rule, assignment: Assignment, primitives: Primitives, cells: Iterable[tuple[int, int]]
+) -> Iterator[Breach]:
+    """Which of these rooms in these periods hold other exams beside one that must be alone."""
+    for period, room in cells:
+        if len(exams := assignment.occupants[period, room]) > 1:
+            where = f"room {rule.office.rooms[room].name} in {rule.instance.when(period)}"
+            loner = rule.instance.exams[exams[primitives.alone[exams].argmax()]]
+            yield Breach(f"{where} holds {rule.names(exams)}, and {loner} must be alone", tuple(exams))
+
+
+class Rooms(SeatRule):
+    """Each student has a seat in a room that they may use, and no room is overfull, or used while it is closed."""
+
+    text = "each room's seats"
+
+    @classmethod
+    def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
+        rooms = instance.office.rooms
+        return {"rooms": sorted((str(r.name), r.seats, r.penalty, sorted(r.closed), r.reserved) for r in rooms)}
+
+    def applies(self) -> bool:
+        return bool(self.office.rooms)
+
+    def check(self) -> None:
+        check_limit(len(self.office.rooms), MOST_ROOMS, "rooms")
+        super().check()
+
+    def state(self, primitives: Primitives) -> None:
+        for number, room in enumerate(self.office.rooms):
+            primitives.room_seats[:, number] = room.seats
+            primitives.room_seats[list(room.closed), number] = 0
+
+    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
+        yield from super().breaches(assignment, primitives)
+        seating = assignment.seating or []
+        for exam, rooms in enumerate(seating):
+            yield from self._badly_seated(exam, rooms, (assignment.student_rooms or {}).get(exam), primitives)
+        for (period, number), exams in assignment.occupants.items():
+            room, seated = self.office.rooms[number], sum(seating[exam][number] for exam in exams)
+            where = f"room {room.name} in {self.instance.when(period)}"
+            if period in room.closed:
+                yield Breach(f"{where} is closed, and holds {self.names(exams)}", tuple(exams))
+            elif seated > room.seats:
+                yield Breach(f"{where} holds {seated} students, and has {room.seats} seats", tuple(exams))
+
+    def _badly_seated(
+        self, exam: int, rooms: Mapping[int, int], student_rooms: Mapping[int, int] | None, primitives: Primitives
+    ) -> Iterator[Breach]:
+        label, parties, known = self.instance.exams[exam], primitives.parties[exam], self.office.rooms
+        size = sum(party.size for party in parties)
+        if sum(rooms.values()) != size or bool(rooms) != bool(parties):
+            yield Breach(f"{label} needs {size} seats in rooms, and is given {sum(rooms.values())}", (exam,))
+        elif barred := _barred(parties, rooms):
+            if exam not in primitives.exam_rooms:  # Otherwise a rule `room` bars them, and says so itself.
+                yield from (
+                    Breach(f"{label} may not use room {known[r].name}: it is reserved", (exam,)) for r in barred
+                )
+        elif divided(parties, rooms) is None:
+            party = next((party for party in parties if divided([party], rooms) is None), parties[0])
+            where = ", ".join(str(known[room].name) for room in party.rooms)
+            yield Breach(
+                f"{party.size} of the students of {label} must be in {where}, where it has too few seats", (exam,)
+            )
+        elif student_rooms:
+            for party in parties:
+                for student in party.students.tolist():
+                    if student in student_rooms and student_rooms[student] not in party.rooms:
+                        what = f"may not sit {label} in room {known[student_rooms[student]].name}"
+                        text = f"{self.instance.students[student]} {what}"
+                        yield Breach(text, (exam,), student, f"a student {what}", confidential=True)
+
+    def lifted(self, instance: Instance) -> Instance:
+        return with_office(instance, rooms=())
+
+
+class InRooms(RowRule):
+    """The exams use only the row's rooms. A row with no rooms says that they need no seats at all."""
+
+    kind = "room"
+    words = ("rooms", "in room", "venue")
+
+    def __init__(self, instance: Instance, row: RuleRow) -> None:
+        super().__init__(instance, row)
+        self.is_firm = bool(row.rooms)
+
+    def is_side_constraint(self, primitives: Primitives) -> bool:
+        """It matters only where seats are limited, and the rule that limits them is one."""
+        return False
+
+    def state(self, primitives: Primitives) -> None:
+        for exam in self.row.exams:
+            primitives.exam_rooms[exam] = primitives.exam_rooms.get(exam, set(self.row.rooms)) & set(self.row.rooms)
+            primitives.seatless[exam] |= not self.row.rooms
+
+    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
+        for exam in self.row.exams:
+            if assignment.seating and primitives.parties[exam]:
+                for room in _barred(primitives.parties[exam], assignment.seating[exam]):
+                    if room not in self.row.rooms:
+                        label, name = self.instance.exams[exam], self.office.rooms[room].name
+                        yield Breach(f"{label} may not use room {name}: {self.text}", (exam,))
+
+    def lifted_rows(self) -> list[RuleRow]:
+        """A row with every room. With no row at all, the exams would lose the reserved rooms that this one names."""
+        return [replace(self.row, rooms=tuple(range(len(self.office.rooms))))]
+
+
+class Alone(RowRule):
+    """No other exam shares a room with these."""
+
+    kind = "alone"
+    words = ("own room", "room exclusive")
+
+    def check(self) -> None:
+        if not self.office.rooms:
+            raise InputError(f"{self.text}: this rule needs rooms: add --rooms FILE")
+
+    def state(self, primitives: Primitives) -> None:
+        primitives.alone[list(self.row.exams)] = True
+
+    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterable[Breach]:
+        if assignment.seating is None:
+            return ()
+        cells = [(int(assignment.periods[exam]), room) for exam in self.row.exams for room in assignment.seating[exam]]
+        return _intrusions(self, assignment, primitives, cells)
+
+
+class RoomOption(Rule):
+    """A rule on all the rooms, which an option of the command line gives."""
+
+    def check(self) -> None:
+        if not self.office.rooms:
+            raise InputError("--max-rooms and --no-sharing need rooms: add --rooms FILE")
+
+
+class MaxRooms(RoomOption):
+    """No exam is in more than so many rooms."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.most, self.text = self.office.max_rooms or 0, f"--max-rooms {self.office.max_rooms}"
+
+    @classmethod
+    def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
+        return {"max rooms": instance.office.max_rooms}
+
+    def applies(self) -> bool:
+        return self.most > 0
+
+    def state(self, primitives: Primitives) -> None:
+        primitives.most_rooms = min(primitives.most_rooms, self.most)
+
+    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
+        for exam, rooms in enumerate(assignment.seating or ()):
+            if len(rooms) > self.most:
+                yield Breach(f"{self.instance.exams[exam]} is in {len(rooms)} rooms, and may use {self.most}", (exam,))
+
+    def lifted(self, instance: Instance) -> Instance:
+        return with_office(instance, max_rooms=None)
+
+
+class NoSharing(RoomOption):
+    """A room holds one exam at a time."""
+
+    text = "--no-sharing"
+
+    @classmethod
+    def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
+        return {"no sharing": not instance.office.sharing}
+
+    def applies(self) -> bool:
+        return not self.office.sharing
+
+    def state(self, primitives: Primitives) -> None:
+        primitives.alone[:] = True
+
+    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterable[Breach]:
+        return _intrusions(self, assignment, primitives, assignment.occupants)
+
+    def lifted(self, instance: Instance) -> Instance:
+        return with_office(instance, sharing=True)

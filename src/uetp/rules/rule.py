@@ -1,0 +1,129 @@
+"""What every rule does, and what the rules that are rows of the rules table have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, NamedTuple, Self
+
+from uetp.model.assignment import Assignment
+from uetp.model.data import Instance
+from uetp.model.office import RuleRow
+from uetp.problem.arrays import Indices
+from uetp.rules.primitives import Primitives
+
+
+class Breach(NamedTuple):
+    """One way in which a timetable breaks a rule, as a sentence in the office's words."""
+
+    text: str
+    exams: tuple[int, ...]
+    student: int | None = None
+    unnamed: str | None = None
+    """The text without its student."""
+    confidential: bool = False
+    """The text tells of the student's own arrangements."""
+
+
+class Rule(ABC):
+    """One thing that an instance asks of a timetable, or charges it for.
+
+    `breaches` and `costs` are the rule's plain meaning, by which a finished timetable is judged. `state` says the
+    same in the solver's primitives. The checker has a third account of each rule, which shares no code with these.
+    """
+
+    text = ""
+    """The rule as a person would name it."""
+    is_plain = False
+    """Whether the paper's problem can hold it, given allowed periods and exams that sit together or apart."""
+    is_firm = True
+    """Whether it can rule a timetable out, and so be named as a reason why there is none."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.office = instance, instance.office
+
+    @classmethod
+    def found_in(cls, instance: Instance) -> Iterable[Self]:
+        """The instance's rules of this class. By default there is one, if it `applies`."""
+        return [rule] if (rule := cls(instance)).applies() else []
+
+    @classmethod
+    def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
+        """Named parts of the fingerprint, which are empty or zero if the instance has no rule of this class.
+
+        They refer to an exam by its `rank`, which does not depend on the order of the input.
+        """
+        return {}
+
+    def applies(self) -> bool:
+        """Whether the instance has this rule at all."""
+        return True
+
+    def is_side_constraint(self, primitives: Primitives) -> bool:
+        """Whether the rule ties exams that share no student, so that the subproblems must be solved as one."""
+        return not self.is_plain
+
+    def check(self) -> None:  # noqa: B027
+        """Raise InputError if the instance lacks something that the rule needs, such as dates."""
+
+    @abstractmethod
+    def state(self, primitives: Primitives) -> None:
+        """Add the rule to the primitives."""
+
+    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterable[Breach]:
+        """How a timetable breaks the rule. The primitives say what other rules have changed, such as seats needed."""
+        return ()
+
+    def costs(self, assignment: Assignment) -> dict[str, int]:
+        """What a timetable pays under the rule, by the names in `cost_parts`."""
+        return {}
+
+    def lifted(self, instance: Instance) -> Instance:
+        """An instance without this firm rule. It must keep every timetable that it had."""
+        return instance
+
+    def figures(self, primitives: Primitives, periods: Indices) -> str:
+        """For an explanation: a sentence on what the exams need under the rule, and what these periods offer."""
+        return ""
+
+    def names(self, exams: Iterable[int]) -> str:
+        """The labels of some exams, for a message."""
+        return ", ".join(str(self.instance.exams[exam]) for exam in exams)
+
+
+def with_office(instance: Instance, **changes: Any) -> Instance:
+    """The instance with other values in some of its office's fields."""
+    return replace(instance, office=replace(instance.office, **changes))
+
+
+class RowRule(Rule):
+    """A rule that one row of the rules table gives. Each row is part of the fingerprint as it stands."""
+
+    kind: ClassVar[str]
+    """Its name in the table and in the fingerprint."""
+    words: ClassVar[tuple[str, ...]] = ()
+    """Other ways to write that name."""
+
+    def __init__(self, instance: Instance, row: RuleRow) -> None:
+        super().__init__(instance)
+        self.row, self.text = row, row.text
+
+    @classmethod
+    def found_in(cls, instance: Instance) -> Iterable[Self]:
+        """None: the catalogue makes these from the rows, which keeps them in the office's order."""
+        return ()
+
+    def is_kept(self, periods: Indices) -> bool:
+        """Whether the rule holds with the row's exams in these periods. A rule on rooms gives `breaches` instead."""
+        raise NotImplementedError
+
+    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterable[Breach]:
+        """The row itself, unless it `is_kept`."""
+        return [] if self.is_kept(assignment.periods[list(self.row.exams)]) else [Breach(self.text, self.row.exams)]
+
+    def still_says_something(self, remaining: Sequence[int]) -> bool:
+        """Whether the row is worth keeping in an instance that has only these of its exams."""
+        return bool(remaining)
+
+    def lifted_rows(self) -> list[RuleRow]:
+        """What stands in the row's place once the rule is lifted."""
+        return []

@@ -1,0 +1,137 @@
+"""The result that a run comes to. Its timetable is scored again from the original enrolments before it is given out."""
+
+import time
+from collections.abc import Mapping
+
+import numpy as np
+
+from uetp.model.assignment import Assignment
+from uetp.model.data import Instance, Label, normalized
+from uetp.problem.budget import Budget, Clock
+from uetp.rules.catalogue import breaches, cost_parts, primitives_of
+from uetp.run.answers import ReadOnlyTimetable, Result, Status, StopReason, SubproblemResult, certified, gap
+from uetp.run.certificate import certificate_text, infeasibility_text
+from uetp.run.decomposition import identify, name
+from uetp.run.state import Run
+from uetp.timetables.conversion import labelled_places, labelled_rooms
+from uetp.timetables.evaluation import assess
+
+KEEPING_SECONDS = 2.0  # Counted, and even after the time limit: without it, students would change rooms for nothing.
+
+
+def result_of(run: Run) -> Result:
+    """The run's answer, which can make its certificate."""
+    instance, now = run.instance, run.progress()
+    found = now.cost is not None
+    assignment = _checked_assignment(run) if found else run.best_effort
+    parts = cost_parts(instance, assignment) if assignment else None
+    cost = None if parts is None else sum(parts.values())
+    timetable = _labelled(instance, assignment) if assignment else None
+    status: Status
+    if found:
+        status = "optimal" if cost == now.lower_bound else "feasible"
+    else:
+        status = "infeasible" if run.obstacle else "unknown"
+    moved, affected = None, _hurt(instance, assignment) if assignment and not found else None
+    if run.kept and assignment:
+        exams = np.flatnonzero((run.kept.periods >= 0) & (run.kept.periods != assignment.periods))
+        moved, students = (
+            tuple(instance.exams[e] for e in exams),
+            np.unique(instance.enrolled.sitters.take(exams).items),
+        )
+        affected = affected or tuple(instance.students[student] for student in students)
+    result = Result(
+        status=status,
+        stop_reason=_stop_reason(run, status),
+        cost=cost,
+        normalized_cost=None if cost is None else normalized(instance, cost),
+        lower_bound=None if run.obstacle else now.lower_bound,
+        gap=gap(cost if found else None, now.lower_bound),
+        timetable=timetable,
+        seconds=time.monotonic() - run.clock.started,
+        subproblems=_subproblems(run, cost if found else None),
+        explanation=run.explanation,
+        rooms=None if timetable is None else timetable.rooms,
+        splits=assignment.splits if assignment else None,
+        cost_parts=parts,
+        moved=moved,
+        affected=affected,
+    )
+    return certified(result, lambda: certificate_of(run, timetable if found else None))
+
+
+def certificate_of(run: Run, timetable: Mapping[Label, int] | None) -> str:
+    """The argument for the run's bound or for its obstacle, as JSON."""
+    if run.obstacle:
+        return infeasibility_text(run.instance, run.obstacle.kind, run.obstacle.exams.tolist())
+    parts, bound = [part.strongest for part in run.relaxation.parts], run.progress().lower_bound
+    return certificate_text(run.instance, run.relaxation.pieces, parts, timetable, exhausted=bound)
+
+
+def _stop_reason(run: Run, status: Status) -> StopReason:
+    """With a timetable to keep, "proved" says that none moves fewer exams."""
+    proved = status == "optimal"
+    if run.kept and run.joint:
+        proved = run.joint.incumbent.closed or run.joint.moves_are_fewest
+    if run.stopped or proved or run.obstacle:
+        return run.stopped or "proved"
+    return "iterations" if run.clock.counted and time.monotonic() < run.clock.deadline else "time_limit"
+
+
+def _checked_assignment(run: Run) -> Assignment:
+    instance, joint = run.instance, run.joint
+    assignment = run.tidied or joint.compiled.assignment(joint.incumbent.best) if joint else _stitched(run)
+    judged = assess(instance, assignment)
+    if not judged.feasible or judged.cost != run.progress().cost:
+        raise AssertionError("a bug in uetp: the timetable breaks a rule, or differs from the search's")
+    if run.kept:
+        from uetp.seating.keeping import keep_rooms
+
+        kept = keep_rooms(instance, assignment, run.kept, Budget(Clock(np.inf, counted=True), KEEPING_SECONDS))
+        return kept if assess(instance, kept).feasible else assignment
+    return assignment
+
+
+def _stitched(run: Run) -> Assignment:
+    """The subproblems' timetables. If they gain nothing on the start, nothing moves, not even the noise exams."""
+    primitives, start = primitives_of(run.instance), run.start.periods if run.start else None
+    if start is not None and start.min(initial=0) >= 0 and np.array_equal(start, start[primitives.leaders]):  # noqa: SIM102
+        if primitives.problem.score(start) == (run.progress().cost, 0) and primitives.problem.permits(start):
+            return Assignment(start)
+    return Assignment(run.relaxation.periods())
+
+
+def _subproblems(run: Run, cost: int | None) -> tuple[SubproblemResult, ...]:
+    """Those of the relaxation; or the joint problem, as the only one."""
+    instance, bound = run.instance, run.progress().lower_bound
+    if run.joint and instance.exams:
+        students = int(instance.enrolled.weights.sum())
+        argument = run.joint.incumbent.argument if bound > run.relaxation.bound else "relaxation"
+        proof = argument if cost == bound else None
+        return (SubproblemResult(name(instance.exams, students), len(instance.exams), students, cost, bound, proof),)
+    return tuple(
+        SubproblemResult(
+            *identify(instance, piece),
+            cost=None if part.timetable is None else part.cost,
+            lower_bound=part.bound,
+            proof=part.argument if part.closed else None,
+        )
+        for piece, part in zip(run.relaxation.pieces, run.relaxation.parts, strict=True)
+    )
+
+
+def _labelled(instance: Instance, assignment: Assignment) -> ReadOnlyTimetable:
+    timetable = ReadOnlyTimetable(zip(instance.exams, assignment.periods.tolist(), strict=True))
+    if assignment.seating is not None:
+        timetable.rooms = labelled_rooms(instance, assignment.seating)
+    if assignment.student_rooms:
+        timetable.places = labelled_places(instance, assignment.student_rooms)
+    return timetable
+
+
+def _hurt(instance: Instance, assignment: Assignment) -> tuple[Label, ...]:
+    """The students who have a clash, or for whom a rule is broken."""
+    students = instance.enrolled.students
+    hurt = students.relabelled(assignment.periods).lengths < students.lengths
+    hurt[[breach.student for breach in breaches(instance, assignment) if breach.student is not None]] = True
+    return tuple(instance.students[student] for student in np.flatnonzero(hurt))
