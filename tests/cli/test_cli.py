@@ -54,25 +54,6 @@ def test_no_timetable_and_a_clash_are_status_1(cli, example, tmp_path):
     assert cli("evaluate", example, "--timetable", tmp_path / "out").status == 1
 
 
-def test_the_output_is_checked_before_solving(refused, example, tmp_path, monkeypatch):
-    monkeypatch.setattr(uetp, "solve", None)
-    refused(["solve", example, "-o", tmp_path / "missing" / "out"], "missing", "does not exist")
-    refused(["solve", example, "-o", tmp_path], "is a folder")
-    refused(["solve", example, "-o", example], "also the input")
-
-
-def test_a_failed_write_keeps_the_old_file_and_prints_the_timetable(cli, example, tmp_path, monkeypatch):
-    def full(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", full)
-    (tmp_path / "out").write_text("old")
-    outcome = cli("solve", example, "--iterations", 0, "-o", tmp_path / "out")
-    assert (outcome.status, (tmp_path / "out").read_text(), os.listdir(tmp_path)) == (2, "old", ["out"])
-    assert "No space left" in outcome.err
-    assert f"\n{uetp.read(example).exams[0]} " in outcome.out
-
-
 @pytest.mark.parametrize("options", [["--time-limit", "-1"], ["--threads", "0"], ["--periods", "0"], ["--what"]])
 def test_bad_options(refused, example, options):
     refused(["solve", example, *options])

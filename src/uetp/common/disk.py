@@ -4,15 +4,19 @@ import os
 import secrets
 import stat
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from uetp.common.errors import MOST_FILE_BYTES, InputError, file_error, quoted
 
 PathLike = str | os.PathLike[str]
 STANDARD = Path("-")  # Standard input or output.
+ANYONE_WRITES = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+NAME_START = 50  # This many characters of a name, at up to four bytes each, leave room for more within 255 bytes.
 
 
 def checked_path(path: object, argument: str = "path") -> Path:
+    """A caller's path as a Path. The error for anything else names the `argument`."""
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"`{argument}` must name a file, not be {quoted(path)}")
     return Path(path)
@@ -27,17 +31,19 @@ def beside(path: Path, suffix: str) -> Path | None:
 
 
 def input_name(path: Path) -> str:
+    """What a message calls this input."""
     return "standard input" if path == STANDARD else str(path)
 
 
 def read_bytes(path: Path) -> bytes:
+    """The contents of a file, a pipe or standard input. One past the size limit is refused."""
     try:
         if path == STANDARD:
             return _standard_input()
         status = path.stat()
         if stat.S_ISREG(status.st_mode) and status.st_size <= MOST_FILE_BYTES:
             return path.read_bytes()
-        if status.st_size <= MOST_FILE_BYTES:  # A pipe or a device has no size to check beforehand.
+        if status.st_size <= MOST_FILE_BYTES:  # A pipe or a device has no size, so reading stops at the limit.
             with path.open("rb") as stream:
                 if len(data := stream.read(MOST_FILE_BYTES + 1)) <= MOST_FILE_BYTES:
                     return data
@@ -64,24 +70,32 @@ def check_writable(path: Path) -> None:
             raise file_error(path, None, "it is a folder: name a file")
         if not path.parent.is_dir():
             raise file_error(path, None, f"the folder {path.parent} does not exist: make it first")
-        if not _is_stream(path):
-            probe = _neighbour(path.resolve())
+        if not is_stream(path):
+            _check_replaceable(path)
+            probe = _temporary(path.resolve())
             probe.touch(exist_ok=False)
             probe.unlink()
     except OSError as error:
-        raise file_error(path, None, f"cannot write it ({error.strerror})") from None
+        raise _write_error(path, error) from None
 
 
 def write_atomically(path: Path, data: bytes) -> None:
+    """Replace a file by `data`, all at once or not at all. Standard output, a pipe or a device is simply written to."""
     if path == STANDARD:
         return _print(data)
     try:
-        if _is_stream(path):
+        if is_stream(path):
             path.write_bytes(data)
         else:
+            _check_replaceable(path)
             _replace(path.resolve(), data)
     except OSError as error:
-        raise file_error(path, None, f"cannot write it ({error.strerror})") from None
+        raise _write_error(path, error) from None
+
+
+def _write_error(path: Path, error: OSError) -> InputError:
+    advice = "close it if another program has it open, or " if isinstance(error, PermissionError) else ""
+    return file_error(path, None, f"cannot write it ({error.strerror}): {advice}name another file or folder")
 
 
 def _print(data: bytes) -> None:
@@ -93,17 +107,28 @@ def _print(data: bytes) -> None:
         sys.stdout.write(data.decode(errors="replace"))
 
 
-def _is_stream(path: Path) -> bool:
-    """A pipe or a device, which must be written to and not replaced."""
+def is_stream(path: Path) -> bool:
+    """Whether the path is a pipe or a device, which must be written to and not replaced."""
     return path.exists() and not path.is_file()
 
 
-def _neighbour(path: Path) -> Path:
-    return path.with_name(f".uetp-{secrets.token_hex(6)}.tmp")
+def _check_replaceable(path: Path) -> None:
+    """Raise an error if a file of this name exists and is read-only, another user's, or held by another program."""
+    with suppress(FileNotFoundError):
+        if not path.stat().st_mode & ANYONE_WRITES:  # A rename would replace the file all the same.
+            raise file_error(path, None, "it is read-only: allow writing to it, or name another file")
+        path.open("r+b").close()
+        if sys.platform == "win32":  # A program may let others write to a file, and still not let them replace it.
+            path.replace(path)
+
+
+def _temporary(path: Path) -> Path:
+    """A new name in the same folder. It holds the start of the old one, so that a forbidden character fails early."""
+    return path.with_name(f".uetp-{secrets.token_hex(6)}-{path.name[:NAME_START]}.tmp")
 
 
 def _replace(path: Path, data: bytes) -> None:
-    temporary = _neighbour(path)
+    temporary = _temporary(path)
     try:
         with temporary.open("xb") as stream:
             stream.write(data)
@@ -114,3 +139,10 @@ def _replace(path: Path, data: bytes) -> None:
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+    # The new name survives a power cut only once its folder is synced. Windows and some file systems cannot do that.
+    with suppress(OSError):
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

@@ -10,6 +10,8 @@ from typing import Any
 
 
 class Job:
+    """A function that runs once on a thread of its own. When it is `done`, it has left a `value` or an `error`."""
+
     def __init__(self, work: Callable[[], object]) -> None:
         self.done = False
         self.value: Any = None
@@ -18,14 +20,17 @@ class Job:
         self._thread = threading.Thread(target=self._run, args=(work,), name="uetp")
 
     def start(self) -> None:
+        """Begin the work, and return at once."""
         self._busy.acquire()
         self._thread.start()
 
     def ends_within(self, seconds: float) -> bool:
+        """Wait up to this long for the work to end, and return whether it has."""
         return self.done or self._busy.acquire(timeout=seconds)
 
     def join(self) -> None:
-        if self._thread.is_alive():  # It may have failed to start.
+        """Wait until the thread is gone."""
+        if self._thread.is_alive():  # The thread may have failed to start.
             self._thread.join()
 
     def _run(self, work: Callable[[], object]) -> None:

@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import asdict
 
 import uetp
-from uetp.cli.console import DONE, INTERRUPTED, answer, subproblem_table
+from uetp.cli.console import BAD_INPUT, DONE, INTERRUPTED, answer, subproblem_table
 from uetp.cli.files import check_outputs, read_instance
 from uetp.cli.live import live_display
 from uetp.cli.runs import ending, seconds_left, write_certificate
@@ -30,5 +30,6 @@ def execute(arguments: Namespace) -> int:
         summary = [f"lower bound {found.value} ({found.normalized_value:.4f} a student), {found.seconds:.1f} s"]
         summary += subproblem_table(("bound", "optimal by"), rows)
     answer(arguments, fields, summary)
-    write_certificate(arguments, found.certificate)
+    if not write_certificate(arguments, found.certificate):
+        return BAD_INPUT
     return INTERRUPTED if found.stop_reason == "interrupted" else DONE

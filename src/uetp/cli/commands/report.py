@@ -4,8 +4,8 @@ import time
 from argparse import Namespace
 
 import uetp
-from uetp.cli.console import DONE, INTERRUPTED
-from uetp.cli.files import check_outputs, list_files, read_instance
+from uetp.cli.console import BAD_INPUT, DONE, INTERRUPTED
+from uetp.cli.files import check_outputs, list_files, read_instance, save
 from uetp.cli.live import live_display
 from uetp.cli.runs import seconds_left
 
@@ -20,5 +20,7 @@ def execute(arguments: Namespace) -> int:
     with live_display(seconds, arguments.quiet) as show:
         bound = uetp.lower_bound(instance, seconds, arguments.threads, start=timetable, on_progress=show)
     options = {"title": arguments.input[0].stem, "name_students": arguments.name_students, "bound": bound}
-    list_files(arguments, uetp.write(output, instance, timetable, format="html", **options))
+    if save(output, lambda path: uetp.write(path, instance, timetable, format="html", **options)) != output:
+        return BAD_INPUT
+    list_files(arguments, [output])
     return INTERRUPTED if bound.stop_reason == "interrupted" else DONE

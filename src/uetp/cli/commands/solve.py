@@ -5,8 +5,8 @@ from argparse import Namespace
 from dataclasses import asdict
 
 import uetp
-from uetp.cli.console import DONE, INTERRUPTED, NEGATIVE, answer, subproblem_table
-from uetp.cli.files import check_outputs, read_instance
+from uetp.cli.console import BAD_INPUT, DONE, INTERRUPTED, NEGATIVE, answer, subproblem_table
+from uetp.cli.files import check_outputs, read_instance, save
 from uetp.cli.live import live_display
 from uetp.cli.runs import ending, seconds_left, write_certificate
 from uetp.cli.scheduler import connected
@@ -18,7 +18,7 @@ def execute(arguments: Namespace) -> int:
     check_outputs(arguments, output, arguments.certificate, arguments.checkpoint)
     instance = read_instance(arguments)
     if output:
-        uetp.write(output, instance, {}, dry_run=True)
+        uetp.write(output, instance, {}, by=arguments.by, dry_run=True)
     options = {
         name: getattr(arguments, name)
         for name in ("threads", "seed", "method", "iterations", "checkpoint", "best_effort")
@@ -30,18 +30,18 @@ def execute(arguments: Namespace) -> int:
         seconds = seconds_left(arguments, started)
         with live_display(seconds, arguments.quiet) as show:
             result = uetp.solve(instance, seconds, on_progress=show, executor=executor, **options)
-    saved = False
+    saved, title = None, arguments.input[0].stem
     try:
         if output and result.timetable is not None:
-            uetp.write(output, instance, result, by=arguments.by, title=arguments.input[0].stem)
-            saved = True
+            saved = save(output, lambda path: uetp.write(path, instance, result, by=arguments.by, title=title))
     finally:  # A timetable that was not saved is printed. As comments, the summary leaves it a timetable file.
         listed = result.timetable is not None and not saved and not arguments.json
         fields = vars(result) | {"subproblems": list(map(asdict, result.subproblems))}
         answer(arguments, fields, [f"# {line}" if listed else line for line in _summary(result)])
         if listed:
             uetp.write(STANDARD, instance, result)
-    write_certificate(arguments, result.certificate)
+    if not write_certificate(arguments, result.certificate) or (result.timetable is not None and saved != output):
+        return BAD_INPUT
     if result.stop_reason == "interrupted":
         return INTERRUPTED
     return DONE if result.status in ("optimal", "feasible") else NEGATIVE
