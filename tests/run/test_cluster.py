@@ -1,7 +1,9 @@
 import os
 import random
+import shutil
 import signal
 import socket
+import subprocess
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -93,6 +95,29 @@ def test_sta83_is_proved_on_dask_though_a_worker_is_killed(cli, data, monkeypatc
         fields = cli(*command, "--scheduler", local.scheduler_address).json
     assert (fields["status"], fields["cost"]) == ("optimal", 95947)
     assert sent.count(units.search_prefixes) > 20
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a key")
+def test_a_scheduler_with_tls(cli, refused, example, tmp_path):
+    distributed, settings = pytest.importorskip("distributed"), pytest.importorskip("dask.config")
+    key, certificate = str(tmp_path / "key.pem"), str(tmp_path / "certificate.pem")
+    request = ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=localhost"]
+    subprocess.run(["openssl", *request, "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    keys = {role: {"key": key, "cert": certificate} for role in ("client", "scheduler", "worker")}
+    tls = {"distributed.comm.tls": settings.get("distributed.comm.tls") | keys | {"ca-file": certificate}}
+    with settings.set(tls):
+        security = distributed.Security()
+    options = {"protocol": "tls", "host": "127.0.0.1", "dashboard_address": None, "processes": False}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, security=security, **options) as local:
+        command = ["solve", example, "--scheduler", local.scheduler_address]
+        with settings.set(tls):
+            assert cli(*command, "--json").json["cost"] == 4736
+        refused(command, "With TLS", "distributed.comm.tls")
+        with settings.set(tls), settings.set({"distributed.comm.tls.ca-file": str(tmp_path / "missing.pem")}):
+            refused(command, "With TLS")
+        with settings.set(tls), settings.set({"distributed.comm.require-encryption": True}):
+            refused([*command[:-1], local.scheduler_address.replace("tls:", "tcp:")], "With TLS")
 
 
 @pytest.mark.slow
