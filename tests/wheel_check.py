@@ -1,8 +1,14 @@
-"""Test an installed wheel: the compiled core, CBC and Kissat must each prove an optimum. It needs no pytest.
+"""Test an installed wheel: the compiled core at each width, CBC and a SAT solver must each prove an optimum.
 
-`solve` carries on when a child process fails, so only the name of the proof shows that the child ran.
+It needs no pytest. Given the path of the Toronto instance sta83, it proves that too. `solve` carries on when a child
+process fails, so only the name of the proof shows that the child ran.
 """
 
+import json
+import os
+import subprocess
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import uetp
@@ -13,18 +19,28 @@ from uetp.problem.incumbent import Incumbent
 
 SECONDS = 300  # Only so that a child that hangs fails the check.
 OPTIMUM = 28  # In four periods, three exams that share students are at best 1, 2 and 3 periods apart.
+WIDTHS = ("0", "128", "256", "512")
 
-college = uetp.solve(uetp.read(Path(__file__).parents[1] / "examples" / "college.in"), iterations=10**9)
-assert (college.status, college.cost) == ("optimal", 4736), college
+optima = {Path(__file__).parents[1] / "examples" / "college.in": 4736} | dict.fromkeys(map(Path, sys.argv[1:]), 95947)
+for width in WIDTHS:
+    for path, optimum in optima.items():
+        command = [sys.executable, "-m", "uetp", "solve", path, "--time-limit", "1200", "--json"]
+        done = subprocess.run(command, env=os.environ | {"UETP_VECTORS": width}, capture_output=True, text=True)
+        assert (done.returncode, done.stderr) == (0, ""), done  # A kernel that fails its self-check leaves a note.
+        fields = json.loads(done.stdout)
+        assert (fields["status"], fields["cost"]) == ("optimal", optimum), fields
+        print(f"{path.stem} was proved at {optimum}, with vectors of up to {width} bits.", flush=True)
 
 triangle = uetp.Instance.from_enrolments([(s, e) for s in range(3) for e in range(3) if s != e], 4)
-result = uetp.solve(triangle, SECONDS, method="mip")
-assert (result.cost, result.subproblems[0].proof) == (OPTIMUM, "mip"), result
+if find_spec("mip"):
+    result = uetp.solve(triangle, SECONDS, method="mip")
+    assert (result.cost, result.subproblems[0].proof) == (OPTIMUM, "mip"), result
+    print("CBC proved an optimum.")
 
-incumbent = Incumbent(triangle.enrolled)  # No option of `solve` asks for SAT.
-incumbent.offer(indices([0, 1, 2]))
-incumbent.raise_bound(OPTIMUM - 1, "student_bound")
-close_gap(incumbent, Budget(Clock(SECONDS)), threads=1)
-assert (incumbent.cost, incumbent.bound, incumbent.argument) == (OPTIMUM, OPTIMUM, "sat"), vars(incumbent)
-
-print("The core, CBC and Kissat each proved an optimum.")
+if find_spec("pysat"):
+    incumbent = Incumbent(triangle.enrolled)  # No option of `solve` asks for SAT.
+    incumbent.offer(indices([0, 1, 2]))
+    incumbent.raise_bound(OPTIMUM - 1, "student_bound")
+    close_gap(incumbent, Budget(Clock(SECONDS)), threads=1)
+    assert (incumbent.cost, incumbent.bound, incumbent.argument) == (OPTIMUM, OPTIMUM, "sat"), vars(incumbent)
+    print("A SAT solver proved an optimum.")

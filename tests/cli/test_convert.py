@@ -17,6 +17,13 @@ solver.readModel(sys.argv[1])
 solver.run()
 print(solver.modelStatusToString(solver.getModelStatus()), round(solver.getObjectiveValue()))
 """
+CBC = """
+import sys, mip
+model = mip.Model(solver_name="CBC")
+model.read(sys.argv[1])
+model.optimize()
+print("cost", model.objective_value)
+"""
 
 
 @pytest.fixture
@@ -51,6 +58,19 @@ def test_highs_finds_the_same_optimum(cli, toy_file, name, options, optimum):
     assert cli("convert", toy_file, "-o", model, *options).out == f"wrote {model}\n"
     assert sorted(os.listdir(model.parent)) == [name, "toy.in"]
     assert subprocess.check_output([sys.executable, "-c", HIGHS, model], text=True) == f"Optimal {optimum}\n"
+
+
+@pytest.mark.parametrize("name", ["a.lp", "a.mps"])
+def test_cbc_reads_the_model_too(cli, toy_file, name):
+    pytest.importorskip("mip")
+    cli("convert", toy_file, "-o", toy_file.with_name(name))
+    assert "cost 4012.0" in subprocess.check_output([sys.executable, "-c", CBC, name], cwd=toy_file.parent, text=True)
+
+
+@pytest.mark.parametrize("name", ["a.lp", "a.mps"])
+def test_a_model_with_an_empty_row(tmp_path, name):
+    uetp.write(tmp_path / name, uetp.Instance.from_enrolments([("ann", "A"), ("bob", "B")], periods=1))
+    assert subprocess.check_output([sys.executable, "-c", HIGHS, tmp_path / name], text=True) == "Optimal 0\n"
 
 
 def test_refusals(cli, refused, toy_file):

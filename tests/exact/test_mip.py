@@ -14,9 +14,9 @@ from uetp.exact.mip.cbc import Cbc
 from uetp.exact.mip.linear import Linear
 from uetp.exact.mip.paper import PaperModel
 from uetp.exact.mip.prove import MODELS, Prover, build
-from uetp.exact.mip.student import least_penalty
 from uetp.exact.mip.symmetry import Symmetry
-from uetp.problem.arrays import indices
+from uetp.problem import Problem
+from uetp.problem.arrays import Rows, indices
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.student_bound import least_penalties
 from uetp.reduce.reduction import reduce
@@ -115,7 +115,12 @@ def test_a_warm_start_is_taken_and_proves_nothing(children, model):
 @pytest.mark.parametrize(("periods", "exams"), [(4, 4), (7, 3), (9, 4), (13, 3), (12, 5)])
 def test_the_single_student_ip_agrees_with_the_dynamic_programme(children, periods, exams):
     expected = least_penalties(uetp.Instance.from_enrolments([], periods).enrolled, exams)[exams]
-    assert least_penalty(usual_penalty(periods), exams, children[0], counted(1e4)) == expected
+    # The paper's integer programme (section 5.3) is its model of a problem with one student.
+    penalty, allowed = usual_penalty(periods), np.ones((exams, periods), np.bool_)
+    problem = Problem(Rows.from_lists([range(exams)]), np.ones(1, np.int64), penalty, allowed)
+    linear = build(PaperModel, problem, Symmetry.of(problem)).linear
+    verdict = children[0].solve(linear, int(penalty.sum()) + 1, counted(1e4))
+    assert (verdict.proved, problem.score(verdict.timetable)[0]) == (True, expected)
 
 
 @pytest.mark.parametrize("method", MODELS)

@@ -8,8 +8,8 @@ from typing import TypeVar
 from uetp._core.check.watch import Stopped, Watch
 from uetp.checker.fields import Rejected
 
-MEMORY = 512 * 2**20
-MOST_WORKERS = 32  # Each has tables of its own, which would be too small with more.
+MEMORY = 512 * 2**20  # The bytes that one argument may take, so that no certificate can exhaust a laptop.
+MOST_WORKERS = 32  # The workers divide that memory, and with more of them each one's tables would be too small.
 
 Search = Callable[[], None]
 """The slow part of a check, which waits until all that is cheap has been confirmed. It raises `Rejected`."""
@@ -17,7 +17,7 @@ Task = TypeVar("Task")
 
 
 def afford(size: float) -> None:
-    """Give an argument up before it takes this many bytes, if they are more than the cap."""
+    """Raise MemoryError, which leaves the argument unchecked, if this many bytes are more than the cap."""
     if size > MEMORY:
         raise MemoryError
 
@@ -42,4 +42,5 @@ def share_out(tasks: Iterator[Task], work: Callable[[Iterator[Task], int], None]
         futures = [pool.submit(worker) for _ in range(workers)]
     errors = [error for future in futures if (error := future.exception())]
     if errors:
+        # A rejection matters most. A worker that was merely stopped, perhaps by that rejection, matters least.
         raise min(errors, key=lambda error: (not isinstance(error, Rejected), isinstance(error, Stopped)))

@@ -1,4 +1,4 @@
-"""Check that no timetable is below a cutoff, with the checker's own formula and CaDiCaL. The solver uses Kissat.
+"""Check that no timetable is below a cutoff, with the checker's own formula and CaDiCaL, the prover's last choice.
 
 Any timetable below the cutoff, or an equal mirror image, satisfies the formula. So an unsatisfiable one shows that
 there is none. The solver's formula rests on the same reasoning, so that is first tried on timetables of known cost.
@@ -7,13 +7,16 @@ there is none. The solver's formula rests on the same reasoning, so that is firs
 import io
 import random
 import sys
+import warnings
 from collections.abc import Sequence
+from functools import partial
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from uetp._core.check.watch import Watch
-from uetp.checker.effort import afford
+from uetp.checker.effort import Search, afford
 from uetp.checker.fields import require
 from uetp.checker.formula import Formula
 from uetp.checker.infeasibility import any_timetable
@@ -21,8 +24,8 @@ from uetp.checker.part import Edges, Part
 
 CONFLICTS_A_CALL = 2000  # CaDiCaL can be stopped only between calls.
 AUDIT_MARGIN = 3  # The audit's cutoff is this far above the cost of the best timetable at hand.
-AUDIT_TIMETABLES = 60
-AUDIT_STEPS = 100
+AUDIT_TIMETABLES = 60  # The audit walks to this many timetables, which takes a small part of a check's time.
+AUDIT_STEPS = 100  # The moves that each walk tries.
 
 
 def dimacs(part: Part, cutoff: int) -> bytes:
@@ -42,8 +45,19 @@ def _formula(part: Part, cutoff: int, watch: Watch) -> Formula:
     return formula
 
 
+def read_sat(part: Part, cutoff: int, watch: Watch) -> Search | None:
+    """The search that checks a SAT argument; None where PySAT, which has no wheel for Windows on ARM, is missing."""
+    if find_spec("pysat"):
+        return partial(check_sat, part, cutoff, watch)
+    warnings.warn("a SAT argument was not checked: the package 'python-sat' is not installed", stacklevel=1)
+    return None
+
+
 def check_sat(part: Part, cutoff: int, watch: Watch) -> None:
-    """Call it on a thread of its own: on the main thread, PySAT takes over Ctrl-C."""
+    """Reject the argument unless no timetable is below the cutoff.
+
+    Call this on a thread of its own: on the main thread, PySAT takes over Ctrl-C.
+    """
     from pysat.solvers import Cadical195
 
     formula, peak = _formula(part, cutoff, watch), _peak_memory()
@@ -66,27 +80,33 @@ def _is_satisfiable(solver: Any, assumptions: Sequence[int], watch: Watch, peak:
 
 
 def _peak_memory() -> int:
-    """Of the process, in bytes: the only sign of how much CaDiCaL has learnt. Windows does not say."""
+    """The most bytes that this process has held, which is the only sign of how much CaDiCaL has learnt."""
     if sys.platform == "win32":
-        return 0
+        import ctypes
+
+        # PROCESS_MEMORY_COUNTERS is nine words of 64 bits, and the second is the peak. Handle -1 is this process.
+        counters = (ctypes.c_uint64 * 9)()
+        ctypes.WinDLL("kernel32").K32GetProcessMemoryInfo(ctypes.c_void_p(-1), counters, ctypes.sizeof(counters))
+        return int(counters[1])
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _audit(formula: Formula, start: list[int], solver: Any, peak: int) -> None:
-    """Each timetable, or its equal image, must extend to a satisfying assignment exactly if it is below the cutoff.
+    """Test the formula: a timetable, or its mirror image, must satisfy it exactly if it costs less than the cutoff.
 
-    None does under a cutoff that holds, so the formula is written for one that good timetables are below.
+    No timetable is below the certificate's cutoff, so the test uses a higher one, which good timetables are below.
     """
     part, watch = formula.part, formula.watch
-    penalty = np.triu(np.tril(part.penalty, formula.width), -formula.width).tolist()  # What the formula prices.
+    # The formula prices only the pairs of periods that fit in its window.
+    penalty = np.triu(np.tril(part.penalty, formula.width), -formula.width).tolist()
     timetables = _walk(part, start, penalty, watch)
     costs = [_cost(part.edges, periods, penalty) for periods in timetables]
     cutoff = min(min(costs) + AUDIT_MARGIN, formula.highest)
     formula.write(cutoff, solver.add_clause)
     for periods, cost in zip(timetables, costs, strict=True):
-        images = [periods, [part.periods - 1 - period for period in periods]][: 1 + part.mirrored]
+        images = [periods, [part.periods - 1 - period for period in periods]] if part.mirrored else [periods]
         placed = ([held[period] for held, period in zip(formula.held, image, strict=False)] for image in images)
         agrees = any(_is_satisfiable(solver, each, watch, peak) for each in placed) == (cost < cutoff)
         require(agrees, f"a bug in uetp: the checker's formula misprices a timetable that costs {cost}")
@@ -116,6 +136,7 @@ def _walk(part: Part, start: list[int], penalty: list[list[int]], watch: Watch) 
                 change = _cost(edges, after, penalty) - _cost(edges, periods, penalty)
                 if above + change <= AUDIT_MARGIN:
                     periods, above = after, max(0, above + change)
-                    start = start if above else periods
+                    if not above:
+                        start = periods
         timetables.append(tuple(periods))
     return list(dict.fromkeys(timetables))

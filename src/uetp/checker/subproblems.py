@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 from uetp._core.check.watch import Watch
@@ -14,7 +13,7 @@ from uetp.checker.instance import CheckerInstance
 from uetp.checker.least import least
 from uetp.checker.packing import read_packing
 from uetp.checker.part import CEILING, Part
-from uetp.checker.sat import check_sat
+from uetp.checker.sat import read_sat
 from uetp.common.errors import quoted
 
 PACKINGS = ("clique_packing", "student_groups", "lifted")  # The arguments that share out the edges' weights.
@@ -79,7 +78,7 @@ class Subproblem:
             return read_enumeration(self.part, self.argument, self.cutoff, watch)
         if self.kind == "branching":
             return read_branching(self.part, self.argument, self.cutoff, watch)
-        return partial(check_sat, self.part, self.cutoff, watch) if self.kind == "sat" else None
+        return read_sat(self.part, self.cutoff, watch) if self.kind == "sat" else None
 
     def _needs(self, bound: int) -> None:
         require(bound >= self.claimed, f"it claims a bound of {self.claimed}, but its argument gives {bound}")

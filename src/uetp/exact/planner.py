@@ -13,14 +13,14 @@ from uetp.problem.arrays import Mask
 from uetp.problem.budget import Budget
 from uetp.problem.incumbent import Incumbent
 
-MOST_EXAMS = 400  # Far past any size that has been finished; planning takes exams squared.
-CLOSER_LOOK = 8
+MOST_EXAMS = 400  # No tree near this size has been finished, and planning takes time in the square of the exams.
+CLOSER_LOOK = 8  # A tree that looks best is estimated again, from a sample this many times as large.
 PATIENCE = 3  # Planning stops once the best tree would take less than this many times as long as it has.
-QUICK_SECONDS = 0.1  # Or less than this: the automata of one more split can take a second.
+QUICK_SECONDS = 0.1  # It also stops at a tree as quick as this, since the next split's automata can take a second.
 
 
 class Planner:
-    """It goes on where it stopped when it gets more time."""
+    """The search for a subproblem's smallest tree. Given more time, it goes on where it stopped."""
 
     def __init__(self, incumbent: Incumbent, threads: int, rng: np.random.Generator) -> None:
         self.incumbent = incumbent
@@ -34,7 +34,7 @@ class Planner:
             self.best.resume(work)
         self.cutoff = incumbent.cost
         self.spent = 0.0
-        """On looking for a better tree than the first, whose time goes mostly on automata that all trees share."""
+        """The seconds spent on all trees but the first, whose time goes mostly on automata that all trees share."""
 
     def plan(self, budget: Budget) -> Tree | None:
         """The tree that looks smallest so far. The incumbent needs a timetable, whose cost is the cutoff."""
@@ -51,12 +51,14 @@ class Planner:
                 self.waiting.append(core)
             elif self.best is None or tree.seconds < self.best.seconds:
                 # The smallest of many estimates is often a lucky one, so it has to stand a second look.
-                tree.estimate(self.incumbent, budget, self.rng, CLOSER_LOOK)
+                tree.estimate(self.incumbent, budget, self.rng, enlargement=CLOSER_LOOK)
                 self.best = min(self.best or tree, tree, key=lambda each: each.seconds)
-            self.spent += 0 if is_first else budget.spent - started
+            if not is_first:
+                self.spent += budget.spent - started
         return self.best
 
     def _sampled(self, core: Mask, budget: Budget) -> Tree | None:
+        """A core's tree with an estimate of its time; None if the budget does not reach that far."""
         colourer = Colourer(self.incumbent.problem)
         colourings = colourer.colourings(core, MOST_COLOURINGS, budget.part(budget.left / 4).limit())
         budget.charge(colourer.steps)

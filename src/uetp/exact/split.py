@@ -15,11 +15,11 @@ from uetp.problem.interchangeable import adjacent_twins
 from uetp.problem.student_bound import futures, window_prices
 
 WIDEST_WINDOW = 6  # An automaton grows with 2 ** width, and has to stay in the cache.
-STATES_SCALE = 5_000_000  # Over periods squared, the most states a period. Long trees seldom finish anyway.
-STEPS_PER_STATE = 6
+STATES_SCALE = 5_000_000  # Divided by periods squared, the most states in a period. Long trees seldom finish anyway.
+STEPS_PER_STATE = 6  # What a run that counts steps pays for building one state.
 LARGEST_16_BIT = 2**15 - 1
 
-Kind = tuple[int, int]
+Kind = tuple[int, int]  # A student's numbers of core and of deferred exams, which decide their automaton.
 
 
 @dataclass(frozen=True)
@@ -29,19 +29,25 @@ class Split:
     problem: Problem
     core: Mask
     twin_set: Indices
+    """For each exam, the number of its set of twins, or -1."""
     deferred: Rows
     """The connected pieces of the deferred exams, each in the order in which it is placed."""
     rank: Indices
+    """For each exam, its position among the deferred exams, or -1."""
     twin_before: Indices
+    """For each such position, that of the previous exam in the same set of twins, or -1."""
     root: int
+    """The bound before any period is decided."""
     scale: int
+    """The factor that turns a rounded weight times a rounded increment back into a cost."""
     weights: Totals
+    """Each student's weight, rounded down."""
     first_state: Indices
-    """For each student."""
+    """The state in which each student's automaton starts."""
     forced_state: Indices
-    """The same, for when their deferred exams need every period that is open to them."""
+    """The state in which it starts if the student's deferred exams need every period that is open to them."""
     outlooks: Indices
-    """The states of all automata."""
+    """The states of all the automata, in one table."""
 
 
 class Splitter:
@@ -54,10 +60,10 @@ class Splitter:
         self.twin_set = np.full(problem.exams, -1, np.int32)
         for number, twins in enumerate(adjacent_twins(problem)):
             self.twin_set[twins] = number
-        # Weights and rises are rounded down to 16 bits. The weights add up to 16 bits too, so that
-        # merged students fit, and the sum of weight * rise fits in 32.
+        # Weights and increments are rounded down to 16 bits. The weights add up to 16 bits too, so that
+        # merged students fit, and the sum of weight * increment fits in 32.
         self.weight_scale = int(problem.weights.sum()) // LARGEST_16_BIT + 1
-        self.rise_scale = int(self.prices.max()) * 8 // LARGEST_16_BIT + 1
+        self.increment_scale = int(self.prices.max()) * 8 // LARGEST_16_BIT + 1
         self._first_state: dict[Kind, int] = {}
         self._tables: list[Indices] = []
 
@@ -69,11 +75,12 @@ class Splitter:
 
     def _automaton(self, kind: Kind) -> Indices:
         most_states = max(1024, STATES_SCALE // self.problem.periods**2)
-        targets, rises = build_automaton(self.prices, self.futures, *kind, most_states)
-        highest = min(LARGEST_16_BIT, 2**61 // (self.weight_scale * self.rise_scale) >> 15)
-        return outlooks(targets, np.minimum(rises // self.rise_scale, highest))
+        targets, increments = build_automaton(self.prices, self.futures, *kind, most_states)
+        highest = min(LARGEST_16_BIT, 2**61 // (self.weight_scale * self.increment_scale) >> 15)
+        return outlooks(targets, np.minimum(increments // self.increment_scale, highest))
 
     def _keep(self, kind: Kind, table: Indices) -> None:
+        """Append an automaton to the shared table, moving its transitions to their new rows."""
         base = sum(map(len, self._tables))
         table[:, :3] += base
         self._first_state[kind] = base + 1
@@ -92,11 +99,12 @@ class Splitter:
         return not missing
 
     def split(self, core: Mask) -> Split:
+        """The split with this core. Any automaton that `prepare` has not built is built now."""
         problem, kinds = self.problem, self.kinds(core)
         forced = [(sum(kind), 0) for kind in kinds]
         for kind in sorted({*kinds, *forced} - self._first_state.keys()):
             self._keep(kind, self._automaton(kind))
-        if self._tables[1:]:
+        if len(self._tables) > 1:
             self._tables = [np.concatenate(self._tables)]
         return Split(
             problem,
@@ -104,7 +112,7 @@ class Splitter:
             self.twin_set,
             *self._deferred(core),
             root=int(self.futures[0, problem.students.lengths, 0] @ problem.weights),
-            scale=self.weight_scale * self.rise_scale,
+            scale=self.weight_scale * self.increment_scale,
             weights=problem.weights // self.weight_scale,
             first_state=indices([self._first_state[kind] for kind in kinds]),
             forced_state=indices([self._first_state[kind] for kind in forced]),
@@ -121,6 +129,7 @@ class Splitter:
         return len(set(np.where(self.twin_set[exams] < 0, -1 - exams, self.twin_set[exams]).tolist()))
 
     def _deferred(self, core: Mask) -> tuple[Rows, Indices, Indices]:
+        """The fields `deferred`, `rank` and `twin_before` of a split."""
         problem, pieces = self.problem, self.pieces(core)
         deferred = Rows.from_lists(
             [sorted(piece.tolist(), key=lambda exam: -problem.weighted_degrees[exam]) for piece in pieces]

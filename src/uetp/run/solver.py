@@ -11,6 +11,7 @@ from uetp import __version__
 from uetp.common.choices import METHODS
 from uetp.common.errors import InputError, quoted
 from uetp.common.log import LOG, phase
+from uetp.exact.mip.cbc import check_installed
 from uetp.exact.mip.prove import MODELS, check_size
 from uetp.model.assignment import Assignment, Timetable
 from uetp.model.data import Instance, Label, normalized
@@ -82,6 +83,8 @@ def run_solver(
     """Take a run through its phases. The arguments are those of `solve`."""
     if method not in METHODS:
         raise InputError(f"unknown method {quoted(method)}: choose from {', '.join(METHODS)}")
+    if method in MODELS:
+        check_installed()
     if executor is not None and run.clock.counted:
         raise InputError("a count of iterations repeats only on one machine: use a time limit with a cluster")
     cluster = None if executor is None else Cluster(executor, run.asked_threads)

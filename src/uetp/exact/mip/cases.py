@@ -27,7 +27,7 @@ def universal_exams(problem: Problem, twins: list[list[int]]) -> list[int]:
 
 
 def list_cases(problem: Problem, exams: list[int], mirror: bool) -> Indices:
-    """[case][exam]: the periods of `exams`."""
+    """Each way to put `exams` in allowed periods, as [case][exam]. With `mirror`, mirror images are left out."""
     last = problem.periods - 1
     cases = [
         case
@@ -40,8 +40,8 @@ def list_cases(problem: Problem, exams: list[int], mirror: bool) -> Indices:
 def case_bounds(problem: Problem, exams: list[int], cases: Indices) -> Totals:
     """The student bound of each case."""
     kinds: dict[tuple[bool, ...], Counter[int]] = {}
-    for own, weight in zip(problem.students, problem.weights.tolist(), strict=True):
-        kinds.setdefault(tuple(exam in own for exam in exams), Counter())[len(own)] += weight
+    for student, weight in zip(problem.students, problem.weights.tolist(), strict=True):
+        kinds.setdefault(tuple(exam in student for exam in exams), Counter())[len(student)] += weight
     bounds = np.zeros(len(cases), np.int64)
     for sits, sizes in kinds.items():
         mask = np.array(sits)

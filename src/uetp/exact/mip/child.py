@@ -1,7 +1,7 @@
 """The process in which CBC runs. It is started as a script, and imports nothing from uetp.
 
 It reads a pickled request from standard input and writes a pickled answer, again and again. A request
-with "variables" and "rows" sets the model; later ones solve it or write it.
+with "variables" and "rows" sets the model, which later requests without them solve again.
 """
 
 import contextlib
@@ -18,9 +18,10 @@ Request = dict[str, Any]
 
 
 def build(variables: list[Any], rows: list[Any], pins: list[tuple[int, int]]) -> Any:
+    """The python-mip model of a `Linear`'s variables and rows, with each pinned variable fixed to its value."""
     import mip
 
-    model = mip.Model(solver_name="CBC")  # Unnamed, it would take Gurobi where that is installed.
+    model = mip.Model(solver_name="CBC")  # Without a name, python-mip takes Gurobi where that is installed.
     model.verbose = 0
     columns = [
         model.add_var(name, ub=upper, obj=cost, var_type=mip.INTEGER if integer else mip.CONTINUOUS)
@@ -39,7 +40,7 @@ def solve(model: Any, request: Request, received: float) -> tuple[bool, list[flo
 
     model.threads = 1
     model.max_mip_gap = 0  # The default calls a solution within 0.01% optimal.
-    model.integer_tol = 1e-9
+    model.integer_tol = 1e-9  # With the default, a nearly whole variable could hide a difference in cost.
     if request["start"]:
         model.start = [(model.vars[variable], value) for variable, value in request["start"]]
     else:
@@ -55,15 +56,8 @@ def solve(model: Any, request: Request, received: float) -> tuple[bool, list[flo
     return proved, [variable.x for variable in model.vars] if found else None
 
 
-def write(model: Any, request: Request) -> bool:
-    """python-mip takes the format from anywhere in the path, so the folder stays out of it."""
-    with contextlib.chdir(request["folder"]):
-        model.write(request["path"])
-    return True
-
-
 def listen(requests: queue.Queue[Request], stream: BinaryIO) -> None:
-    """End the process as soon as the parent's pipe closes, even in the middle of a solve."""
+    """Queue the parent's requests, and end the process as soon as its pipe closes, even in the middle of a solve."""
     with contextlib.suppress(Exception):
         while True:
             requests.put(pickle.load(stream))
@@ -71,6 +65,7 @@ def listen(requests: queue.Queue[Request], stream: BinaryIO) -> None:
 
 
 def main() -> None:
+    """Answer requests until the parent goes."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints whatever `verbose` says.
     # On Windows, loading a DLL can wait for a thread that reads standard input. `import mip` alone does not load CBC.
@@ -82,8 +77,8 @@ def main() -> None:
         request = requests.get()
         received = time.monotonic()
         state |= request
-        model = build(state["variables"], state["rows"], request.get("pins", []))  # CBC's models do not reset.
-        pickle.dump(write(model, request) if "path" in request else solve(model, request, received), answers)
+        model = build(state["variables"], state["rows"], request["pins"])  # A solved model cannot be used again.
+        pickle.dump(solve(model, request, received), answers)
         answers.flush()
 
 

@@ -8,6 +8,8 @@ from uetp.problem.arrays import Indices
 
 
 class Model(ABC):
+    """A formulation of a problem. A subclass fills `linear` as it is made."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.linear = Linear()

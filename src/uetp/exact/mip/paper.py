@@ -15,6 +15,8 @@ from uetp.problem.arrays import Indices
 
 
 class PaperModel(Model):
+    """The model of `--method mip-paper`."""
+
     def __init__(self, problem: Problem) -> None:
         if not np.array_equal(problem.penalty[1:, 1:], problem.penalty[:-1, :-1]):
             raise InputError("the paper's model needs penalties that depend on distance alone: use the other one")
@@ -32,12 +34,15 @@ class PaperModel(Model):
 
     @staticmethod
     def nonzeros(problem: Problem) -> int:
+        """An edge takes about ten coefficients for each distance."""
         return len(problem.graph.items) // 2 * 10 * (problem.bandwidth + 1)
 
     def pin(self, exam: int, period: int) -> tuple[int, int]:
+        """An exam's period is the variable with the exam's number."""
         return exam, period
 
     def start(self, timetable: Indices) -> list[tuple[int, int]]:
+        """The periods, with each edge's distance and indicator, and each restricted exam's choice."""
         periods = timetable.tolist()
         chosen = [self.choice[key] for key in enumerate(periods) if key in self.choice]
         for first, second, _ in self.problem.edges():
@@ -48,6 +53,7 @@ class PaperModel(Model):
         return [*super().start(timetable), *ones(chosen)]
 
     def _restrict(self, exam: int) -> None:
+        """Keep an exam to its allowed periods, with a binary for each."""
         periods = np.flatnonzero(self.problem.allowed[exam]).tolist()
         chosen = [self.linear.variable(f"x_{exam}_{period}") for period in periods]
         self.choice |= {(exam, period): variable for period, variable in zip(periods, chosen, strict=True)}
@@ -55,11 +61,12 @@ class PaperModel(Model):
         self.linear.row([(exam, -1), *zip(chosen, periods, strict=True)], "=", 0)
 
     def _separate(self, first: int, second: int, weight: int) -> None:
+        """Keep an edge's two exams in different periods, and charge for the distance between them."""
         linear, far, last = self.linear, self.far, self.problem.periods - 1
         signed = {
             distance: linear.variable(f"{'after' if distance > 0 else 'before'}{abs(distance)}_{first}_{second}")
             for distance in range(-far, far + 1)
-            if distance  # Equation 4: zero is not on offer.
+            if distance  # Equation 4: the distance cannot be zero.
         }
         self.signed |= {(first, second, distance): variable for distance, variable in signed.items()}
         linear.row(ones(signed.values()), "=", 1)

@@ -15,6 +15,8 @@ from uetp.problem.student_bound import least_penalties
 
 
 class StrongModel(Model):
+    """The model of `--method mip`."""
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         linear, periods = self.linear, range(problem.periods)
@@ -40,18 +42,22 @@ class StrongModel(Model):
 
     @staticmethod
     def nonzeros(problem: Problem) -> int:
+        """The coefficients of the edges' rows, plus those of the exams' and the students' rows."""
         edges, sizes = len(problem.graph.items) // 2, problem.students.lengths
         priced = edges * (int(np.count_nonzero(problem.penalty)) + 2 * problem.periods)
         return priced + (problem.exams + int(sizes.sum())) * problem.periods + int(sizes @ sizes)
 
     def pin(self, exam: int, period: int) -> tuple[int, int]:
+        """The binary of the exam and the period is 1."""
         return self.sits[exam][period], 1
 
     def _price(self, first: int, second: int, weight: int) -> int:
+        """Add the variable for what an edge pays, and the rows that hold it up. Return its number."""
         paid = self.linear.variable(f"c_{first}_{second}", int(self.problem.penalty.max()), weight, integer=False)
         for period, near in enumerate(self.near):
             if near and self.problem.allowed[first, period]:
-                # With `first` here, paid >= the penalty to where `second` is. Otherwise the row is slack.
+                # If `first` is in this period, `paid` is at least the penalty to the period of `second`.
+                # Otherwise the row always holds.
                 worst = max(penalty for _, penalty in near)
                 terms = [(self.sits[second][other], penalty) for other, penalty in near]
                 self.linear.row([*terms, (self.sits[first][period], worst), (paid, -1)], "<", worst)

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from uetp.exact.mip.linear import Linear, negated
+from uetp.exact.mip.linear import Linear
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices
 from uetp.problem.interchangeable import adjacent_twins
@@ -19,13 +19,17 @@ from uetp.problem.interchangeable import adjacent_twins
 
 @dataclass(frozen=True)
 class Symmetry:
+    """The symmetries of a problem that its model breaks."""
+
     periods: int
     ordered: list[list[int]]
+    """The sets of twins. Within each, the periods must rise."""
     anchor: list[int]
-    """Empty if the mirror is not broken."""
+    """The exams whose periods rule out the mirror image; empty if that is left in."""
 
     @classmethod
     def of(cls, problem: Problem, twins: bool = True, mirror: bool = True) -> "Symmetry":
+        """Find the symmetries. `twins` and `mirror` say which to break, for measuring what each is worth."""
         ordered = adjacent_twins(problem) if twins else []
         if not (mirror and problem.mirror_symmetric and problem.exams):
             return cls(problem.periods, ordered, [])
@@ -33,9 +37,11 @@ class Symmetry:
         return cls(problem.periods, ordered, next((exams for exams in ordered if heaviest in exams), [heaviest]))
 
     def add_rows(self, linear: Linear) -> None:
+        """Add the rows that break the symmetries to a model."""
         for exams in self.ordered:
             for earlier, later in pairwise(exams):
-                linear.row([*linear.periods[later], *negated(linear.periods[earlier])], ">", 1)
+                minus_earlier = [(variable, -factor) for variable, factor in linear.periods[earlier]]
+                linear.row(linear.periods[later] + minus_earlier, ">", 1)
         if self.anchor:
             linear.row(linear.periods[self.anchor[0]] + linear.periods[self.anchor[-1]], "<", self.periods - 1)
 

@@ -11,6 +11,11 @@ TRUE, FALSE = 1, -1
 
 
 class Clauses:
+    """A formula in conjunctive normal form. Variable 1 is always true, so TRUE and FALSE are literals too.
+
+    Numbers are unary: an array of literals, of which the i-th says that the number is at least i.
+    """
+
     def __init__(self) -> None:
         self.variables = 1
         self.blocks: list[Totals] = []
@@ -21,16 +26,20 @@ class Clauses:
             yield from block.tolist()
 
     def new(self, *shape: int) -> Totals:
+        """An array of this shape, full of new variables."""
         first, self.variables = self.variables + 1, self.variables + int(np.prod(shape))
         return np.arange(first, self.variables + 1, dtype=np.int64).reshape(shape)
 
     def add(self, *literals: ArrayLike) -> None:
-        """A clause for each place of the arrays, once they are broadcast together."""
+        """Add a clause for each position in the arrays of literals, once they are broadcast together."""
         block = np.stack(np.broadcast_arrays(*literals), axis=-1).reshape(-1, len(literals))
         self.blocks.append(block[(block != TRUE).all(axis=1)])
 
     def count(self, literals: Totals, total: int) -> Totals:
-        """Make exactly `total` true. Returns [n][i]: of the first n literals, at least i are; i up to total + 1."""
+        """Make exactly `total` of the literals true, with a sequential counter.
+
+        In the result, [n][i] says that at least i of the first n literals are true, for i up to total + 1.
+        """
         seen, least = np.ogrid[: len(literals) + 1, -1 : total + 2]
         reached = self.new(len(literals) + 1, total + 3)
         reached[(least <= 0) | (total - least >= len(literals) - seen)] = TRUE
@@ -43,13 +52,13 @@ class Clauses:
         return reached[:, 1:]
 
     def number(self, most: int) -> Totals:
-        """[i]: a new number from 0 to `most` is at least i, for i up to most + 1."""
+        """A new number from 0 to `most`. It starts with TRUE, and ends with FALSE for "at least most + 1"."""
         number = np.array([TRUE, *self.new(most), FALSE])
         self.add(-number[1:], number[:-1])
         return number
 
     def sum(self, one: Totals, other: Totals) -> Totals:
-        """A number that is at least the sum of two with the same `most`, and has it too."""
+        """A new number that is at least the sum of two others. All three have the same `most`."""
         total, values = self.number(len(one) - 2), np.arange(len(one))
         first, second = np.nonzero(values[:, None] + values < len(one))
         self.add(-one[first], -other[second], total[first + second])
