@@ -7,8 +7,9 @@ PYTEST := OMP_WAIT_POLICY=passive $(BIN)/python -m pytest --numprocesses 2 --dis
 SANITIZED := build/sanitized
 SANITIZERS := -fsanitize=address,undefined
 OLDEST ?= build/oldest
+CROSS ?= build/cross
 
-.PHONY: example test test-slow test-all test-oldest lint sanitize bench dist clean
+.PHONY: example test test-slow test-all test-oldest test-windows test-arm resolve lint sanitize bench dist clean
 
 example: $(VENV)/.built
 	$(BIN)/python -m uetp solve examples/college.in
@@ -31,6 +32,13 @@ test-oldest:
 	$(OLDEST)/venv/bin/python -m pip install --quiet --requirement $(OLDEST)/pins.txt
 	$(OLDEST)/venv/bin/python -m pip install --quiet --no-build-isolation --constraint $(OLDEST)/pins.txt '$(OLDEST)/tree[test]'
 	$(subst $(BIN)/,$(OLDEST)/venv/bin/,$(PYTEST)) $(ARGS)
+
+# Cross builds, run by Wine and by QEMU. They are slow, and need root on Debian for the packages.
+test-windows test-arm: test-%:
+	tools/cross-test $* $(CROSS) $(ARGS)
+
+resolve:
+	tools/resolve $(CROSS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -1,9 +1,11 @@
 """Compile the Cython core, with OpenMP where the compiler has it."""
 
 import os
+import platform
 import shlex
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -73,6 +75,14 @@ def extension_of(source):
     )
 
 
+def dependencies():
+    """What pip installs with uetp. CBC has no wheel for musl, and requiring it there would stop the install."""
+    groups = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["dependency-groups"]
+    if sys.platform == "linux" and platform.libc_ver()[0] != "glibc":
+        return groups["runtime"]
+    return groups["runtime"] + groups["cbc"]
+
+
 if __name__ == "__main__":  # The processes that cythonize starts may import this file again.
     modules = cythonize(
         [Extension(SHARED, []), *map(extension_of, sorted(CORE.rglob("*.pyx")))],
@@ -82,4 +92,4 @@ if __name__ == "__main__":  # The processes that cythonize starts may import thi
         build_dir="build",
         nthreads=min(os.cpu_count() or 1, MOST_PROCESSES),
     )
-    setup(ext_modules=modules, cmdclass={"build_ext": BuildCore})
+    setup(ext_modules=modules, install_requires=dependencies(), cmdclass={"build_ext": BuildCore})
