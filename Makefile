@@ -2,14 +2,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-CORE := $(wildcard $(foreach folder,_core _core/*,$(addprefix src/uetp/$(folder)/*.,pyx pxd h)))
+CORE := $(wildcard $(foreach folder,_core _core/*,$(addprefix src/uetp/$(folder)/*.,pyx pxd c h)))
 PYTEST := OMP_WAIT_POLICY=passive $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 SANITIZED := build/sanitized
 SANITIZERS := -fsanitize=address,undefined
+COMPILERS ?= build/compilers
 OLDEST ?= build/oldest
 CROSS ?= build/cross
 
-.PHONY: example test test-slow test-all test-oldest test-windows test-arm resolve lint sanitize bench dist clean
+.PHONY: example test test-slow test-all test-compilers test-oldest test-windows test-arm resolve lint sanitize bench dist clean
 
 example: $(VENV)/.built
 	$(BIN)/python -m uetp solve examples/college.in
@@ -22,6 +23,10 @@ test-slow: $(VENV)/.tools
 
 test-all: $(VENV)/.tools
 	$(PYTEST) $(ARGS)
+
+# Separate builds with GCC 10, GCC 11.2 and clang, each tested at every width of vector.
+test-compilers: $(VENV)/.tools
+	tests/core/compilers.sh $(BIN)/python $(COMPILERS)
 
 # A separate venv and build, in which every floor in pyproject.toml is a pin. import-linter needs a newer rich.
 test-oldest:
@@ -43,7 +48,7 @@ resolve:
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter-out %.h,$(CORE))
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter-out %.c %.h,$(CORE))
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 

@@ -1,7 +1,20 @@
-/* What differs between compilers and systems: the clock, bit scans and counts, shared counters and OpenMP. */
+/* What differs between compilers and systems: their names, OpenMP, the clock, bits and shared counters. */
 #ifndef UETP_PORTABLE_H
 #define UETP_PORTABLE_H
 #include <stdint.h>
+
+#define AS_TEXT(token) #token
+#define VALUE_AS_TEXT(macro) AS_TEXT(macro)
+#define DOTTED(major, minor, patch) VALUE_AS_TEXT(major) "." VALUE_AS_TEXT(minor) "." VALUE_AS_TEXT(patch)
+#if defined(__clang__)
+#define COMPILER "clang " DOTTED(__clang_major__, __clang_minor__, __clang_patchlevel__)
+#elif defined(__GNUC__)
+#define COMPILER "GCC " DOTTED(__GNUC__, __GNUC_MINOR__, __GNUC_PATCHLEVEL__)
+#elif defined(_MSC_VER)
+#define COMPILER "MSVC " VALUE_AS_TEXT(_MSC_VER)
+#else
+#define COMPILER "an unknown compiler"
+#endif
 
 #ifdef _OPENMP
 #define HAS_OPENMP 1
@@ -47,7 +60,7 @@ static inline int shared_swap(int64_t *cell, int64_t old, int64_t value) {
 }
 #endif
 
-/* Without the instruction, which the oldest processors lack. */
+/* Count a word's set bits without the instruction for it, which the oldest processors lack. */
 static inline int count_bits(uint64_t bits) {
     bits -= bits >> 1 & 0x5555555555555555ULL;
     bits = (bits & 0x3333333333333333ULL) + (bits >> 2 & 0x3333333333333333ULL);

@@ -13,7 +13,7 @@ from uetp._core.base import Limit
 from uetp._core.enumerate.enumeration import Enumerator
 from uetp.exact.split import Split
 from uetp.problem.arrays import Indices, Mask, Reals, Totals, indices, spread
-from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.budget import ENUMERATION_SPEEDS, Budget
 from uetp.problem.incumbent import Batch, Incumbent, Work
 
 SAMPLED_COLOURINGS = 32  # An estimate starts from this many roots. Each is dear to expand.
@@ -80,7 +80,7 @@ class Tree:
             steps += (
                 weights.mean() * self.enumerator.steps * self.threads * (1 if finished.all() else UNFINISHED_LEAVES)
             )
-        self.seconds = float(steps) / STEPS_PER_SECOND / self.threads
+        self.seconds = float(steps) / budget.clock.steps_per_second(ENUMERATION_SPEEDS) / self.threads
 
     def search(self, incumbent: Incumbent, budget: Budget) -> None:
         """Search until the tree is done or the budget is."""

@@ -10,11 +10,17 @@ import math
 import time
 
 from uetp._core.base import UNLIMITED, Flag, Limit
+from uetp._core.kernels.dispatch import vector_bits
 
 STEPS_PER_SECOND = 10_000_000  # About what one thread does; a step is a move tried or a node expanded.
+# The speed with each width of vector, against that with 256 bits. 512 bits have not been measured.
+SEARCH_SPEEDS = {0: 0.25, 128: 0.8, 256: 1.0, 512: 1.0}
+ENUMERATION_SPEEDS = {0: 0.1, 128: 0.75, 256: 1.0, 512: 1.0}
 
 
 class Clock:
+    """A run's time, which its budgets share. A `counted` one tells the time from the steps taken."""
+
     def __init__(self, time_limit: float, counted: bool = False, flag: Flag | None = None) -> None:
         self.flag = flag or Flag()
         self.counted = counted
@@ -22,14 +28,22 @@ class Clock:
         self.deadline = self.started + time_limit
         self.steps = 0
 
+    def steps_per_second(self, speeds: dict[int, float]) -> float:
+        """The speed to plan for, from a method's table. On a counted clock it is the same on every machine."""
+        return STEPS_PER_SECOND if self.counted else STEPS_PER_SECOND * speeds[vector_bits()]
+
     def now(self) -> float:
+        """The seconds since the start."""
         return self.steps / STEPS_PER_SECOND if self.counted else time.monotonic() - self.started
 
     def wall_left(self) -> float:
+        """The real seconds until the time limit; none once the run has been told to stop."""
         return 0.0 if self.flag.is_set() else max(0.0, self.deadline - time.monotonic())
 
 
 class Budget:
+    """A stretch of a clock's time that a method may use, from now on."""
+
     def __init__(self, clock: Clock, seconds: float = math.inf) -> None:
         self.clock = clock
         self.start = clock.now()
@@ -37,11 +51,13 @@ class Budget:
 
     @property
     def left(self) -> float:
-        own, wall = max(0.0, self.end - self.clock.now()), self.clock.wall_left()
-        return own if self.clock.counted and wall else min(own, wall)
+        """The seconds that remain. Counted ones ignore the time limit until it is met, so that a run repeats."""
+        remaining, wall = max(0.0, self.end - self.clock.now()), self.clock.wall_left()
+        return remaining if self.clock.counted and wall else min(remaining, wall)
 
     @property
     def spent(self) -> float:
+        """The seconds since the budget began."""
         return self.clock.now() - self.start
 
     def part(self, seconds: float) -> Budget:

@@ -11,7 +11,7 @@ from uetp.exact import planner
 from uetp.exact.enumeration import Tree
 from uetp.exact.mip import prove
 from uetp.exact.sat import prove as sat
-from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.budget import SEARCH_SPEEDS, Budget
 from uetp.problem.incumbent import Incumbent
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.relaxation import Relaxation
@@ -149,7 +149,9 @@ class Portfolio:
     def rounds(self, budget: Budget) -> Iterator[float]:
         """The seconds of each round: a quick one, then ever longer ones."""
         exams = sum(incumbent.problem.exams for incumbent in self.open())
-        seconds = min(exams * QUICK_STEPS_PER_EXAM / STEPS_PER_SECOND, budget.left * QUICK_SHARE)
+        seconds = min(
+            exams * QUICK_STEPS_PER_EXAM / budget.clock.steps_per_second(SEARCH_SPEEDS), budget.left * QUICK_SHARE
+        )
         while self.open() and budget.left:
             yield seconds
             if math.isinf(budget.left):

@@ -13,7 +13,7 @@ from uetp._core.anneal.annealer import Annealer
 from uetp._core.anneal.construction import Builder
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Reals, Totals, indices, spread
-from uetp.problem.budget import STEPS_PER_SECOND, Budget
+from uetp.problem.budget import SEARCH_SPEEDS, Budget
 from uetp.problem.incumbent import Incumbent
 from uetp.search import cooling
 from uetp.search.first import first_timetables
@@ -47,7 +47,7 @@ def anneal(incumbent: Incumbent, budget: Budget, threads: int, rng: np.random.Ge
     for share, near in ((WARM_SHARE, True), (1.0, False)) if warm else ((1.0, False),):
         if incumbent.timetable is not None and not incumbent.closed:
             part = budget.part(budget.left * share)
-            population = populate(incumbent, part.left, threads, near)
+            population = populate(incumbent, part, threads, near)
             scattered = incumbent.problem.exams <= FEW_EXAMS or not incumbent.problem.allowed.all()
             if scattered and not near and not incumbent.problem.constraints:
                 _diversify(incumbent.problem, population, part.part(part.left * FRESH_SHARE), rng)
@@ -61,7 +61,7 @@ def search_afresh(incumbent: Incumbent, budget: Budget, threads: int, rng: np.ra
 
 def mend(incumbent: Incumbent, start: Indices, budget: Budget, threads: int, rng: np.random.Generator) -> None:
     """Anneal from a timetable that has no clash, but may have faults under the constraints, and stay near it."""
-    cool(incumbent, populate(incumbent, 0, threads, True, start), (0.0, 1.0), budget, threads, rng)
+    cool(incumbent, populate(incumbent, budget.part(0), threads, True, start), (0.0, 1.0), budget, threads, rng)
 
 
 def seated(problem: Problem, start: Indices, budget: Budget) -> Indices:
@@ -72,15 +72,15 @@ def seated(problem: Problem, start: Indices, budget: Budget) -> Indices:
 
 
 def populate(
-    incumbent: Incumbent, seconds: float, threads: int, warm: bool, start: Indices | None = None
+    incumbent: Incumbent, budget: Budget, threads: int, warm: bool, start: Indices | None = None
 ) -> Population:
-    """As many copies of the incumbent's timetable as can each be annealed well in the time."""
+    """As many copies of the incumbent's timetable as can each be annealed well within the budget."""
     start, cost = (incumbent.timetable, incumbent.cost) if start is None else (start, incumbent.problem.score(start)[0])
     assert start is not None
-    affordable = seconds * STEPS_PER_SECOND / _steps_a_member(incumbent.problem)
+    affordable = budget.left * budget.clock.steps_per_second(SEARCH_SPEEDS) / _steps_a_member(incumbent.problem)
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
     temperatures = cooling.temperatures(incumbent.problem, cost, warm)
-    return Population(np.tile(start, (members, 1)), np.full(members, cost), temperatures)
+    return Population(np.tile(start, (members, 1)), np.full(members, cost, np.int64), temperatures)
 
 
 def _steps_a_member(problem: Problem) -> float:
@@ -116,7 +116,7 @@ def cool(
     times = np.linspace(0, 1, len(population.temperatures))
     stiffnesses = cooling.stiffness(problem, population.temperatures[-1])
     stage_seconds = min(max(total / (STAGES * (span[1] - span[0])), STAGE_SECONDS[0]), STAGE_SECONDS[1])
-    pace, waited, coldness = STEPS_PER_SECOND / 4, 0.0, None
+    pace, waited, coldness = budget.clock.steps_per_second(SEARCH_SPEEDS) / 4, 0.0, None
     while (left := budget.left) and not incumbent.closed:
         # The last stages are the coldest, however few there are.
         done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds - waited) / total

@@ -6,7 +6,6 @@ from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Reals, Totals
 
 class Annealer:
-    narrow: bool
     busy: float
     means: Reals
     def __init__(self, problem: Problem, threads: int, vector: bool = True) -> None: ...

@@ -10,13 +10,15 @@ from cython.parallel cimport prange
 from libc.math cimport ceil
 from libc.string cimport memcpy, memset
 
-from uetp._core.base cimport Arena, Graph, Limit, clock_seconds, i16, i32, i64, random_bits, rings, u8, u64
+from uetp._core.base cimport Arena, Graph, Limit, clock_seconds, i16, i32, i64, random_bits, rings, u64
 from uetp._core.anneal.constraints cimport Books, Ledger, Plain, place, reinstate, reset, terms_t
 from uetp._core.anneal.loads cimport Layout, Link, Walk, load_t
 from uetp._core.anneal.moves cimport MOST_KICKED, THRESHOLDS, Stage, step
 from uetp._core.anneal.periods cimport Ordering, reorder
 from uetp._core.anneal.rooms cimport burden
-from uetp._core.vector cimport BLOCK, avx2_available
+from uetp._core.kernels.dispatch cimport Kernels, LoadTable, chosen_kernels, shared_table, thread_table
+
+from uetp._core.kernels.dispatch import bit_rows
 
 cdef enum:
     STEPS_BETWEEN_ALARMS = 2048
@@ -43,15 +45,15 @@ cdef void fill_tables(Walk* walk, load_t* loads) noexcept nogil:
     cdef Graph* graph = &layout.graph
     cdef int exam
     cdef i64 i
-    memset(loads, 0, sizeof(load_t) * graph.exams * layout.stride)
-    memset(walk.crowds, 0, <size_t>graph.exams * layout.stride)
+    memset(loads, 0, sizeof(load_t) * graph.exams * graph.periods)
+    memset(walk.table.rivals, 0, <size_t>graph.exams * graph.periods)
     memset(walk.members, 0, sizeof(u64) * graph.periods * layout.words)
     for exam in range(graph.exams):
         if layout.words:
             walk.members[walk.period[exam] * layout.words + (exam >> 6)] |= 1ULL << (exam & 63)
         for i in range(graph.start[exam], graph.start[exam + 1]):
             loads[layout.links[i].row + walk.period[exam]] += <load_t>graph.weight[i]
-            walk.crowds[layout.links[i].row + walk.period[exam]] += 1
+            walk.table.rivals[layout.links[i].row + walk.period[exam]] += 1
 
 
 cdef void fill_ledger(Walk* walk, Ledger* ledger) noexcept nogil:
@@ -106,7 +108,7 @@ cdef void move_periods(Walker* walker, load_t* loads, terms_t* terms, int tries,
     cdef i64 faults
     if terms_t is Ledger:
         memcpy(walk.moving, walk.period, size)
-    if not reorder(&walker.ordering, &walk.layout.graph, terms, walk.layout.pricing.band, walk.period, &walk.cost,
+    if not reorder(&walker.ordering, &walk.layout.graph, terms, walk.table.band, walk.period, &walk.cost,
                    tries, stage.threshold, THRESHOLDS, &walk.random):
         return
     if terms_t is Ledger:  # The order knows nothing of closed rooms, or of limits.
@@ -122,7 +124,7 @@ cdef void move_periods(Walker* walker, load_t* loads, terms_t* terms, int tries,
 cdef void anneal(Walker* walker, load_t* loads, terms_t* terms, const Stage* stage) noexcept nogil:
     cdef Walk* walk = &walker.walk
     cdef Graph* graph = &walk.layout.graph
-    cdef int band = walk.layout.pricing.band, tries = ORDER_TRIES * graph.periods
+    cdef int band = walk.table.band, tries = ORDER_TRIES * graph.periods
     cdef i64 steps, taken = 0, next_copy = 0
     cdef i64 work = graph.start[graph.exams] + <i64>tries * graph.periods * (band + 2)
     if terms_t is Ledger:
@@ -158,11 +160,11 @@ cdef class Annealer:
 
     cdef Arena arena
     cdef Books books
+    cdef Layout layout
+    cdef const Kernels* kernels
     cdef Walker** walkers
     cdef int threads
-    cdef i64 largest_price
     cdef object quantiles
-    cdef readonly bint narrow
     cdef readonly object means  # Each walk's mean cost in the last run.
     cdef readonly double busy  # The most seconds that a thread spent on steps in the last run, without the set-up.
 
@@ -170,55 +172,42 @@ cdef class Annealer:
         self.arena = Arena()
         self.books = problem.constraints and Books(problem.constraints)
         self.threads = threads
-        self.largest_price = int(problem.weighted_degrees.max()) * int(problem.penalty.max())
-        self.largest_price += int(problem.constraints.exam_costs.max()) if problem.constraints else 0
-        # A load counts each student of the exam at most once, since no timetable here has a clash.
-        self.narrow = (vector and avx2_available() and self.largest_price < NARROW_TOTAL
-                       and max(problem.exam_sizes.max(), problem.penalty.max()) < 2 ** 15)
         self.quantiles = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
-        cdef Layout layout = self.lay_out(problem)
+        exam_costs, width = None, problem.exams
+        if problem.constraints:
+            exam_costs = problem.constraints.exam_costs
+            width = len(problem.constraints.timetable(np.zeros(problem.exams, np.int32)))
+        self.lay_out(problem, 0 if exam_costs is None else int(exam_costs.max()), vector)
+        cdef LoadTable table = shared_table(
+            self.arena, self.kernels, problem.penalty, problem.bandwidth, problem.allowed, exam_costs
+        )
         self.walkers = <Walker**>self.arena.zeros(threads, sizeof(Walker*))
-        width = len(problem.constraints.timetable(np.zeros(problem.exams, np.int32))) if problem.constraints else problem.exams
         for thread in range(threads):
-            self.walkers[thread] = self.new_walker(layout, width)
+            self.walkers[thread] = self.new_walker(table, width)
 
-    cdef Layout lay_out(self, problem) except *:
-        cdef Layout layout
-        memset(&layout, 0, sizeof(layout))
-        exams, periods = problem.exams, problem.periods
+    cdef lay_out(self, problem, largest_exam_cost, bint vector):
+        cdef Layout* layout = &self.layout
+        exams = problem.exams
         layout.graph = self.arena.graph(problem)
-        layout.stride = periods
-        layout.largest_price = self.largest_price
-        layout.words = (exams + 63) // 64 if exams <= MOST_EXAMS_IN_SETS else 0
-        layout.period_words = (periods + 63) // 64
+        layout.largest_price = int(problem.weighted_degrees.max()) * int(problem.penalty.max()) + largest_exam_cost
+        # A load counts each student of the exam at most once, since no timetable here has a clash.
+        fits = layout.largest_price < NARROW_TOTAL and max(problem.exam_sizes.max(), problem.penalty.max()) < 2 ** 15
+        self.kernels = chosen_kernels(vector and fits)
         layout.weightless_edges = not problem.edge_weights.all()
-        if layout.words:
-            adjacency = problem.adjacency()
+        if exams <= MOST_EXAMS_IN_SETS:
+            layout.words, adjacency = (exams + 63) // 64, problem.adjacency()
             counts = np.add.reduceat(adjacency, np.arange(0, exams, 64), axis=1, dtype=np.int32).ravel()
             layout.adjacent = <u64*>self.arena.borrow(bit_rows(adjacency), np.uint64)
             layout.first_link = <i32*>self.arena.borrow(np.cumsum(counts) - counts, np.int32)
-        layout.allowed = <u64*>self.arena.borrow(bit_rows(problem.allowed), np.uint64)
-        links = np.column_stack([problem.graph.items * layout.stride, problem.edge_weights.astype(np.int32)])
+        links = np.column_stack([problem.graph.items * problem.periods, problem.edge_weights.astype(np.int32)])
         layout.links = <Link*>self.arena.borrow(links, np.int32)
-        layout.pricing.band = problem.bandwidth
-        layout.pricing.blocks = (periods + BLOCK - 1) // BLOCK
-        if self.narrow:
-            padded = np.pad(problem.penalty, (0, layout.pricing.blocks * BLOCK - periods))
-            layout.penalty = <i16*>self.arena.borrow(padded, np.int16)
-            layout.pricing.factor = <i16*>self.arena.borrow(band_factors(padded, problem.bandwidth), np.int16)
-        if self.narrow and problem.constraints:
-            own = np.pad(problem.constraints.exam_costs, ((0, 0), (0, len(padded) - periods)))
-            layout.own = <i32*>self.arena.borrow(own, np.int32)
-        return layout
 
-    cdef Walker* new_walker(self, Layout layout, i64 width) except NULL:
+    cdef Walker* new_walker(self, LoadTable table, i64 width) except NULL:
         cdef Walker* walker = <Walker*>self.arena.zeros(1, sizeof(Walker))
-        cdef Py_ssize_t exams = layout.graph.exams, cell = sizeof(i16) if self.narrow else sizeof(i64)
-        cdef Py_ssize_t margin = (layout.pricing.band // 32 + 2) * 32  # Vectors read past both ends of a row.
+        cdef Layout layout = self.layout
+        cdef Py_ssize_t exams = layout.graph.exams
         walker.walk.layout = layout
-        walker.walk.loads = <char*>self.arena.zeros(exams * layout.stride + 2 * margin, cell) + margin * cell
-        walker.walk.crowds = <u8*>self.arena.zeros(exams * layout.stride + 64, sizeof(u8))
-        walker.walk.costs = self.arena.zeros(layout.pricing.blocks * BLOCK, sizeof(i64))
+        walker.walk.table = thread_table(self.arena, self.kernels, table, exams)
         walker.walk.members = <u64*>self.arena.zeros(layout.graph.periods * layout.words, sizeof(u64))
         walker.walk.period = <i32*>self.arena.zeros(width, sizeof(i32))
         walker.walk.moving = <i32*>self.arena.zeros(exams + 1, sizeof(i32))
@@ -244,7 +233,7 @@ cdef class Annealer:
         cdef int thread, i
         self.means = np.zeros(len(costs))
         cdef double[::1] means = self.means
-        highest = 2 ** 59 if self.books else self.largest_price
+        highest = 2 ** 59 if self.books else self.layout.largest_price
         cdef const i64[::1] thresholds = np.minimum(temperature * self.quantiles, highest).astype(np.int64)
         memcpy(stage.threshold, &thresholds[0], sizeof(stage.threshold))
         stage.draws, stage.draw_count = &draws[0], draws.shape[0]
@@ -270,26 +259,13 @@ cdef class Annealer:
         cdef size_t size = sizeof(i32) * walker.width
         memcpy(walker.walk.period, timetable, size)
         walker.walk.cost, walker.walk.random = cost, seed
-        if walker.ledger and self.narrow:
-            anneal(walker, <i16*>walker.walk.loads, walker.ledger, stage)
+        if walker.ledger and self.kernels.bits:
+            anneal(walker, <i16*>walker.walk.table.loads, walker.ledger, stage)
         elif walker.ledger:
-            anneal(walker, <i64*>walker.walk.loads, walker.ledger, stage)
-        elif self.narrow:
-            anneal(walker, <i16*>walker.walk.loads, <Plain*>NULL, stage)
+            anneal(walker, <i64*>walker.walk.table.loads, walker.ledger, stage)
+        elif self.kernels.bits:
+            anneal(walker, <i16*>walker.walk.table.loads, <Plain*>NULL, stage)
         else:
-            anneal(walker, <i64*>walker.walk.loads, <Plain*>NULL, stage)
+            anneal(walker, <i64*>walker.walk.table.loads, <Plain*>NULL, stage)
         memcpy(timetable, walker.walk.period, size)
         return burdened(&walker.walk, walker.ledger) if walker.ledger else walker.walk.cost
-
-
-def bit_rows(matrix):
-    """Each row of a boolean matrix as 64-bit words."""
-    padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % 64)))
-    return np.packbits(padded, axis=1, bitorder="little").view("<u8")
-
-
-def band_factors(penalty, band):
-    """The band of the penalty matrix, in the order in which `price_block` reads it."""
-    block, diagonal, parity, lane, half = np.indices((len(penalty) // BLOCK, band + 1, 2, BLOCK // 2, 2))
-    first = BLOCK * block + 2 * lane
-    return np.pad(penalty, ((0, 0), (band, band + 2)))[first + parity, first + 2 * diagonal + half]

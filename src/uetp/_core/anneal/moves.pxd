@@ -8,7 +8,7 @@
 from uetp._core.base cimport Alarm, i32, i64, lowest_bit, random_bits, u8, u32, u64
 from uetp._core.anneal.constraints cimport Ledger, relief, terms_t
 from uetp._core.anneal.loads cimport (
-    ANY_RIVALS, Layout, Walk, cheapest_free, choose_period, edge_weight, find_rivals, load_t, move, priced, shift_cost,
+    ANY_RIVALS, Layout, Walk, cheapest_free, edge_weight, find_rivals, load_t, move, priced,
 )
 from uetp._core.anneal.room_moves cimport reseat, settle_chain, settle_kick
 
@@ -50,11 +50,11 @@ cdef inline bint swap_chain(Walk* walk, load_t* loads, terms_t* terms, int exam,
         if i:
             if not layout.graph.allowed[exam * layout.graph.periods + there]:
                 return False
-            change += shift_cost(walk, loads, exam, here, there)
+            change += walk.table.kernels.shift_cost(&walk.table, exam, here, there)
             if terms_t is Ledger:
                 change += terms.own[exam * terms.periods + there] - terms.own[exam * terms.periods + here]
         # The rivals move too, so what the exam pays for them stays as it is.
-        change += between * loads[exam * layout.stride + there]
+        change += between * loads[exam * layout.graph.periods + there]
         for j in range(find_rivals(walk, exam, there, walk.targets)):
             chain[length] = walk.targets[j]
             length += walk.seen[walk.targets[j]] != walk.stamp
@@ -82,18 +82,18 @@ cdef inline bint kick(Walk* walk, load_t* loads, terms_t* terms, int exam, int t
     cdef Layout* layout = &walk.layout
     cdef int source = walk.period[exam], count = find_rivals(walk, exam, target, walk.moving)
     cdef int i, rival, refuge
-    cdef load_t weight = loads[exam * layout.stride + target]
+    cdef load_t weight = loads[exam * layout.graph.periods + target]
     cdef load_t* row
     if count > MOST_KICKED:
         return False
     for i in range(count):
         rival = walk.moving[i]
-        row = loads + rival * layout.stride
+        row = loads + rival * layout.graph.periods
         if count > 1:
             weight = <load_t>edge_weight(layout, exam, rival)
         row[source] -= weight
         row[target] += weight
-        refuge = cheapest_free(walk, loads, terms, rival)
+        refuge = cheapest_free(walk, rival)
         row[source] += weight
         row[target] -= weight
         if refuge < 0:
@@ -134,19 +134,21 @@ cdef inline bint step(Walk* walk, load_t* loads, terms_t* terms, const Stage* st
         slack = relief(terms, exam)
         if terms.hall.rooms > 1 and (bits >> 45) & 7 == 0 and (slack or dice < IDLE_RESEATS):
             return reseat(walk, loads, terms, exam, threshold)
-    cdef int target = choose_period(walk, loads, terms, exam, most_rivals(dice), threshold + slack,
-                                    <u32>(bits >> 48) << 16)
+    cdef int target = walk.table.kernels.choose_period(
+        &walk.table, exam, walk.period[exam], most_rivals(dice), min(threshold + slack, walk.layout.largest_price),
+        <u32>(bits >> 48) << 16,
+    )
     if target < 0:
         return False
     cdef i64 change = priced(walk, loads, target) - priced(walk, loads, walk.period[exam])
-    if loads[exam * walk.layout.stride + target] == 0 and not walk.layout.weightless_edges:
+    if loads[exam * walk.layout.graph.periods + target] == 0 and not walk.layout.weightless_edges:
         if terms_t is Ledger:
             return settle_kick(walk, loads, terms, exam, target, 0, change, threshold)
         else:
             move(walk, loads, exam, target)
             walk.cost += change
             return True
-    if dice < KICKS or (terms_t is Ledger and loads[exam * walk.layout.stride + target] == 0):
+    if dice < KICKS or (terms_t is Ledger and loads[exam * walk.layout.graph.periods + target] == 0):
         return kick(walk, loads, terms, exam, target, change, threshold, slack)
     return swap_chain(walk, loads, terms, exam, target, change, threshold,
                       LONGEST_CHAIN if dice < 1024 - UNBOUNDED_CHAINS else walk.layout.graph.exams)

@@ -7,6 +7,7 @@ from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport Graph, i32, i64, random_below, u64
 from uetp._core.anneal.constraints cimport Ledger, is_barred, terms_t
+from uetp._core.kernels.dispatch cimport MOST_PERIODS
 
 
 cdef struct Ordering:
@@ -61,7 +62,7 @@ cdef inline i64 places_cost(const Ordering* ordering, int periods) noexcept nogi
 
 cdef inline bint breaks_a_pair(const Ordering* ordering, const Ledger* ledger) noexcept nogil:
     """Whether the trial breaks one that holds now."""
-    cdef i32 place[1024]
+    cdef i32 place[MOST_PERIODS]
     cdef int p, exam, here, there
     cdef i64 i
     for p in range(ledger.periods):

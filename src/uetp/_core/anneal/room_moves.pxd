@@ -78,7 +78,7 @@ cdef inline bint rehouse(Walk* walk, load_t* loads, Ledger* ledger, int leaver, 
     """
     cdef int source = walk.period[comer], target = walk.period[leaver], refuge
     cdef load_t weight = <load_t>edge_weight(&walk.layout, comer, leaver) if is_rival else 0
-    cdef load_t* row = loads + leaver * walk.layout.stride
+    cdef load_t* row = loads + leaver * walk.layout.graph.periods
     cdef bint placed = False
     cdef i64 change
     if not is_rival and ledger.hall.rooms > 1:
@@ -88,7 +88,7 @@ cdef inline bint rehouse(Walk* walk, load_t* loads, Ledger* ledger, int leaver, 
         withdraw(ledger, leaver)
     row[source] -= weight
     row[target] += weight
-    refuge = cheapest_free(walk, loads, ledger, leaver)
+    refuge = cheapest_free(walk, leaver)
     for _ in range(REFUGES):
         if refuge < 0:
             break

@@ -9,10 +9,11 @@ import numpy as np
 cimport cython
 
 from uetp._core.base cimport Arena, Limit, Meter, i32, i64, random_below, spend, u64
-from uetp._core.vector cimport add_rows_avx2, avx2_available, narrow_rows_avx2
+from uetp._core.kernels.dispatch cimport Kernels, chosen_kernels
+
+from uetp._core.kernels.dispatch import padded
 
 cdef enum:
-    LANES = 8
     SHUT = 1 << 23  # More than any slack. One for each exam still fits in 32 bits.
 
 MOST_SLACK, MOST_COST = SHUT - 1, 2 ** 30
@@ -42,23 +43,23 @@ cdef class Placer:
     cdef i32* counts
     cdef i32* cheapest
     cdef int exams, rows, width, slack, most
-    cdef bint vector
+    cdef const Kernels* kernels
     cdef u64 seed
     cdef double sampled
 
     def __init__(self, own, pairs, costs, weights, int slack, int most, bint vector=True):
         """`most` is the highest cost that is wanted."""
         cdef Arena arena = Arena()
-        padding = [(0, -own.shape[1] % LANES)]
-        self.arena, self.exams, self.width = arena, len(own), own.shape[1] + padding[0][1]
-        self.rows, self.slack, self.most, self.vector = own.shape[1], slack, most, vector and avx2_available()
-        self.pairs = <i32*>arena.borrow(np.pad(pairs.clip(max=SHUT), [(0, 0)] * 3 + padding), np.int32)
-        self.costs = <i32*>arena.borrow(np.pad(costs, [(0, 0)] * 3 + padding), np.int32)
+        self.arena, self.kernels, self.slack, self.most = arena, chosen_kernels(vector), slack, most
+        self.exams, self.rows = own.shape
+        own = padded(own.clip(max=SHUT), self.kernels.lanes, fill=SHUT)
+        self.width = own.shape[1]
+        self.pairs = <i32*>arena.borrow(padded(pairs.clip(max=SHUT), self.kernels.lanes), np.int32)
+        self.costs = <i32*>arena.borrow(padded(costs, self.kernels.lanes), np.int32)
         self.weights = <double*>arena.borrow(weights, np.float64)
         self.periods, self.counts = <i32*>arena.zeros(self.exams, 4), <i32*>arena.zeros(self.exams, 4)
         self.cheapest = <i32*>arena.zeros(self.exams, 4)
         self.levels = <Level*>arena.zeros(self.exams + 1, sizeof(Level))
-        own = np.pad(own.clip(max=SHUT), [(0, 0)] + padding, constant_values=SHUT)
         for depth in range(self.exams + 1):
             self.levels[depth] = Level(<i32*>arena.borrow(np.arange(self.exams), np.int32),
                                        <i32*>arena.borrow(own.copy(), np.int32), <i32*>arena.zeros(own.size, 4),
@@ -93,7 +94,8 @@ cdef class Placer:
             spare -= level.least[slot]
         if spare < 0:
             return False
-        self.narrow(level, waiting, spare)
+        self.kernels.filter_rows(level.rests, level.costs, level.least, waiting, self.width, <i32>spare, self.counts,
+                                 self.cheapest)
         for slot in range(waiting):
             spare_money -= self.cheapest[slot]
             if (self.counts[slot] * self.weights[level.exams[best]]
@@ -122,20 +124,6 @@ cdef class Placer:
                     return True
         return False
 
-    cdef void narrow(self, const Level* level, int waiting, i32 spare) noexcept nogil:
-        """Count each exam's periods that the spare slack allows, and find the least that it costs in those."""
-        cdef int slot, cell
-        if self.vector:
-            narrow_rows_avx2(level.rests, level.costs, level.least, waiting, self.width, spare, self.counts,
-                             self.cheapest)
-            return
-        for slot in range(waiting):
-            self.counts[slot], self.cheapest[slot] = 0, 1 << 30
-            for cell in range(slot * self.width, (slot + 1) * self.width):
-                if level.rests[cell] <= level.least[slot] + spare:
-                    self.counts[slot] += 1
-                    self.cheapest[slot] = min(self.cheapest[slot], level.costs[cell])
-
     cdef bint place(self, Level* level, int waiting, int chosen, int period, i64 spare) noexcept nogil:
         """Fill the next level, unless the others' rows rise by more than is spare."""
         cdef Level* after = level + 1
@@ -145,23 +133,16 @@ cdef class Placer:
         for slot in range(waiting - 1):
             source = slot + (slot >= chosen)
             after.exams[slot] = level.exams[source]
-            after.least[slot] = self.add(level.rests + source * width, self.pairs + (row + after.exams[slot]) * width,
-                                         after.rests + slot * width)
+            after.least[slot] = self.kernels.add_rows(
+                level.rests + source * width, self.pairs + (row + after.exams[slot]) * width,
+                after.rests + slot * width, width,
+            )
             spare -= after.least[slot] - level.least[source]
             if spare < 0:
                 return False
         for slot in range(waiting - 1):
-            self.add(level.costs + (slot + (slot >= chosen)) * width, self.costs + (row + after.exams[slot]) * width,
-                     after.costs + slot * width)
+            self.kernels.add_rows(
+                level.costs + (slot + (slot >= chosen)) * width, self.costs + (row + after.exams[slot]) * width,
+                after.costs + slot * width, width,
+            )
         return True
-
-    cdef inline i32 add(self, const i32* one, const i32* other, i32* total) noexcept nogil:
-        """Add two rows, and return the least sum."""
-        cdef i32 least = 1 << 30
-        cdef int period
-        if self.vector:
-            return add_rows_avx2(one, other, total, self.width)
-        for period in range(self.width):
-            total[period] = one[period] + other[period]
-            least = min(least, total[period])
-        return least

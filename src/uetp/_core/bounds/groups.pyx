@@ -257,7 +257,7 @@ cdef class GroupSolver:
         weights, kinds, group.excess, enough = task
         order = np.array(sorted(kinds, key=lambda bits: (bits & -bits, -bits.bit_count(), bits)))
         counts = np.array([kinds[bits] for bits in order.tolist()])
-        members = 1 << np.arange(len(weights) + 1)
+        members, radices = 1 << np.arange(len(weights) + 1), [self.solvers[0].periods + 1, *counts + 1]
         group.members, group.kinds, group.enough, group.steps = len(weights), len(order), min(enough, TOP), steps
         group.buckets = min(self.buckets, 1LL << int(steps // 32).bit_length())
         group.weight = <i64*>arena.borrow(weights, np.int64)
@@ -265,4 +265,4 @@ cdef class GroupSolver:
         group.kind_start = <i32*>arena.borrow(np.searchsorted(order & -order, members), np.int32)
         group.kind_members = <i32*>arena.borrow(order, np.int32)
         group.kind_count = <i32*>arena.borrow(counts, np.int32)
-        group.kind_radix = <i64*>arena.borrow(np.cumprod([self.solvers[0].periods + 1, *counts + 1]), np.int64)
+        group.kind_radix = <i64*>arena.borrow(np.cumprod(radices, dtype=np.int64), np.int64)

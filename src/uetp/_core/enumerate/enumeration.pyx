@@ -16,7 +16,7 @@ from uetp._core.base cimport (
     Arena, Graph, Limit, Meter, i16, i32, i64, scramble, shared_add, shared_lower, shared_read, spend, u8, u64,
 )
 from uetp._core.enumerate.completion cimport Completion, complete
-from uetp._core.vector cimport Outlook, avx2_available, look_ahead_avx2
+from uetp._core.kernels.dispatch cimport CLASS_BLOCK, Kernels, LookaheadState, chosen_kernels
 
 cdef enum:
     CLOSED, TAKEN, OPEN  # What a class is to a student; the same order as in `lookahead`.
@@ -27,9 +27,9 @@ cdef struct Split:
     int students
     int width  # Room for the classes of any colouring, and for the empty class.
     int slots
-    bint vector
+    const Kernels* kernels
+    const Kernels* plain_kernels
     bint mirror
-    i64 root  # The bound before any period is decided.
     i64 scale  # What a unit of the lookahead's rise stands for.
     const i64* student_start
     const i32* student_exams
@@ -38,7 +38,7 @@ cdef struct Split:
     const i32* forced_state
     const i32* twin_set  # Equal for interchangeable exams; -1 for an exam without a twin.
     const i16* colourings
-    const Outlook* outlooks
+    const LookaheadState* outlooks
 
 
 cdef struct Worker:
@@ -200,26 +200,12 @@ cdef inline const u8* kinds_before(const Worker* worker, int period) noexcept no
 
 cdef inline void advance(Worker* worker, int period) noexcept nogil:
     """Work out the students' states in `period` from those in the one before."""
-    cdef const Outlook* outlooks = worker.split.outlooks
+    cdef const LookaheadState* outlooks = worker.split.outlooks
     cdef i32* states = worker.states + period * worker.students
     cdef const u8* kinds = kinds_before(worker, period)
     cdef int student
     for student in range(worker.students):
         states[student] = outlooks[states[student - worker.students]].next[kinds[student]]
-
-
-cdef void look_ahead_plainly(Worker* worker, const i32* states, i32* rises) noexcept nogil:
-    cdef int student, c
-    cdef const Outlook* outlook
-    cdef const i16* stakes
-    cdef i32 closed
-    memset(rises, 0, sizeof(i32) * worker.classes)
-    for student in range(worker.students):
-        outlook = worker.split.outlooks + states[student]
-        stakes = worker.stakes + 2 * student * worker.split.width
-        closed = worker.weights[student] * outlook.closed
-        for c in range(worker.classes):
-            rises[c] += closed + stakes[2 * c] * outlook.taken + stakes[2 * c + 1] * outlook.open
 
 
 cdef inline int branch(Worker* worker, int period, i64 slack) noexcept nogil:
@@ -229,23 +215,18 @@ cdef inline int branch(Worker* worker, int period, i64 slack) noexcept nogil:
     cdef i32* rises = worker.rises + period * split.width
     cdef i32* children = worker.children + period * split.width
     cdef const i32* wanted = worker.left
-    cdef int periods = split.graph.periods, count = 0, kept = 0, c, i
+    cdef int periods = split.graph.periods, kept = 0, c, i
     if split.scale > 1:
         slack = (slack + split.scale - 1) // split.scale
     cdef i32 too_much = <i32>min(max(0, slack), INT32_MAX)
     if period == (periods - 1) // 2 and worker.anchor >= 0 and worker.left[worker.anchor]:
         wanted = worker.is_anchor
-    if split.vector and period and worker.students:
-        count = look_ahead_avx2(split.outlooks, states - worker.students, kinds_before(worker, period), states,
-                                worker.weights, worker.stakes, worker.students, split.width, wanted, too_much, rises,
-                                children)
-    else:
-        if period:
-            advance(worker, period)
-        look_ahead_plainly(worker, states, rises)
-        for c in range(worker.classes):
-            children[count] = c
-            count += (wanted[c] > 0) & (rises[c] < too_much)
+    cdef const Kernels* kernels = split.kernels if period else split.plain_kernels
+    cdef int count = kernels.look_ahead(
+        split.outlooks, states - worker.students if period else NULL, kinds_before(worker, period) if period else NULL,
+        states, worker.weights, worker.stakes, worker.students, worker.classes, split.width, wanted, too_much, rises,
+        children,
+    )
     for i in range(count):
         c = children[i]
         if worker.permitted[c * periods + period]:
@@ -313,11 +294,11 @@ cdef class Enumerator:
         self.arena, self.threads = arena, threads
         shared.graph = self.arena.graph(problem)
         shared.students = len(problem.students)
-        shared.width = (min(problem.periods, int(split.core.sum())) // 16 + 1) * 16
+        shared.width = (min(problem.periods, int(split.core.sum())) // CLASS_BLOCK + 1) * CLASS_BLOCK
         shared.slots = 2 * shared.students + 1
-        shared.vector = vector and avx2_available()
+        shared.kernels, shared.plain_kernels = chosen_kernels(vector), chosen_kernels(False)
         shared.mirror = problem.mirror_symmetric
-        shared.root, shared.scale = split.root, split.scale
+        shared.scale = split.scale
         order = np.argsort(-split.weights, kind="stable")  # The heaviest end a hopeless sum soonest.
         students = problem.students.take(order)
         shared.student_start = <i64*>self.arena.borrow(students.start, np.int64)
@@ -327,7 +308,7 @@ cdef class Enumerator:
         shared.forced_state = <i32*>self.arena.borrow(split.forced_state[order], np.int32)
         shared.twin_set = <i32*>self.arena.borrow(split.twin_set, np.int32)
         shared.colourings = <i16*>self.arena.borrow(colourings, np.int16)
-        shared.outlooks = <Outlook*>self.arena.borrow(split.outlooks, np.int32)
+        shared.outlooks = <LookaheadState*>self.arena.borrow(split.outlooks, np.int32)
         self.workers = <Worker**>self.arena.zeros(threads, sizeof(Worker*))
         for thread in range(threads):
             self.workers[thread] = self.new_worker(shared)
@@ -423,7 +404,7 @@ cdef class Enumerator:
 
 
 def outlooks(targets, rises):
-    """Pack the automaton into `Outlook` records."""
+    """Pack the automaton into `LookaheadState` records."""
     records = np.empty((len(targets), 5), np.int32)
     records[:, :3] = targets
     records.view(np.int16)[:, 6:8] = rises[:, TAKEN:] - rises[:, :TAKEN]

@@ -45,7 +45,8 @@ cdef class Exhauster:
         self.best, self.trail, self.options = np.zeros((3, exams), np.int32)
         self.ledger = self.books.open(&self.best[0])
         self.rent, self.has_rooms = rent, rent is not None
-        self.price, self.bans = np.array(problem.constraints.exam_costs, order="C"), (~problem.allowed).astype(np.int32, order="C")
+        self.price = np.array(problem.constraints.exam_costs, order="C")
+        self.bans = (~problem.allowed).astype(np.int32, order="C")
         self.least, self.rent_before = np.zeros((2, exams), np.int64)
         self.rents, self.members = np.zeros(periods, np.int64), np.zeros(periods, np.uint64)
         self.blame, self.seen = np.array(blame, np.int64), np.zeros(exams, np.uint8)

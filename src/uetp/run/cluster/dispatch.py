@@ -117,7 +117,7 @@ class Cluster:
         total = budget.left
         if total < 5 * LEAST_SECONDS or incumbent.closed or not (slots := self.slots()):
             return
-        populations = [populate(incumbent, total, self.threads or 1, warm and total < 10 * SPAN_SECONDS)] * slots
+        populations = [populate(incumbent, budget, self.threads or 1, warm and total < 10 * SPAN_SECONDS)] * slots
         while (left := budget.left) > 2 * SPAN_OVERHEAD and not incumbent.closed and self.failures < MOST_FAILURES:
             last = left < 2 * SPAN_SECONDS
             seconds = left - SPAN_OVERHEAD if last else SPAN_SECONDS
