@@ -119,7 +119,7 @@ def _check_replaceable(path: Path) -> None:
             raise file_error(path, None, "it is read-only: allow writing to it, or name another file")
         path.open("r+b").close()
         if sys.platform == "win32":  # A program may let others write to a file, and still not let them replace it.
-            path.replace(path)
+            path.rename(path)
 
 
 def _temporary(path: Path) -> Path:
