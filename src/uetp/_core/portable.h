@@ -7,13 +7,13 @@
 #define VALUE_AS_TEXT(macro) AS_TEXT(macro)
 #define DOTTED(major, minor, patch) VALUE_AS_TEXT(major) "." VALUE_AS_TEXT(minor) "." VALUE_AS_TEXT(patch)
 #if defined(__clang__)
-#define COMPILER "clang " DOTTED(__clang_major__, __clang_minor__, __clang_patchlevel__)
+#define BUILT_BY "clang " DOTTED(__clang_major__, __clang_minor__, __clang_patchlevel__)
 #elif defined(__GNUC__)
-#define COMPILER "GCC " DOTTED(__GNUC__, __GNUC_MINOR__, __GNUC_PATCHLEVEL__)
+#define BUILT_BY "GCC " DOTTED(__GNUC__, __GNUC_MINOR__, __GNUC_PATCHLEVEL__)
 #elif defined(_MSC_VER)
-#define COMPILER "MSVC " VALUE_AS_TEXT(_MSC_VER)
+#define BUILT_BY "MSVC " VALUE_AS_TEXT(_MSC_VER)
 #else
-#define COMPILER "an unknown compiler"
+#define BUILT_BY "an unknown compiler"
 #endif
 
 #ifdef _OPENMP

@@ -5,6 +5,7 @@ themselves less that square, and this is a sum over exams and pairs, each of whi
 """
 
 import base64
+import math
 import zlib
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -104,7 +105,7 @@ def _least(part: Part, term: Term, unary: Any, watch: Watch) -> int:
 
 def _numbers(term: Record, name: str, *shape: int) -> Any:
     """Unpack one of a term's arrays. docs/certificates.md describes the packing."""
-    count, stream = int(np.prod(shape)), zlib.decompressobj()
+    count, stream = math.prod(shape), zlib.decompressobj()
     try:
         data = stream.decompress(base64.b64decode(text(term[name], f"the lifted term's {name}")), 4 * count + 1)
     except (ValueError, zlib.error):

@@ -256,7 +256,7 @@ cdef class GroupSolver:
     cdef describe(self, Arena arena, Group* group, task, i64 steps):
         weights, kinds, group.excess, enough = task
         order = np.array(sorted(kinds, key=lambda bits: (bits & -bits, -bits.bit_count(), bits)))
-        counts = np.array([kinds[bits] for bits in order.tolist()])
+        counts = np.array([kinds[bits] for bits in order.tolist()], np.int64)  # Their product can pass 32 bits.
         members, radices = 1 << np.arange(len(weights) + 1), [self.solvers[0].periods + 1, *counts + 1]
         group.members, group.kinds, group.enough, group.steps = len(weights), len(order), min(enough, TOP), steps
         group.buckets = min(self.buckets, 1LL << int(steps // 32).bit_length())

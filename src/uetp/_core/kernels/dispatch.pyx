@@ -15,7 +15,7 @@ from uetp._core.base cimport HAS_OPENMP, Arena, i16, i32, i64, random_below, u8,
 from uetp.common.errors import InputError, quoted
 
 cdef extern from "portable.h":
-    const char* COMPILER
+    const char* BUILT_BY
 
 cdef extern from "kernels/kernels.h":
     const Kernels* widest_kernels(int most_bits)
@@ -39,7 +39,7 @@ def describe_build():
     """The compiler, the vectors in use and whether there are threads, as one line for the log."""
     cdef const Kernels* kernels = chosen_kernels(True)
     vectors = f"{kernels.bits}-bit vectors" if kernels.bits else "no vectors"
-    return f"{COMPILER.decode()}, {vectors} ({kernels.name.decode()}), {'OpenMP' if HAS_OPENMP else 'no OpenMP'}"
+    return f"{BUILT_BY.decode()}, {vectors} ({kernels.name.decode()}), {'OpenMP' if HAS_OPENMP else 'no OpenMP'}"
 
 
 cdef const Kernels* chosen_kernels(bint vector) except NULL:
@@ -96,7 +96,7 @@ def _checked_bits(int bits):
     if not bits or answers(kernels, kernels.block) == answers(widest_kernels(0), kernels.block):
         return bits
     warnings.warn(
-        f"this build's {bits}-bit vector code, from {COMPILER.decode()}, gives wrong answers, so uetp uses its slower "
+        f"this build's {bits}-bit vector code, from {BUILT_BY.decode()}, gives wrong answers, so uetp uses its slower "
         "plain loops: build uetp with another compiler", RuntimeWarning
     )
     return 0
