@@ -20,16 +20,21 @@ from uetp.problem.incumbent import Incumbent
 SECONDS = 300  # Only so that a child that hangs fails the check.
 OPTIMUM = 28  # In four periods, three exams that share students are at best 1, 2 and 3 periods apart.
 WIDTHS = ("0", "128", "256", "512")
+PRINT_WIDTH = "from uetp._core.kernels.dispatch import vector_bits; print(vector_bits())"
 
 optima = {Path(__file__).parents[1] / "examples" / "college.in": 4736} | dict.fromkeys(map(Path, sys.argv[1:]), 95947)
 for width in WIDTHS:
+    environment = os.environ | {"UETP_VECTORS": width}
+    if subprocess.check_output([sys.executable, "-c", PRINT_WIDTH], env=environment, text=True).strip() != width:
+        assert int(width) > 128, "every supported processor has vectors of 128 bits"
+        continue
     for path, optimum in optima.items():
         command = [sys.executable, "-m", "uetp", "solve", path, "--time-limit", "1200", "--json"]
-        done = subprocess.run(command, env=os.environ | {"UETP_VECTORS": width}, capture_output=True, text=True)
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, ""), done  # A kernel that fails its self-check leaves a note.
         fields = json.loads(done.stdout)
         assert (fields["status"], fields["cost"]) == ("optimal", optimum), fields
-        print(f"{path.stem} was proved at {optimum}, with vectors of up to {width} bits.", flush=True)
+        print(f"{path.stem} was proved at {optimum}, with vectors of {width} bits.", flush=True)
 
 triangle = uetp.Instance.from_enrolments([(s, e) for s in range(3) for e in range(3) if s != e], 4)
 if find_spec("mip"):
