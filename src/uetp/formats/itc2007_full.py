@@ -18,8 +18,9 @@ WEIGHTS = {"TWOINAROW": 1, "TWOINADAY": 1, "PERIODSPREAD": 1, "NONMIXEDDURATIONS
 
 
 def read(source: TextFile) -> Instance:
+    """The whole competition instance in the file."""
     plain, calendar, weights = enrolments(source, None), _calendar(source), _weights(source)
-    minutes = tuple(_numbers(source, (n, own[:1]), 1, "a duration")[0] for n, own in section(source, "Exams")[1])
+    minutes = tuple(_numbers(source, (n, fields[:1]), 1, "a duration")[0] for n, fields in section(source, "Exams")[1])
     number, lines = section(source, "Rooms")
     if not lines:
         raise source.error(number, "there are no rooms")
@@ -94,6 +95,7 @@ def is_solution_file(suffix: str, instance: Instance) -> bool:
 
 
 def read_solution(source: TextFile, instance: Instance) -> Timetable:
+    """The timetable in a `.sln` file."""
     lines, rooms, timetable, seating = list(source.lines()), instance.office.rooms, Timetable(), {}
     if len(lines) != len(instance.exams):
         raise source.error(
@@ -109,6 +111,7 @@ def read_solution(source: TextFile, instance: Instance) -> Timetable:
 
 
 def solution_text(instance: Instance, assignment: Assignment) -> str:
+    """A timetable as a `.sln` file, which has one room for each exam."""
     lines = []
     for exam, period, rooms in zip(instance.exams, assignment.periods, assignment.seating or (), strict=True):
         if len(rooms) != 1:

@@ -24,6 +24,7 @@ def from_enrolments(
     tables: Mapping[Kind, Source],
     limits: tuple[int | None, Limits | None, int | None, bool],
 ) -> Instance:
+    """What `Instance.from_enrolments` builds. `limits` has seats, at_most, max_rooms and no_sharing."""
     office, sources = limited_office(*limits), Sources()
     sources.ask(tables, {"exams": "durations"})
     calendar, periods = dated(sources, periods)

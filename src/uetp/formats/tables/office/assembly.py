@@ -34,7 +34,7 @@ def dated(sources: Sources, periods: int | None) -> tuple[Calendar | None, int |
 
 
 def with_office(instance: Instance, calendar: Calendar | None, sources: Sources, office: Office) -> Instance:
-    """`office` has the limits, to which the tables add."""
+    """The instance with the office's tables. `office` has the limits, to which the tables add."""
     tables, periods = sources.tables, PeriodIndex(instance.periods, calendar)
     if not tables.keys() - {"enrolments"} and office == NO_OFFICE:
         return instance
@@ -55,7 +55,7 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
         sources.tell("rules", f"not timetabled: {some_of(instance.exams[exam] for exam in sorted(skipped))}")
     if "exams" in tables:
         minutes, titles, remarks = read_exams(tables["exams"], instance.exams, skipped, "exams" in sources.asked)
-        idle = "durations are set aside until there is a calendar" * bool(minutes and not calendar)
+        idle = "durations are set aside until there is a calendar" if minutes and not calendar else ""
         sources.tell("exams", f"read a list of {len(instance.exams) - len(skipped)} exams", *remarks, idle)
         office = replace(office, minutes=minutes, titles=titles)
     if "students" in tables:

@@ -38,9 +38,8 @@ def read_rules(
         reader = _Reader(sheet, exams, periods, rooms)
         for line, cells in reader.table.body:
             with faults.about(sheet, line):
-                own = reader.rules(line, cells)
-                rules += own
-                aside += [sheet.place(line)] * (not own)
+                rules += (found := reader.rules(line, cells))
+                aside += [] if found else [sheet.place(line)]
         remarks += reader.table.described()
     faults.check()
     if aside:
@@ -49,6 +48,8 @@ def read_rules(
 
 
 class _Reader:
+    """Finds the columns of one table of rules, and reads its rows."""
+
     def __init__(self, sheet: Sheet, exams: LabelIndex, periods: PeriodIndex, rooms: RoomIndex) -> None:
         self.exams, self.periods, self.rooms = exams, periods, rooms
         self.table = table = Table(sheet, self._is_rule)
@@ -68,7 +69,7 @@ class _Reader:
 
     @staticmethod
     def _heads_values(heading: str) -> bool:
-        """A priority of 1 is not period 1."""
+        """Whether a column with this heading holds values. A priority of 1 is not period 1."""
         known = (VALUE, DATE, TIME, START, END, PERIOD, ROOM)
         return not words(heading) or exam_score(heading) > 2 or any(each.occurs(heading) for each in known)
 
@@ -81,6 +82,7 @@ class _Reader:
         return self.exams.find(label) is not None
 
     def rules(self, line: int, cells: list[str]) -> list[RuleRow]:
+        """The rules of a row. There are none if it is about rooms, and no rooms are given."""
         if not (word := rule_word(cells[self.kind])):
             raise Unreadable(f"is not a rule: use {NAMES}", cells[self.kind])
         kind, values, exams = KINDS[word], self._values(cells), self._exams([cells[self.exam]])
@@ -109,10 +111,11 @@ class _Reader:
         """The cells of a rule. A time goes with the date before it, and an end with its start."""
         values: list[str] = []
         for column in self.values:
-            before, heading = self.table.header[column - 1] * (column - 1 in self.values), self.table.header[column]
+            heading = self.table.header[column]
+            before = self.table.header[column - 1] if values and column - 1 in self.values else ""
             if END.occurs(heading) and START.occurs(before):
                 start, end = (
-                    f"{word} {cell}" * bool(cell)
+                    f"{word} {cell}" if cell else ""
                     for word, cell in (("from", cells[column - 1]), ("until", cells[column]))
                 )
                 alone = not end and self._names_no_period(cells)
