@@ -11,7 +11,7 @@ def test_verbose_tells_the_build_and_then_each_phase_with_its_gain(cli, example)
     lines = [line.removeprefix("uetp: log: ") for line in outcome.err.splitlines()]
     assert outcome.json["cost"] == 4736
     assert re.fullmatch(
-        rf"build: uetp {uetp.__version__}, .*threads: 1", next(each for each in lines if "build" in each)
+        rf"build: uetp {uetp.__version__}, .*OpenMP, threads: 1", next(each for each in lines if "build" in each)
     )
     assert any(re.fullmatch(r"first timetable: [\d.]+ s, cost \d+, bound 0 to \d+", line) for line in lines)
     assert any(re.fullmatch(r"proofs: [\d.]+ s, .*bound \d+ to 4736", line) for line in lines)

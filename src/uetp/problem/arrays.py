@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +24,15 @@ def indices(values: ArrayLike) -> Indices:
 def offsets(lengths: ArrayLike) -> Totals:
     """Where each of some rows of these lengths starts, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
+
+
+def distinct_rows(matrix: NDArray[Any]) -> tuple[Totals, Totals]:
+    """Where each distinct row of a matrix first stands, and for each row, which of those it equals.
+
+    As single values, the rows sort far faster than `np.unique(axis=0)` sorts them.
+    """
+    values = np.ascontiguousarray(matrix).view(f"V{matrix.shape[1] * matrix.itemsize}").reshape(-1)
+    return np.unique(values, return_index=True, return_inverse=True)[1:]
 
 
 def spread(shares: Reals, count: int, rng: np.random.Generator) -> Indices:

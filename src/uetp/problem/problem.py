@@ -9,7 +9,7 @@ import numpy as np
 
 from uetp._core import penalty as core
 from uetp.common.errors import MOST_EDGES, InputError
-from uetp.problem.arrays import Indices, Mask, Rows, Totals
+from uetp.problem.arrays import Indices, Mask, Rows, Totals, distinct_rows
 from uetp.problem.constraints import Constraints
 
 
@@ -46,7 +46,7 @@ class Problem:
             _ = self._edges
 
     @cached_property
-    def _edges(self) -> tuple[Rows, Totals]:
+    def _edges(self) -> tuple[Rows, Totals, distinct_rows]:
         edges = core.conflict_graph(self.students, self.sitters, self.weights, MOST_EDGES)
         if edges is None:
             raise InputError(f"more than {MOST_EDGES:,} pairs of exams share a student, which is the limit")
@@ -112,10 +112,13 @@ class Problem:
         return bool(self.allowed[np.arange(self.exams), timetable[: self.exams]].all())
 
 
-def merged_students(students: Rows, weights: Totals) -> tuple[Rows, Totals]:
+def merged_students(students: Rows, weights: Totals) -> tuple[Rows, Totals, distinct_rows]:
     """Make one student of those with the same exams, and drop those with fewer than two."""
-    merged: dict[tuple[int, ...], int] = {}
-    for exams, weight in zip(map(tuple, students), weights.tolist(), strict=True):
-        if len(exams) > 1:
-            merged[exams] = merged.get(exams, 0) + weight
-    return Rows.from_lists(list(merged)), np.array(list(merged.values()), np.int64)
+    lengths, merged = students.lengths, np.zeros(len(students), np.int64)
+    is_first = np.zeros(len(students), np.bool_)
+    for length in np.flatnonzero(np.bincount(lengths[lengths > 1])).tolist():
+        alike = np.flatnonzero(lengths == length)
+        first, kind = distinct_rows(students.take(alike).items.reshape(-1, length))
+        is_first[alike[first]] = True
+        np.add.at(merged, alike[first][kind], weights[alike])
+    return students.take(np.flatnonzero(is_first)), merged[is_first]

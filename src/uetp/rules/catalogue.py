@@ -74,7 +74,8 @@ def primitives_of(instance: Instance) -> Primitives:
 
 def has_side_constraints(instance: Instance) -> bool:
     """Whether the instance asks for more than its primitives' `problem` and `leaders` hold."""
-    return any(rule.is_side_constraint(primitives_of(instance)) for rule in rules_of(instance))
+    primitives = primitives_of(instance)
+    return any(rule.is_side_constraint(primitives) for rule in rules_of(instance))
 
 
 def is_plain(instance: Instance) -> bool:

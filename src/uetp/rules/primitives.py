@@ -7,7 +7,7 @@ these forms, so a rule that can be stated in them needs no change in the search,
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -146,10 +146,13 @@ class Primitives:
         usual = tuple(sorted(self.exam_rooms[exam])) if exam in self.exam_rooms else common
         by_rooms = {rooms: indices(students) for rooms, students in special.items() if rooms != usual}
         everyone = self.enrolled.sitters[exam]
-        by_rooms[usual] = np.setdiff1d(everyone, np.concatenate(list(by_rooms.values()))) if by_rooms else everyone
-        parties = [
-            Party(students, int(self.enrolled.weights[students].sum()), rooms) for rooms, students in by_rooms.items()
-        ]
+        by_rooms[usual] = (
+            np.delete(everyone, everyone.searchsorted(np.concatenate(list(by_rooms.values()))))
+            if by_rooms
+            else everyone
+        )
+        weights = self.enrolled.weights
+        parties = [Party(students, sum(weights[students].tolist()), rooms) for rooms, students in by_rooms.items()]
         seated = [party for party in parties if party.size or self.rooms_for_empty_exams]
         return sorted(seated, key=lambda party: len(party.rooms))
 
@@ -167,9 +170,9 @@ class Primitives:
         """What no timetable goes below, the students' penalties aside: each exam in its cheapest period and room."""
         if not self.rooms and not self.charges:
             return 0
-        costs, penalty = self.exam_costs, [room.penalty for room in self.rooms]
+        costs, cheapest = self.exam_costs, cache(lambda rooms: min((self.rooms[r].penalty for r in rooms), default=0))
         for_periods = np.min(costs, axis=1, where=self.allowed, initial=costs.max(initial=0)).sum()
-        return int(for_periods) + sum(
-            max((min((penalty[room] for room in party.rooms), default=0) for party in parties if party.size), default=0)
-            for parties in self.parties
+        for_rooms = (
+            max((cheapest(party.rooms) for party in parties if party.size), default=0) for parties in self.parties
         )
+        return int(for_periods + sum(for_rooms))

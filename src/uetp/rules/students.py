@@ -1,5 +1,6 @@
 """Rules on one student's arrangements: extra time, and a room of their own."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,6 +12,7 @@ from uetp.common.errors import InputError
 from uetp.model.assignment import Assignment
 from uetp.model.data import Instance
 from uetp.model.durations import exam_minutes, next_free_period
+from uetp.model.office import Arrangement
 from uetp.problem.arrays import Mask
 from uetp.rules.primitives import Primitives
 from uetp.rules.rule import Breach, Rule, with_office
@@ -26,7 +28,13 @@ class StudentRule(Rule):
 
     @classmethod
     def found_in(cls, instance: Instance) -> Iterable[Self]:
-        return [rule for student in sorted(instance.office.arrangements) if (rule := cls(instance, student)).applies()]
+        students = sorted(student for student, each in instance.office.arrangements.items() if cls.concerns(each))
+        return [rule for student in students if (rule := cls(instance, student)).applies()]
+
+    @staticmethod
+    @abstractmethod
+    def concerns(arrangement: Arrangement) -> bool:
+        """Whether a row asks for this rule. Most give only a name."""
 
     @classmethod
     def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
@@ -58,8 +66,9 @@ class ExtraTime(StudentRule):
         super().__init__(instance, student)
         self.text, self.is_firm = f"the extra time of {self.label}", len(self.exams) > 1
 
-    def applies(self) -> bool:
-        return self.arrangement.has_extra_time
+    @staticmethod
+    def concerns(arrangement: Arrangement) -> bool:
+        return arrangement.has_extra_time
 
     def check(self) -> None:
         if not self.instance.calendar:
@@ -103,8 +112,12 @@ class StudentRoom(StudentRule):
         super().__init__(instance, student)
         self.text = f"the room that {self.label} needs"
 
+    @staticmethod
+    def concerns(arrangement: Arrangement) -> bool:
+        return bool(arrangement.rooms)
+
     def applies(self) -> bool:
-        return bool(self.arrangement.rooms and self.exams and self.office.rooms)
+        return bool(self.exams and self.office.rooms)
 
     def state(self, primitives: Primitives) -> None:
         """`Rooms` lists the breaches, as it judges each exam's parties, of which this student's is one."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from uetp import __version__
+from uetp._core.kernels.dispatch import describe_build
 from uetp.common.choices import METHODS
 from uetp.common.errors import InputError, quoted
 from uetp.common.log import LOG, phase
@@ -169,7 +170,7 @@ def _supervised(
             saved.save()
         return asks_to_stop(on_progress, run.progress())
 
-    LOG.info("build: uetp %s, threads: %d", __version__, run.threads)
+    LOG.info("build: uetp %s, %s, threads: %d", __version__, describe_build(), run.threads)
     try:
         run.stopped = supervise(work, run.clock.flag, report)
     finally:
