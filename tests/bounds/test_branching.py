@@ -11,7 +11,7 @@ from test_lifted import forged
 from tiny import claim, random_instance, solvable, started
 
 import uetp
-from uetp._core.bounds.branching import Placer
+from uetp._core.bounds.branching import ReducedCostSearch
 from uetp.bounds.lifted import branching
 from uetp.bounds.lifted.reduced_costs import ReducedCosts
 from uetp.problem.budget import Budget, Clock
@@ -70,10 +70,10 @@ def test_a_stopped_run_proves_nothing_and_goes_on(monkeypatch):
 
     def stopping(*arguments):
         budget.clock.flag.set()
-        return Placer(*arguments)
+        return ReducedCostSearch(*arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr("uetp.bounds.lifted.reduced_costs.Placer", stopping)
+        patch.setattr("uetp.bounds.lifted.reduced_costs.ReducedCostSearch", stopping)
         brancher.run(budget)
     assert incumbent.bound == 0
     brancher.run(Budget(Clock(600)))
@@ -86,9 +86,9 @@ def test_vector_and_plain_searches_agree(seed):
     reduced = ReducedCosts(case.problem, None, 1, np.zeros((case.exams,) * 2, np.bool_))
     answers, limit = [], Budget(Clock(600)).limit()
     for vector in (True, False):
-        assert reduced.placer(case.optimum, vector).search(10**9, limit) == []
-        placer = reduced.placer(case.optimum + 1, vector)
-        answers.append((placer.search(10**9, limit)[0].tolist(), placer.estimate(50, seed, limit)))
+        assert reduced.new_search(case.optimum, vector).search(10**9, limit) == []
+        searcher = reduced.new_search(case.optimum + 1, vector)
+        answers.append((searcher.search(10**9, limit)[0].tolist(), searcher.estimate(50, seed, limit)))
     assert answers[0] == answers[1]
 
 

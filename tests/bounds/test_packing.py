@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from tiny import Tiny, counted, random_instance, seeds, solvable
 
 import uetp
-from uetp._core.bounds.clique_costs import least_emphasised
+from uetp._core.bounds.clique_costs import least_clique_costs
 from uetp._core.bounds.groups import GroupSolver
 from uetp._core.check.groups import group_pays_at_least
 from uetp._core.check.watch import Watch
@@ -119,7 +119,7 @@ def test_tables_of_emphasised_cliques(seed):
         cost = sum(row[p] * row[q] * half[p, q] for p, q in combinations(range(periods), 2))
         counts = row.count(1), row.count(2), row.count(4)
         expected[counts] = min(cost, expected.get(counts, cost))
-    ours = least_emphasised(problem.penalty, 5, (periods + 1,) * 3, 2, counted().limit())
+    ours = least_clique_costs(problem.penalty, 5, (periods + 1,) * 3, 2, counted().limit())
     checkers = least(as_part(problem), 5, (periods,) * 3, Watch())
     assert all(ours[counts] == checkers[counts] == cost for counts, cost in expected.items())
 

@@ -11,7 +11,7 @@ from tiny import counted, random_instance, started
 
 import uetp
 from uetp._core.anneal.annealer import Annealer
-from uetp._core.bounds.branching import Placer
+from uetp._core.bounds.branching import ReducedCostSearch
 from uetp._core.kernels.dispatch import describe_build, vector_bits
 from uetp.problem.budget import STEPS_PER_SECOND, Budget, Clock
 from uetp.search.annealing import populate
@@ -62,6 +62,9 @@ def test_the_example_is_proved(bits, example):
     assert (result.status, result.cost) == ("optimal", 4736)
 
 
+@pytest.mark.parametrize(
+    "bits", [pytest.param(0, marks=pytest.mark.slow), *WIDTHS[1:]], ids="{}-bits".format, indirect=True
+)
 def test_sta83_is_proved(bits, data):
     result = uetp.solve(uetp.read(data / "opthub" / "sta83.in"), iterations=10**9, threads=2)
     assert (result.status, result.cost) == ("optimal", 95947)
@@ -76,7 +79,7 @@ def test_walks_are_those_of_the_plain_loops(bits, periods, carter):
         half = rng.integers(0, 9, (periods, periods))
         allowed = {exam: rng.choice(periods, periods - 1, replace=False) for exam in range(30)}
         options = {"penalty": half + half.T, "allowed": allowed}
-    incumbent = started(random_instance(0, 90, 6 * periods, periods, most=3, **options).problem)
+    incumbent = started(random_instance(0, 90, 6 * periods, periods, most=3, **options).enrolled)
 
     def walk(vector):
         timetables, costs = incumbent.timetable[None].copy(), np.array([incumbent.cost], np.int64)
@@ -96,7 +99,7 @@ def test_branching_takes_the_steps_of_the_plain_loops(bits, periods):
     arguments = rng.integers(0, 9, (6, periods)), pairs, costs, np.ones(6, np.int64), 95, 80
 
     def search(vector):
-        brancher = Placer(*arguments, vector)
+        brancher = ReducedCostSearch(*arguments, vector)
         found = brancher.search(10**6, counted().limit())
         return [each.tolist() for each in found], brancher.estimate(50, 0, counted().limit())
 
@@ -116,7 +119,7 @@ def test_iterations_give_the_timetable_of_the_plain_loops(bits, monkeypatch, off
 
 
 def test_slower_kernels_get_a_smaller_population_unless_steps_are_counted(monkeypatch):
-    incumbent = started(random_instance(0, 200, 500, 20).problem)
+    incumbent = started(random_instance(0, 200, 500, 20).enrolled)
 
     def members(setting, counted):
         monkeypatch.setenv("UETP_VECTORS", setting)

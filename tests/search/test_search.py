@@ -44,14 +44,14 @@ def test_walks_keep_their_cost_and_do_not_depend_on_vectors_or_threads(periods, 
 def test_weightless_and_very_heavy_edges(weights):
     graph = nx.gnp_random_graph(70, 0.3, seed=1)
     nx.set_edge_attributes(graph, {edge: weights[sum(edge) % len(weights)] for edge in graph.edges}, "weight")
-    problem = uetp.Instance.from_graph(graph, 12).problem
+    problem = uetp.Instance.from_graph(graph, 12).enrolled
     assert walk(problem) == walk(problem, vector=False)
 
 
 def test_more_rivals_in_one_period_than_a_byte_counts():
     graph = nx.complete_bipartite_graph(4, 1500)
     nx.set_edge_attributes(graph, 1, "weight")
-    problem = uetp.Instance.from_graph(graph, 4).problem
+    problem = uetp.Instance.from_graph(graph, 4).enrolled
     timetable = np.array([0, 0, 1, 1] + [2, 3] * 750, np.int32)
     assert walk(problem, start=timetable) == walk(problem, vector=False, start=timetable)
 

@@ -26,9 +26,11 @@ cdef class Flag:
     """Tells running code to stop. Any thread may set it."""
 
     def set(self):
+        """Ask everything that polls this flag to stop."""
         shared_add(&self.raised, 1)
 
     def is_set(self):
+        """Whether some thread has set the flag."""
         return shared_read(&self.raised) != 0
 
 
@@ -54,6 +56,7 @@ cdef class Arena:
         return &block[CACHE_LINE - <size_t>&block[0] % CACHE_LINE]
 
     cdef void* borrow(self, object values, object dtype) except NULL:
+        """A pointer to these values as a flat array of `dtype`. They are copied only if they are not that already."""
         flat = np.ascontiguousarray(values, dtype).reshape(-1)
         if flat.size == 0:
             return self.zeros(1, 1)
@@ -62,6 +65,7 @@ cdef class Arena:
         return <void*>&block[0]
 
     cdef Graph graph(self, object problem) except *:
+        """A problem's arrays, for loops without the GIL."""
         return Graph(
             problem.exams,
             problem.periods,

@@ -26,9 +26,8 @@ def conflict_graph(students, sitters, const i64[::1] weights, i64 most_edges):
                     last_seen[other] = exam
             start[exam + 1] = edges
             if edges > 2 * most_edges:
-                break
-    if edges > 2 * most_edges:
-        return None
+                with gil:
+                    return None
 
     cdef i32[::1] neighbour = np.empty(edges, np.int32)
     cdef i64[::1] weight = np.zeros(edges, np.int64)
@@ -68,7 +67,7 @@ def score(students, const i64[::1] weights, const i64[:, ::1] penalty, const i32
 
 
 cdef class Mover:
-    """Prices single moves in a timetable that it shares with its owner."""
+    """Prices single moves in a timetable. It keeps no copy, so it sees the moves that its caller makes."""
 
     cdef Arena arena
     cdef Graph graph

@@ -15,7 +15,7 @@ import numpy as np
 
 from uetp._core.base import UNLIMITED
 from uetp._core.bounds import clique_programme
-from uetp._core.bounds.clique_costs import NO_FIT, least_emphasised
+from uetp._core.bounds.clique_costs import NO_FIT, least_clique_costs
 from uetp._core.enumerate.colouring import large_clique
 from uetp.bounds import spectral
 from uetp.bounds.edges import Edges, Term, amount_scale
@@ -184,7 +184,7 @@ class CliquePacker:
         cells = math.prod(shape) * 4 ** narrow_width(problem)
         seconds = cells * problem.periods / TABLE_CELLS_A_SECOND
         if self.table.shape != shape and cells <= MOST_TABLE_CELLS and seconds < budget.left / 4:
-            table = least_emphasised(
+            table = least_clique_costs(
                 problem.penalty,
                 narrow_width(problem),
                 (shape[0], shape[1], shape[2]),

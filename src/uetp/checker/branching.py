@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from uetp._core.check.placings import BARRED, can_place
+from uetp._core.check.branching import BARRED, can_place
 from uetp._core.check.watch import Watch
 from uetp.checker.effort import Search, afford, share_out
 from uetp.checker.fields import Record, distinct, integer, listed, record, require

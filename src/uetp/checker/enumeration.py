@@ -35,7 +35,7 @@ class EnumerationTables:
         pieces = _pieces(set(range(part.exams)) - set(core), part.neighbours)
         order = [exam for piece in pieces for exam in sorted(piece, key=lambda exam: (-degrees[exam], exam))] + core
         self.cutoff, self.penalty = cutoff, np.ascontiguousarray(part.penalty)
-        self.weights, self.allowed, self.heft = weights[np.ix_(order, order)], part.allowed[order], degrees[order]
+        self.weights, self.allowed, self.degrees = weights[np.ix_(order, order)], part.allowed[order], degrees[order]
         self.starts = np.cumsum([0, *map(len, pieces)], dtype=np.int64)
         self.mirror = part.mirrored
         self.twins = list(range(part.exams))

@@ -30,7 +30,7 @@ class SearchTables:
         afford(LINK_BYTES * (len(edges) + len(conditions.pairs)) + 40 * instance.allowed.size)
         self.conditions, self.leaders = conditions, leaders
         self.allowed, self.sizes, self.seats = conditions.allowed[leaders], conditions.sizes[leaders], instance.seats
-        self.own = instance.period_costs[leaders] if priced else np.zeros(self.allowed.shape, np.int64)
+        self.unary = instance.period_costs[leaders] if priced else np.zeros(self.allowed.shape, np.int64)
         self.penalty = instance.penalty if priced else np.zeros_like(instance.penalty)
         self.tables = np.array([each for table in conditions.tables for each in (table, table.T)])
         pairs = [(*pair, 0, weight) for pair, weight in edges.items()] + [(*pair, 0) for pair in conditions.pairs]
@@ -58,7 +58,7 @@ class SearchTables:
         """For each period, the first with the same rooms."""
         self.room_cost = lru_cache(KNOWN_ROOM_COSTS)(self._least_room_cost)
 
-    def rent(self, period: int, exams: tuple[int, ...]) -> int:
+    def period_room_cost(self, period: int, exams: tuple[int, ...]) -> int:
         """The least that the rooms of these exams cost in a period; -1 if they cannot be seated."""
         return self.room_cost(self.alike[period], exams)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from uetp._core.base import UNLIMITED
-from uetp._core.enumerate.exhaustive import Exhauster
+from uetp._core.enumerate.exhaustive import BranchAndBound
 from uetp.problem.arrays import Indices, Totals
 from uetp.problem.budget import Budget
 from uetp.problem.incumbent import Incumbent
@@ -28,7 +28,7 @@ class Exhaustive:
         blame: Totals = np.ones(incumbent.problem.exams, np.int64)
         blame[suspects] = SUSPICION
         in_budget = (lambda period, exams: room_cost(period, exams, self.budget)) if room_cost else None
-        self.exhauster = Exhauster(incumbent.problem, blame, in_budget)
+        self.tree = BranchAndBound(incumbent.problem, blame, in_budget)
         self.finished = False
         """The last run tried everything, so another would gain nothing."""
 
@@ -37,12 +37,12 @@ class Exhaustive:
         self.budget: Budget = budget
         incumbent = self.incumbent
         floor = UNLIMITED - 1 if any_will_do else incumbent.bound
-        self.finished, cost, periods = self.exhauster.run(incumbent.cost, floor, budget.limit())
-        budget.charge(self.exhauster.steps)
+        self.finished, cost, periods = self.tree.run(incumbent.cost, floor, budget.limit())
+        budget.charge(self.tree.steps)
         if periods is not None and (timetable := self.complete(periods, incumbent.timetable, budget)) is not None:
             incumbent.offer(timetable)
         if self.finished and cost == UNLIMITED:
-            return self.exhauster.touched.astype(np.int32)
+            return self.tree.touched.astype(np.int32)
         if self.finished:
             incumbent.raise_bound(cost, "exhaustive")
         return None

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uetp._core.enumerate.enumeration import outlooks
 from uetp._core.enumerate.lookahead import build_automaton
+from uetp._core.kernels.dispatch import pack_automaton
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices
 from uetp.problem.budget import Budget
@@ -46,7 +46,7 @@ class Split:
     """The state in which each student's automaton starts."""
     forced_state: Indices
     """The state in which it starts if the student's deferred exams need every period that is open to them."""
-    outlooks: Indices
+    automaton: Indices
     """The states of all the automata, in one table."""
 
 
@@ -77,7 +77,7 @@ class Splitter:
         most_states = max(1024, STATES_SCALE // self.problem.periods**2)
         targets, increments = build_automaton(self.prices, self.futures, *kind, most_states)
         highest = min(LARGEST_16_BIT, 2**61 // (self.weight_scale * self.increment_scale) >> 15)
-        return outlooks(targets, np.minimum(increments // self.increment_scale, highest))
+        return pack_automaton(targets, np.minimum(increments // self.increment_scale, highest))
 
     def _keep(self, kind: Kind, table: Indices) -> None:
         """Append an automaton to the shared table, moving its transitions to their new rows."""
@@ -116,7 +116,7 @@ class Splitter:
             weights=problem.weights // self.weight_scale,
             first_state=indices([self._first_state[kind] for kind in kinds]),
             forced_state=indices([self._first_state[kind] for kind in forced]),
-            outlooks=self._tables[0],
+            automaton=self._tables[0],
         )
 
     def pieces(self, core: Mask) -> list[Indices]:

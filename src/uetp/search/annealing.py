@@ -18,25 +18,31 @@ from uetp.problem.incumbent import Incumbent
 from uetp.search import cooling
 from uetp.search.first import first_timetables
 
-STAGES = 200
-STAGE_SECONDS = (0.0005, 0.5)  # Shorter, and Python shows in the profile; longer, and progress lags.
-SELECTION = 2  # Times Boltzmann's. Mean costs have little noise, so a small lead can be trusted.
+STAGES = 200  # Enough for each change of temperature to be small.
+STAGE_SECONDS = (
+    0.0005,
+    0.5,
+)  # The limits of a stage. Shorter, and Python shows in the profile; longer, and progress lags.
+SELECTION = 2  # The power of Boltzmann's weight in resampling. Mean costs have little noise, so a lead is trusted.
 STEPS_A_PAIR = 100  # A member of the population needs this many steps for each exam squared,
 STEPS_AN_EDGE = 1500  # or this many for each edge. In a sparse problem more members gain more than longer walks.
 MANY_PERIODS = 48  # With more, steps are slower and have more to choose from, so walks must be longer.
-LEAST_STEPS = 3000
-MOST_MEMBERS_A_THREAD = 64
-FRESH_SHARE = 0.01
+LEAST_STEPS = 3000  # For each member, however small the problem.
+MOST_MEMBERS_A_THREAD = 64  # Each member's tables are filled again in each stage, so more would waste time.
+FRESH_SHARE = 0.01  # The share of the budget for building different first timetables.
 FEW_EXAMS = 10  # So few are better restarted at random than led over barriers of any height.
-WARM_SHARE = 0.3
+WARM_SHARE = 0.3  # The share of the budget for staying near a timetable that the user gave.
+DRAWS_AN_EXAM = 8  # The length of the list that steps draw exams from. It rounds their weights.
 
 
 @dataclass
 class Population:
+    """Timetables that cool together, a row for each member."""
+
     timetables: Indices
     costs: Totals
     temperatures: Reals
-    """Its schedule, at even steps of time."""
+    """The cooling schedule, at even steps of time."""
 
 
 def anneal(incumbent: Incumbent, budget: Budget, threads: int, rng: np.random.Generator, warm: bool = False) -> None:
@@ -44,17 +50,23 @@ def anneal(incumbent: Incumbent, budget: Budget, threads: int, rng: np.random.Ge
 
     With `warm`, a part of the budget goes to a run that is too cool to forget that timetable.
     """
-    for share, near in ((WARM_SHARE, True), (1.0, False)) if warm else ((1.0, False),):
-        if incumbent.timetable is not None and not incumbent.closed:
-            part = budget.part(budget.left * share)
-            population = populate(incumbent, part, threads, near)
-            scattered = incumbent.problem.exams <= FEW_EXAMS or not incumbent.problem.allowed.all()
-            if scattered and not near and not incumbent.problem.constraints:
-                _diversify(incumbent.problem, population, part.part(part.left * FRESH_SHARE), rng)
-            cool(incumbent, population, (0.0, 1.0), part, threads, rng)
+    if warm:
+        _anneal_once(incumbent, budget.part(budget.left * WARM_SHARE), threads, rng, warm=True)
+    _anneal_once(incumbent, budget.part(budget.left), threads, rng, warm=False)
+
+
+def _anneal_once(incumbent: Incumbent, budget: Budget, threads: int, rng: np.random.Generator, warm: bool) -> None:
+    if incumbent.timetable is None or incumbent.closed:
+        return
+    population = populate(incumbent, budget, threads, warm)
+    scattered = incumbent.problem.exams <= FEW_EXAMS or not incumbent.problem.allowed.all()
+    if scattered and not warm and not incumbent.problem.constraints:
+        _diversify(incumbent.problem, population, budget.part(budget.left * FRESH_SHARE), rng)
+    cool(incumbent, population, (0.0, 1.0), budget, threads, rng)
 
 
 def search_afresh(incumbent: Incumbent, budget: Budget, threads: int, rng: np.random.Generator) -> None:
+    """Build a first timetable for an incumbent that has none, and anneal it."""
     first_timetables([incumbent], [None], budget, rng)
     anneal(incumbent, budget, threads, rng)
 
@@ -67,7 +79,17 @@ def mend(incumbent: Incumbent, start: Indices, budget: Budget, threads: int, rng
 def seated(problem: Problem, start: Indices, budget: Budget) -> Indices:
     """The timetable with rooms for the exams that have none, the largest first."""
     timetables, nothing = start[None].copy(), np.zeros(1, np.int64)
-    Annealer(problem, 1).run(timetables, nothing, nothing.astype(np.uint64), start[:1], 1, 0, 0, 0, budget.limit())
+    Annealer(problem, threads=1).run(  # The annealer seats a timetable before its first step.
+        timetables,
+        costs=nothing,
+        seeds=nothing.astype(np.uint64),
+        draws=start[:1],
+        temperature=1,
+        steps=0,
+        floor=0,
+        record=0,
+        limit=budget.limit(),
+    )
     return indices(timetables[0])
 
 
@@ -84,6 +106,7 @@ def populate(
 
 
 def _steps_a_member(problem: Problem) -> float:
+    """The steps that one member needs to be annealed well."""
     steps, edges = float(STEPS_A_PAIR * problem.exams**2), len(problem.edge_weights) // 2
     if not (problem.constraints and problem.constraints.rooms):  # Rooms tie exams that share no edge.
         steps = min(steps, STEPS_AN_EDGE * edges * max(1, problem.periods / MANY_PERIODS) ** 2)
@@ -114,21 +137,22 @@ def cool(
     problem, timetables, costs = incumbent.problem, population.timetables, population.costs
     annealer, total, turns = Annealer(problem, threads), budget.left, math.ceil(len(costs) / threads)
     times = np.linspace(0, 1, len(population.temperatures))
-    stiffnesses = cooling.stiffness(problem, population.temperatures[-1])
+    typical_costs = cooling.typical_costs(problem, population.temperatures[-1])
     stage_seconds = min(max(total / (STAGES * (span[1] - span[0])), STAGE_SECONDS[0]), STAGE_SECONDS[1])
-    pace, waited, coldness = budget.clock.steps_per_second(SEARCH_SPEEDS) / 4, 0.0, None
+    # The pace starts low and is then measured. `beta` is one over the last stage's temperature.
+    pace, waited, beta = budget.clock.steps_per_second(SEARCH_SPEEDS) / 4, 0.0, None
     while (left := budget.left) and not incumbent.closed:
         # The last stages are the coldest, however few there are.
         done = span[1] - (span[1] - span[0]) * max(0.0, left - stage_seconds - waited) / total
         temperature = float(np.interp(done, times, population.temperatures))
-        if coldness is not None and 1 / temperature > coldness:  # It warms again after a long wait.
+        if beta is not None and 1 / temperature > beta:  # Resample, unless a long wait has made this stage warmer.
             behind = annealer.means - annealer.means.min()
-            survivors = spread(np.exp(SELECTION * behind * (coldness - 1 / temperature)), len(costs), rng)
+            survivors = spread(np.exp(SELECTION * behind * (beta - 1 / temperature)), len(costs), rng)
             timetables[:], costs[:] = timetables[survivors], costs[survivors]
-        coldness, before = 1 / temperature, budget.spent
+        beta, before = 1 / temperature, budget.spent
         steps = math.ceil(pace * min(stage_seconds, left) / turns)
         seeds = rng.integers(2**64, size=len(costs), dtype=np.uint64)
-        draws = spread(cooling.liveliness(stiffnesses, temperature), 8 * problem.exams, rng)
+        draws = spread(cooling.draw_weights(typical_costs, temperature), DRAWS_AN_EXAM * problem.exams, rng)
         best = annealer.run(
             timetables, costs, seeds, draws, temperature, steps, incumbent.bound, incumbent.cost, budget.limit()
         )

@@ -1,7 +1,7 @@
 """Simulated annealing over clash-free timetables, a population of them on OpenMP threads.
 
-A problem's terms add a ledger, which has the last word on each move. Its faults have a price, which rises while
-the walk has any and falls while it has none. A problem without terms is compiled without all that.
+Under constraints, a `ConstraintState` has the last word on each move. Faults have a price, which rises while the
+walk has any and falls while it has none. For a problem without constraints, the same code is compiled without that.
 """
 
 import numpy as np
@@ -10,37 +10,43 @@ from cython.parallel cimport prange
 from libc.math cimport ceil
 from libc.string cimport memcpy, memset
 
-from uetp._core.base cimport Arena, Graph, Limit, clock_seconds, i16, i32, i64, random_bits, rings, u64
-from uetp._core.anneal.constraints cimport Books, Ledger, Plain, place, reinstate, reset, terms_t
+from uetp._core.base cimport Arena, Graph, Limit, clock_seconds, i16, i32, i64, random_bits, should_stop, u64
+from uetp._core.anneal.constraints cimport (
+    ConstraintState, ConstraintTables, NoConstraints, place, reinstate, reset, state_t,
+)
 from uetp._core.anneal.loads cimport Layout, Link, Walk, load_t
 from uetp._core.anneal.moves cimport MOST_KICKED, THRESHOLDS, Stage, step
 from uetp._core.anneal.periods cimport Ordering, reorder
-from uetp._core.anneal.rooms cimport burden
+from uetp._core.anneal.rooms cimport penalised_cost
 from uetp._core.kernels.dispatch cimport Kernels, LoadTable, chosen_kernels, shared_table, thread_table
 
 from uetp._core.kernels.dispatch import bit_rows
 
 cdef enum:
-    STEPS_BETWEEN_ALARMS = 2048
-    STEPS_BETWEEN_RATES = 256
+    STEPS_BETWEEN_ALARMS = 2048  # Reading the clock costs about as much as a step.
+    STEPS_BETWEEN_RATES = 256  # The price of a fault changes this often.
     MOST_EXAMS_IN_SETS = 4096  # Adjacency as bits takes exams squared; past this, lists are scanned.
     NARROW_TOTAL = 1 << 30  # A price plus a threshold, each below this, fits in 32 bits.
-    ORDER_TRIES = 4  # For each period, whenever whole periods are moved.
-    ORDER_WORK = 25  # Table cells that this may touch for each step in between: about a seventh of the time.
+    ORDER_TRIES = 4  # Orders to try for each period, whenever whole periods are moved.
+    ORDER_WORK = 25  # Table cells that those tries may touch for each ordinary step: about a seventh of the time.
+
+QUANTILES = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)  # Metropolis' thresholds at a temperature of 1.
 
 
 cdef struct Walker:
+    # All that one thread owns: its walk, and the best timetable that it has seen.
     Walk walk
     Ordering ordering
-    Ledger* ledger
-    i64 width  # Of a timetable.
+    ConstraintState* state
+    i64 width  # The numbers in a timetable: periods, then any slots.
     i32* best
     i64 best_cost
-    double busy
-    double mean  # Of the cost over the last walk.
+    double busy  # Seconds spent on steps.
+    double mean  # The mean cost over the last walk.
 
 
 cdef void fill_tables(Walk* walk, load_t* loads) noexcept nogil:
+    """Work out the loads, the rivals and the periods' members from the timetable."""
     cdef Layout* layout = &walk.layout
     cdef Graph* graph = &layout.graph
     cdef int exam
@@ -56,123 +62,127 @@ cdef void fill_tables(Walk* walk, load_t* loads) noexcept nogil:
             walk.table.rivals[layout.links[i].row + walk.period[exam]] += 1
 
 
-cdef void fill_ledger(Walk* walk, Ledger* ledger) noexcept nogil:
+cdef void fill_state(Walk* walk, ConstraintState* state) noexcept nogil:
     """Enter the timetable, and work out its cost. Exams that have no rooms yet get them last."""
     cdef Graph* graph = &walk.layout.graph
     cdef int exam, period
-    cdef i64 i, own = 0, twice = 0
-    reset(ledger)
+    cdef i64 i, exam_costs = 0, twice = 0
+    reset(state)
     for exam in range(graph.exams):
-        period, i = walk.period[exam], ledger.first_slot[exam]
-        if i == ledger.first_slot[exam + 1] or ledger.hall.slots[i].room >= 0:
-            reinstate(ledger, exam, period, 1)
-        own += ledger.own[exam * graph.periods + period]
+        period, i = walk.period[exam], state.first_slot[exam]
+        if i == state.first_slot[exam + 1] or state.seating.slots[i].room >= 0:
+            reinstate(state, exam, period, 1)
+        exam_costs += state.exam_costs[exam * graph.periods + period]
         for i in range(graph.start[exam], graph.start[exam + 1]):
             twice += graph.weight[i] * graph.penalty[period * graph.periods + walk.period[graph.neighbour[i]]]
     for exam in range(graph.exams):
-        if ledger.spot[exam] < 0:
-            place(ledger, exam, walk.period[exam])
-    walk.cost = own + twice // 2
+        if state.period_of[exam] < 0:
+            place(state, exam, walk.period[exam])
+    walk.cost = exam_costs + twice // 2
 
 
-cdef inline void set_rate(Ledger* ledger, double rate) noexcept nogil:
-    ledger.rate = 1 if ledger.lenient else min(max(rate, 1), ledger.highest_rate)
-    ledger.tally.price = <i64>ceil(ledger.rate)
+cdef inline void set_rate(ConstraintState* state, double rate) noexcept nogil:
+    """Set the price of a fault, within its limits."""
+    state.rate = 1 if state.lenient else min(max(rate, 1), state.highest_rate)
+    state.score.price = <i64>ceil(state.rate)
 
 
-cdef inline i64 burdened(const Walk* walk, terms_t* terms) noexcept nogil:
+cdef inline i64 current_cost(const Walk* walk, state_t* state) noexcept nogil:
     """The cost of the timetable as it stands, with the price of any faults."""
-    if terms_t is Ledger:
-        return walk.cost + burden(&terms.tally)
+    if state_t is ConstraintState:
+        return walk.cost + penalised_cost(&state.score)
     else:
         return walk.cost
 
 
-cdef inline i64 outcome(const Walk* walk, terms_t* terms) noexcept nogil:
-    """The same, but more than any cost if it has a fault that is not allowed."""
-    if terms_t is Ledger:
-        if terms.tally.faults and not terms.lenient:
+cdef inline i64 acceptable_cost(const Walk* walk, state_t* state) noexcept nogil:
+    """The current cost, or more than any cost if the timetable has a fault that is not allowed."""
+    if state_t is ConstraintState:
+        if state.score.faults and not state.lenient:
             return 1LL << 62
-    return burdened(walk, terms)
+    return current_cost(walk, state)
 
 
-cdef inline void keep_if_best(Walker* walker, terms_t* terms) noexcept nogil:
-    if outcome(&walker.walk, terms) < walker.best_cost:
-        walker.best_cost = outcome(&walker.walk, terms)
+cdef inline void keep_if_best(Walker* walker, state_t* state) noexcept nogil:
+    """Copy the timetable if it is the best that this walker has seen."""
+    if acceptable_cost(&walker.walk, state) < walker.best_cost:
+        walker.best_cost = acceptable_cost(&walker.walk, state)
         memcpy(walker.best, walker.walk.period, sizeof(i32) * walker.width)
 
 
-cdef void move_periods(Walker* walker, load_t* loads, terms_t* terms, int tries, const Stage* stage) noexcept nogil:
+cdef void move_periods(Walker* walker, load_t* loads, state_t* state, int tries, const Stage* stage) noexcept nogil:
+    """Try other orders of whole periods, and keep the last unless it has more faults."""
     cdef Walk* walk = &walker.walk
     cdef size_t size = sizeof(i32) * walk.layout.graph.exams
     cdef i64 faults
-    if terms_t is Ledger:
+    if state_t is ConstraintState:
         memcpy(walk.moving, walk.period, size)
-    if not reorder(&walker.ordering, &walk.layout.graph, terms, walk.table.band, walk.period, &walk.cost,
+    if not reorder(&walker.ordering, &walk.layout.graph, state, walk.table.band, walk.period, &walk.cost,
                    tries, stage.threshold, THRESHOLDS, &walk.random):
         return
-    if terms_t is Ledger:  # The order knows nothing of closed rooms, or of limits.
-        faults = terms.tally.faults
-        fill_ledger(walk, terms)
-        if terms.tally.faults > faults:
+    if state_t is ConstraintState:  # The search over orders knows nothing of closed rooms, or of limits.
+        faults = state.score.faults
+        fill_state(walk, state)
+        if state.score.faults > faults:
             memcpy(walk.period, walk.moving, size)
-            fill_ledger(walk, terms)
+            fill_state(walk, state)
             return
     fill_tables(walk, loads)
 
 
-cdef void anneal(Walker* walker, load_t* loads, terms_t* terms, const Stage* stage) noexcept nogil:
+cdef void anneal(Walker* walker, load_t* loads, state_t* state, const Stage* stage) noexcept nogil:
+    """Take a stage's steps from the walker's timetable."""
     cdef Walk* walk = &walker.walk
     cdef Graph* graph = &walk.layout.graph
     cdef int band = walk.table.band, tries = ORDER_TRIES * graph.periods
     cdef i64 steps, taken = 0, next_copy = 0
     cdef i64 work = graph.start[graph.exams] + <i64>tries * graph.periods * (band + 2)
-    if terms_t is Ledger:
-        work += 2 * <i64>graph.exams * graph.periods + terms.limits.students * terms.limits.windows
-        set_rate(terms, terms.rate or stage.temperature)
-        fill_ledger(walk, terms)
+    if state_t is ConstraintState:
+        work += 2 * <i64>graph.exams * graph.periods + state.limits.students * state.limits.windows
+        set_rate(state, state.rate or stage.temperature)
+        fill_state(walk, state)
     cdef i64 pause = work // ORDER_WORK + 64, next_reorder = random_bits(&walk.random) % <u64>pause
     fill_tables(walk, loads)
     cdef double started = clock_seconds(), total = 0
     for steps in range(stage.steps):
-        if outcome(walk, terms) <= stage.floor or (steps % STEPS_BETWEEN_ALARMS == 0 and rings(&stage.alarm)):
+        if acceptable_cost(walk, state) <= stage.floor or (
+            steps % STEPS_BETWEEN_ALARMS == 0 and should_stop(&stage.alarm)
+        ):
             break
         if steps == next_reorder:
             next_reorder += pause
-            move_periods(walker, loads, terms, tries, stage)
-        if terms_t is Ledger:
-            if steps % STEPS_BETWEEN_RATES == 0:  # It settles where a third of the walk has faults.
-                set_rate(terms, terms.rate * (1.01 if terms.tally.faults else 0.995))
-        step(walk, loads, terms, stage)
-        total += burdened(walk, terms)
+            move_periods(walker, loads, state, tries, stage)
+        if state_t is ConstraintState:
+            if steps % STEPS_BETWEEN_RATES == 0:  # These factors balance when a third of the steps have faults.
+                set_rate(state, state.rate * (1.01 if state.score.faults else 0.995))
+        step(walk, loads, state, stage)
+        total += current_cost(walk, state)
         taken += 1
         # A large timetable improves at most steps of a descent: copying each would outweigh the search.
-        if outcome(walk, terms) < walker.best_cost and steps >= next_copy:
-            keep_if_best(walker, terms)
+        if acceptable_cost(walk, state) < walker.best_cost and steps >= next_copy:
+            keep_if_best(walker, state)
             next_copy = steps + walker.width // 16
-    walker.mean = total / taken if taken else burdened(walk, terms)
+    walker.mean = total / taken if taken else current_cost(walk, state)
     walker.busy += clock_seconds() - started
-    keep_if_best(walker, terms)
+    keep_if_best(walker, state)
 
 
 cdef class Annealer:
     """The tables for searching one problem. `vector=False` forces the plain loops."""
 
     cdef Arena arena
-    cdef Books books
+    cdef ConstraintTables tables
     cdef Layout layout
     cdef const Kernels* kernels
     cdef Walker** walkers
     cdef int threads
-    cdef object quantiles
     cdef readonly object means  # Each walk's mean cost in the last run.
     cdef readonly double busy  # The most seconds that a thread spent on steps in the last run, without the set-up.
 
     def __init__(self, problem, int threads, bint vector=True):
         self.arena = Arena()
-        self.books = problem.constraints and Books(problem.constraints)
+        self.tables = problem.constraints and ConstraintTables(problem.constraints)
         self.threads = threads
-        self.quantiles = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
         exam_costs, width = None, problem.exams
         if problem.constraints:
             exam_costs = problem.constraints.exam_costs
@@ -218,23 +228,23 @@ cdef class Annealer:
         walker.ordering.order = <i32*>self.arena.zeros(layout.graph.periods, sizeof(i32))
         walker.ordering.trial = <i32*>self.arena.zeros(layout.graph.periods, sizeof(i32))
         walker.best, walker.width = <i32*>self.arena.zeros(width, sizeof(i32)), width
-        if self.books:
-            walker.ledger = self.books.open(walker.walk.period)
+        if self.tables:
+            walker.state = self.tables.new_state(walker.walk.period)
             walker.ordering.placed = <i64*>self.arena.zeros(layout.graph.periods * layout.graph.periods, sizeof(i64))
         return walker
 
     def run(self, i32[:, ::1] timetables, i64[::1] costs, const u64[::1] seeds, const i32[::1] draws,
             double temperature, i64 steps, i64 floor, i64 record, Limit limit):
-        """Walk `steps` from each timetable, in place. Under terms, `costs` come back with the price of any faults.
+        """Walk `steps` from each timetable, in place. Under constraints, `costs` come back with the price of faults.
 
-        Return (cost, timetable) for the best one seen, if it is below `record`.
+        Return (cost, timetable) for the best one seen, if it is below `record`. A walk ends early at the cost `floor`.
         """
         cdef Stage stage
         cdef int thread, i
         self.means = np.zeros(len(costs))
         cdef double[::1] means = self.means
-        highest = 2 ** 59 if self.books else self.layout.largest_price
-        cdef const i64[::1] thresholds = np.minimum(temperature * self.quantiles, highest).astype(np.int64)
+        highest = 2 ** 59 if self.tables else self.layout.largest_price
+        cdef const i64[::1] thresholds = np.minimum(temperature * QUANTILES, highest).astype(np.int64)
         memcpy(stage.threshold, &thresholds[0], sizeof(stage.threshold))
         stage.draws, stage.draw_count = &draws[0], draws.shape[0]
         stage.temperature, stage.steps, stage.floor, stage.alarm = temperature, steps, floor, limit.alarm
@@ -256,16 +266,17 @@ cdef class Annealer:
 
     cdef i64 walk_from(self, Walker* walker, i32* timetable, i64 cost, u64 seed,
                        const Stage* stage) noexcept nogil:
+        """Anneal one timetable in place, with the code that is compiled for this problem's types. Return its cost."""
         cdef size_t size = sizeof(i32) * walker.width
         memcpy(walker.walk.period, timetable, size)
         walker.walk.cost, walker.walk.random = cost, seed
-        if walker.ledger and self.kernels.bits:
-            anneal(walker, <i16*>walker.walk.table.loads, walker.ledger, stage)
-        elif walker.ledger:
-            anneal(walker, <i64*>walker.walk.table.loads, walker.ledger, stage)
+        if walker.state and self.kernels.bits:
+            anneal(walker, <i16*>walker.walk.table.loads, walker.state, stage)
+        elif walker.state:
+            anneal(walker, <i64*>walker.walk.table.loads, walker.state, stage)
         elif self.kernels.bits:
-            anneal(walker, <i16*>walker.walk.table.loads, <Plain*>NULL, stage)
+            anneal(walker, <i16*>walker.walk.table.loads, <NoConstraints*>NULL, stage)
         else:
-            anneal(walker, <i64*>walker.walk.table.loads, <Plain*>NULL, stage)
+            anneal(walker, <i64*>walker.walk.table.loads, <NoConstraints*>NULL, stage)
         memcpy(timetable, walker.walk.period, size)
-        return burdened(&walker.walk, walker.ledger) if walker.ledger else walker.walk.cost
+        return current_cost(&walker.walk, walker.state) if walker.state else walker.walk.cost

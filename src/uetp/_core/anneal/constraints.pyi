@@ -1,4 +1,4 @@
 from uetp.problem.constraints import Constraints
 
-class Books:
-    def __init__(self, terms: Constraints, seating: bool = True) -> None: ...
+class ConstraintTables:
+    def __init__(self, constraints: Constraints, with_rooms: bool = True) -> None: ...

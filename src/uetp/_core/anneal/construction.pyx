@@ -1,17 +1,17 @@
 """A first timetable: DSATUR (Brélaz 1979), then tabu search on what clashes (Hertz and de Werra 1987).
 
 Where that stalls, the edges that keep clashing grow heavier, until the search goes another way (Morris 1993).
-All keep, for each exam and period, the weight of its neighbours there. None can show that no timetable exists;
-`colouring` does that.
+All three keep, for each exam and period, the weight of its neighbours there. None can show that no timetable
+exists; `enumerate.colouring` does that.
 """
 
 import numpy as np
 
-from uetp._core.base cimport Arena, Graph, Limit, i32, i64, random_below, rings, u64
+from uetp._core.base cimport Arena, Graph, Limit, find_edge, i32, i64, random_below, should_stop, u64
 
 cdef enum:
     TENURE_SPREAD = 10  # Galinier and Hao's tenure: a random number below 10, plus 0.6 a clashing exam.
-    WEIGHTED_TENURE_SPREAD = 3
+    WEIGHTED_TENURE_SPREAD = 3  # Weights already keep the search from cycling, so the tenure can be short.
     PATIENCE = 20000  # Moves without a new best, before edges get weights.
     MEMORY = 100000  # After this much added weight, three tenths of it are forgotten.
 
@@ -52,13 +52,14 @@ cdef class Builder:
 
     @property
     def timetable(self):
+        """A copy of each exam's period, which may have clashes."""
         return np.array(self.period)
 
     def repair(self, Limit limit):
         """Search until nothing clashes or the limit is met. Return the steps taken."""
         cdef i64 steps = 0
         with nogil:
-            while self.clashes and steps < limit.steps and not rings(&limit.alarm):
+            while self.clashes and steps < limit.steps and not should_stop(&limit.alarm):
                 steps += self.clashing_count
                 self.tabu_move()
         return steps
@@ -90,6 +91,7 @@ cdef class Builder:
                         replay(&winner[0], &urgency[0], count + other)
 
     cdef int emptiest_period(self, int exam) noexcept nogil:
+        """The allowed period where the exam has the fewest neighbours."""
         cdef int period, best = -1
         for period in range(self.graph.periods):
             if self.graph.allowed[<i64>exam * self.graph.periods + period]:
@@ -98,6 +100,7 @@ cdef class Builder:
         return best
 
     cdef void tabu_move(self) noexcept nogil:
+        """Make the best move of a clashing exam that is not tabu, breaking ties at random."""
         cdef int i, exam, period, change, best_exam = -1, best_period = -1, ties = 0
         cdef int best_change = 1 << 30
         self.moves += 1
@@ -125,22 +128,21 @@ cdef class Builder:
                 self.fewest, self.best_move = self.clashes, self.moves
 
     cdef int tenure(self) noexcept nogil:
+        """For how many moves an exam may not go back."""
         if self.weighted:
             return random_below(&self.random, WEIGHTED_TENURE_SPREAD)
         return random_below(&self.random, TENURE_SPREAD) + 3 * self.clashing_count // 5
 
     cdef void weigh_clashes(self, int exam) noexcept nogil:
+        """Make the edges on which an exam clashes heavier, and now and then let all added weight decay."""
         cdef const Graph* graph = &self.graph
-        cdef i64 i, back
+        cdef i64 i
         cdef int other
         for i in range(graph.start[exam], graph.start[exam + 1]):
             other = graph.neighbour[i]
             if self.period[other] == self.period[exam]:
-                back = graph.start[other]
-                while graph.neighbour[back] != exam:
-                    back += 1
                 self.add_weight(exam, i, 1)
-                self.add_weight(other, back, 1)
+                self.add_weight(other, find_edge(graph, other, exam), 1)
                 self.added += 1
         if self.added > MEMORY:
             self.added = 0
@@ -153,6 +155,7 @@ cdef class Builder:
         self.rivals[exam, self.period[self.graph.neighbour[item]]] += weight
 
     cdef void move(self, int exam, int target) noexcept nogil:
+        """Give an exam a period, or another one, and update the counts."""
         cdef int source = self.period[exam], other
         cdef i64 i
         self.period[exam] = target
@@ -167,6 +170,7 @@ cdef class Builder:
                 self.relist(other)
 
     cdef void relist(self, int exam) noexcept nogil:
+        """Put an exam on the list of those that clash, or take it off."""
         cdef bint clashes = self.rivals[exam, self.period[exam]] > 0
         if clashes and self.slot[exam] < 0:
             self.slot[exam] = self.clashing_count
@@ -180,6 +184,7 @@ cdef class Builder:
 
 
 cdef inline void replay(i32* winner, const i64* urgency, int node) noexcept nogil:
+    """Play the tournament again from a leaf whose urgency has changed up to the root."""
     cdef int left, right
     while node > 1:
         node //= 2

@@ -6,24 +6,25 @@
 # is wasted on a period that the exam itself could not afford, and few on one with many rivals.
 
 from uetp._core.base cimport Alarm, i32, i64, lowest_bit, random_bits, u8, u32, u64
-from uetp._core.anneal.constraints cimport Ledger, relief, terms_t
+from uetp._core.anneal.constraints cimport ConstraintState, most_saved, state_t
 from uetp._core.anneal.loads cimport (
     ANY_RIVALS, Layout, Walk, cheapest_free, edge_weight, find_rivals, load_t, move, priced,
 )
-from uetp._core.anneal.room_moves cimport reseat, settle_chain, settle_kick
+from uetp._core.anneal.room_moves cimport finish_chain, finish_constrained_kick, reseat
 
 cdef enum:
     THRESHOLDS = 2048  # Quantiles of the exponential distribution.
     # The mix of moves, in 1024ths. Kicks gain most, but with no chains at all the walk gets stuck.
     KICKS = 800
     UNBOUNDED_CHAINS = 16
-    IDLE_RESEATS = 256  # One step in eight may change rooms; this often, if the exam's rooms cost nothing.
+    IDLE_RESEATS = 256  # One step in eight tries other rooms, but only this share of those where nothing can be saved.
     LONGEST_CHAIN = 16  # Longer ones are costly to grow and seldom pass.
-    MOST_KICKED = 12
+    MOST_KICKED = 12  # A kick of more rivals almost never passes.
 
 
 cdef struct Stage:
-    i64 threshold[THRESHOLDS]
+    # What all walks share while the temperature stays the same.
+    i64 threshold[THRESHOLDS]  # A step draws one of these: the most that its move may add to the cost.
     const i32* draws  # Exams, each as often as it should be drawn.
     u64 draw_count
     double temperature
@@ -32,9 +33,9 @@ cdef struct Stage:
     Alarm alarm
 
 
-cdef inline bint swap_chain(Walk* walk, load_t* loads, terms_t* terms, int exam, int target, i64 change,
+cdef inline bint swap_chain(Walk* walk, load_t* loads, state_t* state, int exam, int target, i64 change,
                             i64 threshold, int longest) noexcept nogil:
-    """Try the Kempe chain of `exam` and `target`, which `change` is the first exam's part of."""
+    """Try to swap the Kempe chain of `exam` between its period and `target`. `change` is what `exam` alone adds."""
     cdef Layout* layout = &walk.layout
     cdef int source = walk.period[exam], length = 1, i = 0, j, here, there
     cdef i64 between = layout.graph.penalty[source * layout.graph.periods + target]
@@ -51,24 +52,25 @@ cdef inline bint swap_chain(Walk* walk, load_t* loads, terms_t* terms, int exam,
             if not layout.graph.allowed[exam * layout.graph.periods + there]:
                 return False
             change += walk.table.kernels.shift_cost(&walk.table, exam, here, there)
-            if terms_t is Ledger:
-                change += terms.own[exam * terms.periods + there] - terms.own[exam * terms.periods + here]
+            if state_t is ConstraintState:
+                change += state.exam_costs[exam * state.periods + there] - state.exam_costs[exam * state.periods + here]
         # The rivals move too, so what the exam pays for them stays as it is.
         change += between * loads[exam * layout.graph.periods + there]
         for j in range(find_rivals(walk, exam, there, walk.targets)):
             chain[length] = walk.targets[j]
-            length += walk.seen[walk.targets[j]] != walk.stamp
+            length += walk.seen[walk.targets[j]] != walk.stamp  # Keep it if it is new: no branch, for speed.
             walk.seen[walk.targets[j]] = walk.stamp
         if length > longest:
             return False
         i += 1
-    if terms_t is Ledger:
-        for i in range(length if change > threshold else 0):
-            slack += relief(terms, chain[i])
+    if state_t is ConstraintState:
+        if change > threshold:
+            for i in range(length):
+                slack += most_saved(state, chain[i])
     if change > threshold + slack:
         return False
-    if terms_t is Ledger:
-        return settle_chain(walk, loads, terms, length, source + target, change, threshold)
+    if state_t is ConstraintState:
+        return finish_chain(walk, loads, state, length, source + target, change, threshold)
     else:
         for i in range(length):
             move(walk, loads, chain[i], source + target - walk.period[chain[i]])
@@ -76,12 +78,26 @@ cdef inline bint swap_chain(Walk* walk, load_t* loads, terms_t* terms, int exam,
         return True
 
 
-cdef inline bint kick(Walk* walk, load_t* loads, terms_t* terms, int exam, int target, i64 change, i64 threshold,
+cdef inline bint finish_kick(Walk* walk, load_t* loads, state_t* state, int exam, int target, int rivals, i64 change,
+                             i64 threshold) noexcept nogil:
+    """Move `exam` to `target`, and its rivals in `walk.moving` to `walk.targets`, if the constraints let them."""
+    cdef int i
+    if state_t is ConstraintState:
+        return finish_constrained_kick(walk, loads, state, exam, target, rivals, change, threshold)
+    else:
+        move(walk, loads, exam, target)
+        for i in range(rivals):
+            move(walk, loads, walk.moving[i], walk.targets[i])
+        walk.cost += change
+        return True
+
+
+cdef inline bint kick(Walk* walk, load_t* loads, state_t* state, int exam, int target, i64 change, i64 threshold,
                       i64 slack) noexcept nogil:
     """Try `exam` in `target`. Its rivals there share no student, so each finds a new period alone."""
     cdef Layout* layout = &walk.layout
     cdef int source = walk.period[exam], count = find_rivals(walk, exam, target, walk.moving)
-    cdef int i, rival, refuge
+    cdef int i, rival, destination
     cdef load_t weight = loads[exam * layout.graph.periods + target]
     cdef load_t* row
     if count > MOST_KICKED:
@@ -93,28 +109,24 @@ cdef inline bint kick(Walk* walk, load_t* loads, terms_t* terms, int exam, int t
             weight = <load_t>edge_weight(layout, exam, rival)
         row[source] -= weight
         row[target] += weight
-        refuge = cheapest_free(walk, rival)
+        destination = cheapest_free(walk, rival)
         row[source] += weight
         row[target] -= weight
-        if refuge < 0:
+        if destination < 0:
             return False
-        if layout.weightless_edges and find_rivals(walk, rival, refuge, walk.targets + count) > (refuge == source):
+        # An edge of weight zero shows in no load. The only neighbour that may be there is `exam`, which is leaving.
+        if layout.weightless_edges and (
+            find_rivals(walk, rival, destination, walk.targets + count) > (1 if destination == source else 0)
+        ):
             return False
-        change += priced(walk, loads, refuge) - priced(walk, loads, target)
-        if terms_t is Ledger:
-            walk.changes[i] = priced(walk, loads, refuge) - priced(walk, loads, target)
-            slack += relief(terms, rival)
+        change += priced(walk, loads, destination) - priced(walk, loads, target)
+        if state_t is ConstraintState:
+            walk.changes[i] = priced(walk, loads, destination) - priced(walk, loads, target)
+            slack += most_saved(state, rival)
         if change > threshold + slack:
             return False
-        walk.targets[i] = refuge
-    if terms_t is Ledger:
-        return settle_kick(walk, loads, terms, exam, target, count, change, threshold)
-    else:
-        move(walk, loads, exam, target)
-        for i in range(count):
-            move(walk, loads, walk.moving[i], walk.targets[i])
-        walk.cost += change
-        return True
+        walk.targets[i] = destination
+    return finish_kick(walk, loads, state, exam, target, count, change, threshold)
 
 
 cdef inline u8 most_rivals(int dice) noexcept nogil:
@@ -124,16 +136,17 @@ cdef inline u8 most_rivals(int dice) noexcept nogil:
     return 1 + lowest_bit(dice) // 2 if dice < 1024 - UNBOUNDED_CHAINS else ANY_RIVALS
 
 
-cdef inline bint step(Walk* walk, load_t* loads, terms_t* terms, const Stage* stage) noexcept nogil:
+cdef inline bint step(Walk* walk, load_t* loads, state_t* state, const Stage* stage) noexcept nogil:
+    """Try one move, and return whether it was made. One random word gives all the step's draws, for speed."""
     cdef u64 bits = random_bits(&walk.random)
     cdef int exam = stage.draws[((bits & 0xFFFFFF) * stage.draw_count) >> 24]
     cdef i64 threshold = stage.threshold[(bits >> 24) & (THRESHOLDS - 1)]
-    cdef i64 slack = 0  # The most that the exam's leaving takes off the ledger.
+    cdef i64 slack = 0  # The most that the exam's leaving saves under the constraints.
     cdef int dice = (bits >> 35) & 1023
-    if terms_t is Ledger:
-        slack = relief(terms, exam)
-        if terms.hall.rooms > 1 and (bits >> 45) & 7 == 0 and (slack or dice < IDLE_RESEATS):
-            return reseat(walk, loads, terms, exam, threshold)
+    if state_t is ConstraintState:
+        slack = most_saved(state, exam)
+        if state.seating.rooms > 1 and (bits >> 45) & 7 == 0 and (slack or dice < IDLE_RESEATS):
+            return reseat(walk, loads, state, exam, threshold)
     cdef int target = walk.table.kernels.choose_period(
         &walk.table, exam, walk.period[exam], most_rivals(dice), min(threshold + slack, walk.layout.largest_price),
         <u32>(bits >> 48) << 16,
@@ -142,13 +155,8 @@ cdef inline bint step(Walk* walk, load_t* loads, terms_t* terms, const Stage* st
         return False
     cdef i64 change = priced(walk, loads, target) - priced(walk, loads, walk.period[exam])
     if loads[exam * walk.layout.graph.periods + target] == 0 and not walk.layout.weightless_edges:
-        if terms_t is Ledger:
-            return settle_kick(walk, loads, terms, exam, target, 0, change, threshold)
-        else:
-            move(walk, loads, exam, target)
-            walk.cost += change
-            return True
-    if dice < KICKS or (terms_t is Ledger and loads[exam * walk.layout.graph.periods + target] == 0):
-        return kick(walk, loads, terms, exam, target, change, threshold, slack)
-    return swap_chain(walk, loads, terms, exam, target, change, threshold,
+        return finish_kick(walk, loads, state, exam, target, 0, change, threshold)
+    if dice < KICKS or (state_t is ConstraintState and loads[exam * walk.layout.graph.periods + target] == 0):
+        return kick(walk, loads, state, exam, target, change, threshold, slack)
+    return swap_chain(walk, loads, state, exam, target, change, threshold,
                       LONGEST_CHAIN if dice < 1024 - UNBOUNDED_CHAINS else walk.layout.graph.exams)

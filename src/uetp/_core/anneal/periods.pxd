@@ -6,18 +6,20 @@
 from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport Graph, i32, i64, random_below, u64
-from uetp._core.anneal.constraints cimport Ledger, is_barred, terms_t
+from uetp._core.anneal.constraints cimport ConstraintState, Pair, is_barred, state_t
 from uetp._core.kernels.dispatch cimport MOST_PERIODS
 
 
 cdef struct Ordering:
+    # A search over the orders of a timetable's periods. A place is a position in such an order.
     i64* between  # [period][period]: the weight of the edges between two periods, as they were at first.
-    i64* placed  # [period][place], under terms: its exams' own costs there, or -1 if they cannot go there.
+    i64* placed  # [period][place], under constraints: the exam costs of the period's exams there, or -1 if barred.
     i32* order  # [place]: the period that is now there.
-    i32* trial
+    i32* trial  # The same for the order that is being tried.
 
 
 cdef inline void weigh_periods(Ordering* ordering, const Graph* graph, const i32* period) noexcept nogil:
+    """Fill in `between` from a timetable."""
     cdef int exam
     cdef i64 i
     cdef i64* row
@@ -29,6 +31,7 @@ cdef inline void weigh_periods(Ordering* ordering, const Graph* graph, const i32
 
 
 cdef inline i64 order_cost(const Ordering* ordering, const Graph* graph, int band) noexcept nogil:
+    """What the edges cost in the trial order."""
     cdef int periods = graph.periods, p, q
     cdef i64 cost = 0
     for p in range(periods):
@@ -37,20 +40,22 @@ cdef inline i64 order_cost(const Ordering* ordering, const Graph* graph, int ban
     return cost
 
 
-cdef inline void weigh_places(Ordering* ordering, const Graph* graph, const Ledger* ledger) noexcept nogil:
+cdef inline void weigh_places(Ordering* ordering, const Graph* graph, const ConstraintState* state) noexcept nogil:
+    """Fill in `placed`. A period's exams cannot go where they would have fewer of the seats that they use."""
     cdef int periods = graph.periods, exam, p, q
     cdef i64* row
     for p in range(periods):
         for q in range(periods):
-            ordering.placed[p * periods + q] = -<i64>(ledger.seats[q] < min(ledger.seated[p], ledger.seats[p]))
+            ordering.placed[p * periods + q] = -1 if state.seats[q] < min(state.seated[p], state.seats[p]) else 0
     for exam in range(graph.exams):
-        row = ordering.placed + ledger.spot[exam] * periods
+        row = ordering.placed + state.period_of[exam] * periods
         for q in range(periods):
             p = exam * periods + q
-            row[q] = row[q] + ledger.own[p] if (row[q] >= 0) & graph.allowed[p] else -1
+            row[q] = row[q] + state.exam_costs[p] if (row[q] >= 0) & graph.allowed[p] else -1  # `&`, for speed.
 
 
 cdef inline i64 places_cost(const Ordering* ordering, int periods) noexcept nogil:
+    """What the exams pay by themselves in the trial order, or -1 if some cannot go there."""
     cdef i64 cost = 0
     cdef int p
     for p in range(periods):
@@ -60,24 +65,26 @@ cdef inline i64 places_cost(const Ordering* ordering, int periods) noexcept nogi
     return cost
 
 
-cdef inline bint breaks_a_pair(const Ordering* ordering, const Ledger* ledger) noexcept nogil:
-    """Whether the trial breaks one that holds now."""
+cdef inline bint breaks_a_pair(const Ordering* ordering, const ConstraintState* state) noexcept nogil:
+    """Whether the trial order breaks a rule between two exams that holds now."""
     cdef i32 place[MOST_PERIODS]
+    cdef const Pair* pair
     cdef int p, exam, here, there
     cdef i64 i
-    for p in range(ledger.periods):
+    if not state.pair_start[state.exams]:
+        return False
+    for p in range(state.periods):
         place[ordering.trial[p]] = p
-    for exam in range(ledger.exams if ledger.pair_start[ledger.exams] else 0):
-        for i in range(ledger.pair_start[exam], ledger.pair_start[exam + 1]):
-            here, there = ledger.spot[exam], ledger.spot[ledger.pairs[i].other]
-            if is_barred(ledger, ledger.pairs + i, place[here], place[there]) > is_barred(
-                ledger, ledger.pairs + i, here, there
-            ):
+    for exam in range(state.exams):
+        for i in range(state.pair_start[exam], state.pair_start[exam + 1]):
+            pair, here, there = state.pairs + i, state.period_of[exam], state.period_of[state.pairs[i].other]
+            if is_barred(state, pair, place[here], place[there]) and not is_barred(state, pair, here, there):
                 return True
     return False
 
 
 cdef inline void perturb(i32* order, int periods, u64* random) noexcept nogil:
+    """Change an order at random: swap two periods, shift one, or reverse a run."""
     cdef int low = random_below(random, periods), high = random_below(random, periods)
     cdef int kind = random_below(random, 4), p
     if kind == 0:
@@ -88,36 +95,36 @@ cdef inline void perturb(i32* order, int periods, u64* random) noexcept nogil:
             order[low], order[p] = order[p], order[low]
             low = p
     else:
-        if kind == 2:  # A run that reaches an end breaks only one seam.
-            high = (periods - 1) * (high & 1)
+        if kind == 2:  # Reverse up to the first or last period, which parts only one pair of adjacent periods.
+            high = periods - 1 if high & 1 else 0
         low, high = min(low, high), max(low, high)
         for p in range((high - low + 1) // 2):
             order[low + p], order[high - p] = order[high - p], order[low + p]
 
 
-cdef inline bint reorder(Ordering* ordering, const Graph* graph, terms_t* terms, int band, i32* period, i64* cost,
+cdef inline bint reorder(Ordering* ordering, const Graph* graph, state_t* state, int band, i32* period, i64* cost,
                          int tries, const i64* thresholds, int threshold_count, u64* random) noexcept nogil:
     """Walk over orders of the periods. Change `period` and `cost` to the last, if it differs and is allowed."""
     cdef size_t size = sizeof(i32) * graph.periods
     cdef i64 now = cost[0], trial_cost
     cdef int p, exam
     weigh_periods(ordering, graph, period)
-    if terms_t is Ledger:
-        weigh_places(ordering, graph, terms)
+    if state_t is ConstraintState:
+        weigh_places(ordering, graph, state)
     for p in range(graph.periods):
         ordering.order[p] = p
     for _ in range(tries):
         memcpy(ordering.trial, ordering.order, size)
         perturb(ordering.trial, graph.periods, random)
         trial_cost = 0
-        if terms_t is Ledger:
+        if state_t is ConstraintState:
             trial_cost = places_cost(ordering, graph.periods)
             if trial_cost < 0:
                 continue
         trial_cost += order_cost(ordering, graph, band)
         if trial_cost - now <= thresholds[random_below(random, threshold_count)]:
-            if terms_t is Ledger:
-                if breaks_a_pair(ordering, terms):
+            if state_t is ConstraintState:
+                if breaks_a_pair(ordering, state):
                     continue
             now = trial_cost
             memcpy(ordering.order, ordering.trial, size)

@@ -1,31 +1,36 @@
 # The rooms of a timetable under search: who is in which, what that costs, and the best rooms for a sitting.
 #
-# A sitting always gets rooms. Where none will do it overfills one, or intrudes on one, and that is a fault.
+# A sitting always gets rooms. Where none will do, it overfills a room or shares one that should be exclusive, and that
+# is a fault. `problem.constraints.Rooms` says what sittings, parties and slots are.
 
 from uetp._core.base cimport i32, i64, u8
 
 
-cdef struct Tally:
+cdef struct Score:
+    # What the rooms cost, and the faults of the whole timetable.
     i64 cost
     i64 faults
-    i64 price  # Of a fault.
-    i64 seat_fault
-    i64 rule_fault
+    i64 price  # What one fault adds to the penalised cost.
+    i64 seat_fault  # The faults that a student without a seat counts for,
+    i64 rule_fault  # and that a broken rule does.
 
 
-cdef struct Cell:  # A room in a period.
-    i32 free
+cdef struct Cell:
+    # A room in a period.
+    i32 free  # Seats; negative if the room is overfull.
     i32 sittings
-    i32 loners
-    i32 lengths
+    i32 exclusive  # How many of the sittings want the room to themselves.
+    i32 lengths  # How many different durations they have.
 
 
 cdef struct Slot:
+    # A room that a sitting uses, and how many of its students are there. The room is -1 in an unused slot.
     i32 room
     i32 students
 
 
 cdef struct Party:
+    # Students of one sitting who have the same choice of rooms.
     i32 size
     i32 count
     const i32* choices
@@ -33,6 +38,7 @@ cdef struct Party:
 
 
 cdef struct Sitting:
+    # An exam as the user knows it, which needs rooms of its own.
     i32 first_party
     i32 end_party
     i32 first_slot
@@ -41,10 +47,11 @@ cdef struct Sitting:
     i32 alone
 
 
-cdef struct Hall:
+cdef struct Seating:
+    # A problem's rooms, and who is in them now.
     int rooms  # 0 if the problem has none.
     int lengths
-    int most
+    int most  # The most rooms that one sitting may use.
     i64 split_cost
     i64 mixed_cost
     const i64* penalty
@@ -56,64 +63,71 @@ cdef struct Hall:
     Slot* slots
 
 
-cdef inline i64 burden(const Tally* tally) noexcept nogil:
-    return tally.cost + tally.price * tally.faults
+cdef inline i64 penalised_cost(const Score* score) noexcept nogil:
+    """The cost of the rooms, plus the faults at their present price."""
+    return score.cost + score.price * score.faults
 
 
-cdef inline void occupy(Hall* hall, Tally* tally, const Sitting* sitting, int period, int place,
+cdef inline int intruders(const Cell* cell) noexcept nogil:
+    """The sittings too many in a room that one of them should have to itself."""
+    return cell.sittings - 1 if cell.exclusive else 0
+
+
+cdef inline void occupy(Seating* seating, Score* score, const Sitting* sitting, int period, int place,
                         int sign) noexcept nogil:
     """Enter the room of a sitting's slot at this `place` among its slots; or, with a `sign` of -1, leave it."""
-    cdef int room = hall.slots[sitting.first_slot + place].room, before
-    cdef Cell* cell = hall.cells + period * hall.rooms + room
+    cdef int room = seating.slots[sitting.first_slot + place].room, before
+    cdef Cell* cell = seating.cells + period * seating.rooms + room
     cdef i32* alike
-    cdef int intruders = cell.sittings - 1 if cell.loners else 0
+    cdef int intruders_before = intruders(cell)
     cell.sittings += sign
-    cell.loners += sign * sitting.alone
-    intruders = (cell.sittings - 1 if cell.loners else 0) - intruders
-    tally.faults += tally.rule_fault * (intruders + sign * (place >= hall.most))
-    tally.cost += sign * (hall.penalty[room] + (hall.split_cost if place else 0))
-    if hall.mixed_cost:
-        alike = hall.of_length + (<i64>period * hall.rooms + room) * hall.lengths + sitting.length
+    cell.exclusive += sign * sitting.alone
+    score.faults += score.rule_fault * (intruders(cell) - intruders_before + (sign if place >= seating.most else 0))
+    score.cost += sign * (seating.penalty[room] + (seating.split_cost if place else 0))
+    if seating.mixed_cost:
+        alike = seating.of_length + (<i64>period * seating.rooms + room) * seating.lengths + sitting.length
         before = max(cell.lengths, 1)
         cell.lengths += <int>(alike[0] + sign > 0) - <int>(alike[0] > 0)
         alike[0] += sign
-        tally.cost += hall.mixed_cost * (max(cell.lengths, 1) - before)
+        score.cost += seating.mixed_cost * (max(cell.lengths, 1) - before)
 
 
-cdef inline void fill(Tally* tally, Cell* cell, int students) noexcept nogil:
-    tally.faults += tally.seat_fault * (min(cell.free, 0) - min(cell.free - students, 0))
+cdef inline void fill(Score* score, Cell* cell, int students) noexcept nogil:
+    """Take seats in a room, or with a negative number give them up. Students beyond its seats are faults."""
+    score.faults += score.seat_fault * (min(cell.free, 0) - min(cell.free - students, 0))
     cell.free -= students
 
 
-cdef inline void book(Hall* hall, Tally* tally, const Sitting* sitting, int period, int sign) noexcept nogil:
+cdef inline void book(Seating* seating, Score* score, const Sitting* sitting, int period, int sign) noexcept nogil:
     """Take the seats that a sitting's slots name; or, with a `sign` of -1, give them up."""
-    cdef Slot* slots = hall.slots + sitting.first_slot
+    cdef Slot* slots = seating.slots + sitting.first_slot
     cdef int place
     for place in range(sitting.end_slot - sitting.first_slot):
         if slots[place].room < 0:
             break
-        occupy(hall, tally, sitting, period, place, sign)
-        fill(tally, hall.cells + period * hall.rooms + slots[place].room, sign * slots[place].students)
+        occupy(seating, score, sitting, period, place, sign)
+        fill(score, seating.cells + period * seating.rooms + slots[place].room, sign * slots[place].students)
 
 
-cdef inline i64 rent(const Hall* hall, const Tally* tally, const Sitting* sitting, int period) noexcept nogil:
-    """The most that the burden would fall if a sitting left its rooms."""
-    cdef const Slot* slots = hall.slots + sitting.first_slot
+cdef inline i64 most_saved_in_rooms(const Seating* seating, const Score* score, const Sitting* sitting,
+                                    int period) noexcept nogil:
+    """The most that the penalised cost would fall if a sitting left its rooms."""
+    cdef const Slot* slots = seating.slots + sitting.first_slot
     cdef const Cell* cell
     cdef i64 cost = 0, faults = 0, at
     cdef int place
     for place in range(sitting.end_slot - sitting.first_slot):
         if slots[place].room < 0:
             break
-        at = period * hall.rooms + slots[place].room
-        cell = hall.cells + at
-        cost += hall.penalty[slots[place].room] + (hall.split_cost if place else 0)
-        if cell.lengths > 1 and hall.of_length[at * hall.lengths + sitting.length] == 1:
-            cost += hall.mixed_cost
-        if tally.faults:
-            faults += tally.seat_fault * min(slots[place].students, max(-cell.free, 0))
-            faults += tally.rule_fault * ((cell.sittings - 1 if cell.loners else 0) + (place >= hall.most))
-    return cost + tally.price * faults
+        at = period * seating.rooms + slots[place].room
+        cell = seating.cells + at
+        cost += seating.penalty[slots[place].room] + (seating.split_cost if place else 0)
+        if cell.lengths > 1 and seating.of_length[at * seating.lengths + sitting.length] == 1:
+            cost += seating.mixed_cost
+        if score.faults:
+            faults += score.seat_fault * min(slots[place].students, max(-cell.free, 0))
+            faults += score.rule_fault * (intruders(cell) + (1 if place >= seating.most else 0))
+    return cost + score.price * faults
 
 
 cdef inline int slot_in(const Slot* slots, int used, int room) noexcept nogil:
@@ -124,76 +138,78 @@ cdef inline int slot_in(const Slot* slots, int used, int room) noexcept nogil:
     return place
 
 
-cdef inline int best_room(const Hall* hall, const Tally* tally, const Sitting* sitting, const Party* party,
+cdef inline int best_room(const Seating* seating, const Score* score, const Sitting* sitting, const Party* party,
                           int period, int used, int need, bint may_split) noexcept nogil:
     """The cheapest room for `need` students, and of those the smallest.
 
-    If that is a fault, or has a penalty that splitting avoids: the room with most free seats for its penalty.
+    If that room would be a fault, or has a penalty that a split avoids, return the one with most free seats for its
+    penalty, to take a part of them.
     """
-    cdef const Cell* cells = hall.cells + period * hall.rooms
+    cdef const Cell* cells = seating.cells + period * seating.rooms
     cdef const Cell* cell
-    cdef const i32* alike = hall.of_length + <i64>period * hall.rooms * hall.lengths + sitting.length
+    cdef const i32* alike = seating.of_length + <i64>period * seating.rooms * seating.lengths + sitting.length
     cdef int i, room, best = party.choices[0], partial = -1
     cdef i64 cost, faults, least = 1LL << 62, best_faults = 0, free_of_charge = 0
     cdef float worth, most_worth = 0
     for i in range(party.count):
         room = party.choices[i]
-        cell, cost, faults = cells + room, hall.penalty[room], 0
-        if used and slot_in(hall.slots + sitting.first_slot, used, room) < used:
+        cell, cost, faults = cells + room, seating.penalty[room], 0
+        if used and slot_in(seating.slots + sitting.first_slot, used, room) < used:
             cost = 0
         elif cost >= least:
             if used or best_faults:
                 continue
-            break
+            break  # The choices rise in penalty, so no later room is cheaper.
         else:
             if used:
-                cost += hall.split_cost
-                faults = tally.rule_fault * (used >= hall.most)
+                cost += seating.split_cost
+                faults = score.rule_fault if used >= seating.most else 0
             if cell.sittings:
-                if hall.mixed_cost and not alike[room * hall.lengths]:
-                    cost += hall.mixed_cost
-                if cell.loners or sitting.alone:
-                    faults += tally.rule_fault * (1 if cell.loners else cell.sittings)
+                if seating.mixed_cost and not alike[room * seating.lengths]:
+                    cost += seating.mixed_cost
+                if cell.exclusive or sitting.alone:
+                    faults += score.rule_fault * (1 if cell.exclusive else cell.sittings)
         if cell.free < need:
             if may_split and cell.free > 0 and not faults:
-                free_of_charge += 0 if hall.penalty[room] else cell.free
-                worth = cell.free / (1 + <float>hall.penalty[room])
+                free_of_charge += 0 if seating.penalty[room] else cell.free
+                worth = cell.free / (1 + <float>seating.penalty[room])
                 if worth > most_worth:
                     partial, most_worth = room, worth
-            faults += tally.seat_fault * (need - max(cell.free, 0))
-        cost += tally.price * faults
+            faults += score.seat_fault * (need - max(cell.free, 0))
+        cost += score.price * faults
         if cost < least:
             best, least, best_faults = room, cost, faults
-    if partial >= 0 and (best_faults or (hall.penalty[best] and free_of_charge >= need)):
+    if partial >= 0 and (best_faults or (seating.penalty[best] and free_of_charge >= need)):
         return partial
     return best
 
 
-cdef inline void seat(Hall* hall, Tally* tally, const Sitting* sitting, int period, int first_room) noexcept nogil:
+cdef inline void seat(Seating* seating, Score* score, const Sitting* sitting, int period,
+                      int first_room) noexcept nogil:
     """Give a sitting rooms, party by party. The first party that may use `first_room` starts there."""
-    cdef Slot* slots = hall.slots + sitting.first_slot
+    cdef Slot* slots = seating.slots + sitting.first_slot
     cdef const Party* party
     cdef Cell* cell
     cdef int count = sitting.end_slot - sitting.first_slot, used = 0, number, need, room, place, taken
     cdef bint may_split
     for number in range(sitting.first_party, sitting.end_party):
-        party = hall.parties + number
+        party = seating.parties + number
         need = party.size
         while True:
-            may_split = used + 1 < hall.most and used + sitting.end_party - number < count
+            may_split = used + 1 < seating.most and used + sitting.end_party - number < count
             if first_room >= 0 and party.permitted[first_room]:
                 room, first_room = first_room, -1
             else:
-                room = best_room(hall, tally, sitting, party, period, used, need, may_split)
-            cell = hall.cells + period * hall.rooms + room
+                room = best_room(seating, score, sitting, party, period, used, need, may_split)
+            cell = seating.cells + period * seating.rooms + room
             taken = cell.free if may_split and 0 < cell.free < need else need
             place = slot_in(slots, used, room)
             if place == used:
                 slots[place] = Slot(room, 0)
-                occupy(hall, tally, sitting, period, place, 1)
+                occupy(seating, score, sitting, period, place, 1)
                 used += 1
             slots[place].students += taken
-            fill(tally, cell, taken)
+            fill(score, cell, taken)
             need -= taken
             if not need:
                 break

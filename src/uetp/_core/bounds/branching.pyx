@@ -1,4 +1,4 @@
-"""Place exams one by one, under two bounds: what a lifted term leaves over, and the cost itself.
+"""Place exams one by one, under two bounds: the reduced costs of a lifted term, and the cost itself.
 
 Both are sums of tables that are never negative. Placing an exam adds its rows to those of the exams that wait, and
 each of those pays at least the least of its row. The exam with the fewest periods left for its weight goes next.
@@ -14,23 +14,25 @@ from uetp._core.kernels.dispatch cimport Kernels, chosen_kernels
 from uetp._core.kernels.dispatch import padded
 
 cdef enum:
-    SHUT = 1 << 23  # More than any slack. One for each exam still fits in 32 bits.
+    BARRED = 1 << 23  # More than any slack. One for each exam still fits in 32 bits.
 
-MOST_SLACK, MOST_COST = SHUT - 1, 2 ** 30
+MOST_SLACK, MOST_COST = BARRED - 1, 2 ** 30
 
 
-cdef struct Level:  # The exams that wait at one depth, heaviest first.
+cdef struct Level:
+    # The exams that wait at one depth, heaviest first.
     i32* exams
-    i32* rests  # [exam's slot][period]
+    i32* reduced  # [exam's slot][period]
     i32* costs
-    i32* least  # [slot], of `rests`.
+    i32* least  # [slot]: the least of the exam's reduced costs.
 
 
 @cython.final
-cdef class Placer:
-    """`own` is [exam][period], and `pairs` and `costs` are [exam][period][other exam][its period].
+cdef class ReducedCostSearch:
+    """Looks for a timetable whose reduced costs add up to at most `slack`, and whose `costs` to at most `most`.
 
-    The first two may add up to `slack` at most, and an entry above it bars its cell. Exams come heaviest first.
+    The reduced costs are `unary`, [exam][period], and `pairs`; an entry above the slack bars its cell. `pairs` and
+    `costs` are [exam][period][other exam][its period]. Exams come heaviest first.
     """
 
     cdef Arena arena
@@ -42,19 +44,18 @@ cdef class Placer:
     cdef i32* periods
     cdef i32* counts
     cdef i32* cheapest
-    cdef int exams, rows, width, slack, most
+    cdef int exams, period_count, width, slack, most
     cdef const Kernels* kernels
     cdef u64 seed
     cdef double sampled
 
-    def __init__(self, own, pairs, costs, weights, int slack, int most, bint vector=True):
-        """`most` is the highest cost that is wanted."""
+    def __init__(self, unary, pairs, costs, weights, int slack, int most, bint vector=True):
         cdef Arena arena = Arena()
         self.arena, self.kernels, self.slack, self.most = arena, chosen_kernels(vector), slack, most
-        self.exams, self.rows = own.shape
-        own = padded(own.clip(max=SHUT), self.kernels.lanes, fill=SHUT)
-        self.width = own.shape[1]
-        self.pairs = <i32*>arena.borrow(padded(pairs.clip(max=SHUT), self.kernels.lanes), np.int32)
+        self.exams, self.period_count = unary.shape
+        unary = padded(unary.clip(max=BARRED), self.kernels.lanes, fill=BARRED)
+        self.width = unary.shape[1]
+        self.pairs = <i32*>arena.borrow(padded(pairs.clip(max=BARRED), self.kernels.lanes), np.int32)
         self.costs = <i32*>arena.borrow(padded(costs, self.kernels.lanes), np.int32)
         self.weights = <double*>arena.borrow(weights, np.float64)
         self.periods, self.counts = <i32*>arena.zeros(self.exams, 4), <i32*>arena.zeros(self.exams, 4)
@@ -62,8 +63,8 @@ cdef class Placer:
         self.levels = <Level*>arena.zeros(self.exams + 1, sizeof(Level))
         for depth in range(self.exams + 1):
             self.levels[depth] = Level(<i32*>arena.borrow(np.arange(self.exams), np.int32),
-                                       <i32*>arena.borrow(own.copy(), np.int32), <i32*>arena.zeros(own.size, 4),
-                                       <i32*>arena.borrow(own.min(axis=1), np.int32))
+                                       <i32*>arena.borrow(unary.copy(), np.int32), <i32*>arena.zeros(unary.size, 4),
+                                       <i32*>arena.borrow(unary.min(axis=1), np.int32))
 
     def search(self, i64 steps, Limit limit):
         """A list with one timetable, or with none if there is none. None if the steps or the time ran out."""
@@ -83,44 +84,48 @@ cdef class Placer:
                 self.descend(0, self.slack, self.most, 1)
         return self.sampled / probes
 
-    cdef bint descend(self, int depth, i64 slack, i64 money, double stands_for) noexcept nogil:
-        """`slack` and `money` are what the placed exams leave. A probe `stands_for` many nodes; a search has 0."""
+    cdef bint descend(self, int depth, i64 slack, i64 allowance, double stands_for) noexcept nogil:
+        """Search on, and return whether a timetable was found.
+
+        `slack` and `allowance` are what the placed exams leave of the two sums. For an estimate, one random child is
+        followed, and this node `stands_for` so many. For a search that is 0.
+        """
         cdef Level* level = self.levels + depth
         cdef int waiting = self.exams - depth, slot, best = 0, period, skip = -1
-        cdef i64 spare = slack, spare_money = money
+        cdef i64 spare = slack, spare_allowance = allowance
         if not waiting:
             return True
         for slot in range(waiting):
             spare -= level.least[slot]
         if spare < 0:
             return False
-        self.kernels.filter_rows(level.rests, level.costs, level.least, waiting, self.width, <i32>spare, self.counts,
-                                 self.cheapest)
+        self.kernels.filter_rows(level.reduced, level.costs, level.least, waiting, self.width, <i32>spare,
+                                 self.counts, self.cheapest)
         for slot in range(waiting):
-            spare_money -= self.cheapest[slot]
+            spare_allowance -= self.cheapest[slot]
             if (self.counts[slot] * self.weights[level.exams[best]]
                     < self.counts[best] * self.weights[level.exams[slot]]):
                 best = slot
-        if spare_money < 0:
+        if spare_allowance < 0:
             return False
         if stands_for:
             stands_for *= self.counts[best]
             skip = random_below(&self.seed, self.counts[best])
         spare += level.least[best]
-        spare_money += self.cheapest[best]
-        cdef const i32* rests = level.rests + best * self.width
+        spare_allowance += self.cheapest[best]
+        cdef const i32* reduced = level.reduced + best * self.width
         cdef const i32* costs = level.costs + best * self.width
         for period in range(self.width):
-            if rests[period] > spare:
+            if reduced[period] > spare:
                 continue
             skip -= 1
-            if costs[period] > spare_money or (stands_for and skip != -1):
+            if costs[period] > spare_allowance or (stands_for and skip != -1):
                 continue
             if not spend(&self.meter, 1):
                 return False
             self.sampled += stands_for
-            if self.place(level, waiting, best, period, spare - rests[period]):
-                if self.descend(depth + 1, slack - rests[period], money - costs[period], stands_for):
+            if self.place(level, waiting, best, period, spare - reduced[period]):
+                if self.descend(depth + 1, slack - reduced[period], allowance - costs[period], stands_for):
                     return True
         return False
 
@@ -128,21 +133,21 @@ cdef class Placer:
         """Fill the next level, unless the others' rows rise by more than is spare."""
         cdef Level* after = level + 1
         cdef int slot, source, width = self.width
-        cdef i64 row = (<i64>level.exams[chosen] * self.rows + period) * self.exams
+        cdef i64 row = (<i64>level.exams[chosen] * self.period_count + period) * self.exams
         self.periods[level.exams[chosen]] = period
         for slot in range(waiting - 1):
-            source = slot + (slot >= chosen)
+            source = slot + 1 if slot >= chosen else slot
             after.exams[slot] = level.exams[source]
             after.least[slot] = self.kernels.add_rows(
-                level.rests + source * width, self.pairs + (row + after.exams[slot]) * width,
-                after.rests + slot * width, width,
+                level.reduced + source * width, self.pairs + (row + after.exams[slot]) * width,
+                after.reduced + slot * width, width,
             )
             spare -= after.least[slot] - level.least[source]
             if spare < 0:
                 return False
         for slot in range(waiting - 1):
             self.kernels.add_rows(
-                level.costs + (slot + (slot >= chosen)) * width, self.costs + (row + after.exams[slot]) * width,
-                after.costs + slot * width, width,
+                level.costs + (slot + 1 if slot >= chosen else slot) * width,
+                self.costs + (row + after.exams[slot]) * width, after.costs + slot * width, width,
             )
         return True

@@ -8,26 +8,27 @@ state has been shown to add. Forgetting a state costs time only.
 
 import numpy as np
 
-from cython.parallel cimport prange
+from cython.parallel cimport prange, threadid
 from libc.string cimport memset
 
-from uetp._core.base cimport Arena, Limit, Meter, i32, i64, rings, scramble, shared_add, spend, u32, u64
+from uetp._core.base cimport Arena, Limit, Meter, i32, i64, scramble, should_stop, spend, u32, u64
 
-cdef enum:
-    MEMBERS = 12
-    TOP = 255  # The largest excess that an entry can hold.
+cpdef enum:
+    MOST_MEMBERS = 12  # Their windows, of five bits each, must fit in one word.
+    MOST_EXCESS = 255  # The largest excess that an entry can hold.
     WAYS = 4  # Entries in a bucket, which is one cache line.
 
-MOST_MEMBERS, MOST_EXCESS = MEMBERS, TOP
 cdef i64 NEVER = 1LL << 62
 
 
 cdef struct Entry:
+    # A state in the table, and the least that it has been shown to add.
     u64 windows
     u64 rest  # (counts and period, mixed radix) * 256 + the excess still to come; 0 if the entry is unused.
 
 
 cdef struct Group:
+    # One task: a few students, the kinds of exam that they sit, and what is known of their excess.
     int members
     const i64* weight
     const i32* exams  # [member]
@@ -45,14 +46,15 @@ cdef struct Group:
 
 cdef struct Frame:  # One period of the branch.
     u64 windows
-    i32 left[MEMBERS]
-    i32 rise[MEMBERS][2]  # What each member adds by having no exam here, or one.
-    i32 chosen[MEMBERS]
+    i32 left[MOST_MEMBERS]
+    i32 increment[MOST_MEMBERS][2]  # What each member adds by having no exam here, or one.
+    i32 chosen[MOST_MEMBERS]
     int count
     int least  # The least excess that was seen to pass the limit.
 
 
 cdef struct Solver:
+    # One thread's search and its table.
     Group group
     Meter meter
     int periods
@@ -72,7 +74,7 @@ cdef inline bint could_merge(Solver* solver, Frame* frame, int kind) noexcept no
     That exam could then swap periods with them, and no member would notice. So some optimum never
     does this: each such swap puts fewer exams in the earliest period that it changes.
     """
-    cdef i32 unions[1 << MEMBERS]
+    cdef i32 unions[1 << MOST_MEMBERS]
     cdef int i, j, size = 1
     unions[0] = kind
     for i in range(frame.count):
@@ -105,7 +107,7 @@ cdef bint choose(Solver* solver, int period, int member, u32 sitting, int added,
             continue
         total = added
         for other in range(member, group.members):
-            total += frame.rise[other][1] * (bits >> other & 1)
+            total += frame.increment[other][1] * (bits >> other & 1)  # No branch, for speed.
         if total > limit:
             frame.least = min(frame.least, total)
         elif not could_merge(solver, frame, bits):
@@ -119,7 +121,7 @@ cdef bint choose(Solver* solver, int period, int member, u32 sitting, int added,
             solver.remaining[bits] += 1
             if found:
                 return True
-    total = added + frame.rise[member][0]
+    total = added + frame.increment[member][0]
     if total > limit:
         frame.least = min(frame.least, total)
         return False
@@ -127,19 +129,23 @@ cdef bint choose(Solver* solver, int period, int member, u32 sitting, int added,
 
 
 cdef void price_members(Solver* solver, int period) noexcept nogil:
+    """Fill in what each member adds to the excess by having an exam in the period, or none."""
     cdef Frame* frame = solver.frames + period
     cdef int windows = 1 << solver.width, member, window, sits
     cdef const i64* now = solver.futures + period * (solver.most_exams + 1) * windows
     cdef const i64* then = now + (solver.most_exams + 1) * windows
-    cdef i64 rise
+    cdef i64 increment
     for member in range(solver.group.members):
         window = frame.windows >> (solver.width * member) & (windows - 1)
         for sits in range(2):
-            rise = NEVER
+            increment = NEVER
             if frame.left[member] >= sits:
-                rise = then[(frame.left[member] - sits) * windows + ((window << 1 | sits) & (windows - 1))]
-                rise += sits * solver.prices[period * windows + window] - now[frame.left[member] * windows + window]
-            frame.rise[member][sits] = min(min(rise, TOP) * min(solver.group.weight[member], TOP), TOP)
+                increment = then[(frame.left[member] - sits) * windows + ((window << 1 | sits) & (windows - 1))]
+                increment += (sits * solver.prices[period * windows + window]
+                              - now[frame.left[member] * windows + window])
+            frame.increment[member][sits] = min(
+                min(increment, MOST_EXCESS) * min(solver.group.weight[member], MOST_EXCESS), MOST_EXCESS
+            )
 
 
 cdef int enter(Solver* solver, int period, u32 sitting, int limit) noexcept nogil:
@@ -160,11 +166,11 @@ cdef int enter(Solver* solver, int period, u32 sitting, int limit) noexcept nogi
                 )
     cdef Entry* bucket = solver.table + WAYS * (scramble(frame.windows ^ scramble(rest)) & (solver.group.buckets - 1))
     for way in range(WAYS):
-        if bucket[way].windows == frame.windows and bucket[way].rest ^ rest <= TOP:
-            if <int>(bucket[way].rest & TOP) > limit:
-                return bucket[way].rest & TOP
+        if bucket[way].windows == frame.windows and bucket[way].rest ^ rest <= MOST_EXCESS:
+            if <int>(bucket[way].rest & MOST_EXCESS) > limit:
+                return bucket[way].rest & MOST_EXCESS
     price_members(solver, period)
-    frame.count, frame.least = 0, TOP
+    frame.count, frame.least = 0, MOST_EXCESS
     if choose(solver, period, 0, 0, 0, limit):
         return limit
     if not solver.meter.halted:
@@ -176,7 +182,9 @@ cdef inline void remember(Entry* bucket, Entry entry, int periods) noexcept nogi
     """Replace the same state, or an unused entry, or else the latest state, which is the quickest to redo."""
     cdef int way, victim = 0
     for way in range(WAYS):
-        if not bucket[way].rest or (bucket[way].windows == entry.windows and bucket[way].rest ^ entry.rest <= TOP):
+        if not bucket[way].rest or (
+            bucket[way].windows == entry.windows and bucket[way].rest ^ entry.rest <= MOST_EXCESS
+        ):
             victim = way
             break
         if (bucket[way].rest >> 8) % (periods + 1) > (bucket[victim].rest >> 8) % (periods + 1):
@@ -185,6 +193,7 @@ cdef inline void remember(Entry* bucket, Entry entry, int periods) noexcept nogi
 
 
 cdef void solve_group(Solver* solver, Group* group) noexcept nogil:
+    """Raise the group's excess until it is exact or enough, or the group's steps are spent."""
     cdef int kind, member, needed
     cdef i64 before = solver.meter.steps
     solver.group, solver.code = group[0], 0
@@ -206,7 +215,10 @@ cdef void solve_group(Solver* solver, Group* group) noexcept nogil:
 
 
 cdef class GroupSolver:
-    """`prices` and `futures` are those of `bounds.students`; `memory` is in bytes, for all threads."""
+    """Solves groups on several threads.
+
+    `prices` and `futures` are the tables of `problem.student_bound`, and `memory` is in bytes, for all threads.
+    """
 
     cdef Arena arena
     cdef Solver** solvers
@@ -225,7 +237,7 @@ cdef class GroupSolver:
             solver.prices = <i64*>self.arena.borrow(prices, np.int64)
             solver.futures = <i64*>self.arena.borrow(futures, np.int64)
             solver.frames = <Frame*>self.arena.zeros(solver.periods + 1, sizeof(Frame))
-            solver.remaining = <i32*>self.arena.zeros(1 << MEMBERS, sizeof(i32))
+            solver.remaining = <i32*>self.arena.zeros(1 << MOST_MEMBERS, sizeof(i32))
             # The system backs these pages only once a group is hard enough to touch them.
             solver.table = <Entry*>self.arena.zeros(WAYS * self.buckets, sizeof(Entry))
 
@@ -238,27 +250,25 @@ cdef class GroupSolver:
         cdef Arena arena = Arena()
         cdef int count = len(tasks), thread, i
         cdef Group* groups = <Group*>arena.zeros(count, sizeof(Group))
-        cdef i64* cursor = <i64*>arena.zeros(1, sizeof(i64))
-        cdef i64 task
         for i in range(count):
             self.describe(arena, groups + i, tasks[i], steps)
-        for thread in prange(self.threads, nogil=True, num_threads=self.threads, schedule="static"):
+        for thread in range(self.threads):
             self.solvers[thread].meter = Meter(limit.alarm, 0, 0, 0, False)
-            task = shared_add(cursor, 1)
-            while task < count:
-                if rings(&limit.alarm):
-                    groups[task].steps = 0
-                else:
-                    solve_group(self.solvers[thread], groups + task)
-                task = shared_add(cursor, 1)
+        for i in prange(count, nogil=True, num_threads=self.threads, schedule="dynamic"):
+            if should_stop(&limit.alarm):
+                groups[i].steps = 0
+            else:
+                solve_group(self.solvers[threadid()], groups + i)
         return [(groups[i].excess, groups[i].exact, groups[i].steps) for i in range(count)]
 
     cdef describe(self, Arena arena, Group* group, task, i64 steps):
+        """Fill in a `Group` from a task."""
         weights, kinds, group.excess, enough = task
         order = np.array(sorted(kinds, key=lambda bits: (bits & -bits, -bits.bit_count(), bits)))
         counts = np.array([kinds[bits] for bits in order.tolist()], np.int64)  # Their product can pass 32 bits.
         members, radices = 1 << np.arange(len(weights) + 1), [self.solvers[0].periods + 1, *counts + 1]
-        group.members, group.kinds, group.enough, group.steps = len(weights), len(order), min(enough, TOP), steps
+        group.members, group.kinds = len(weights), len(order)
+        group.enough, group.steps = min(enough, MOST_EXCESS), steps
         group.buckets = min(self.buckets, 1LL << int(steps // 32).bit_length())
         group.weight = <i64*>arena.borrow(weights, np.int64)
         group.exams = <i32*>arena.borrow((order & members[:, None] > 0) @ counts, np.int32)

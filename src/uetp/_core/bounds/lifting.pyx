@@ -11,16 +11,17 @@ from uetp._core.base cimport Arena
 
 cdef enum:
     LANES = 8  # Sums are kept in this many parts, so that the compiler may use vectors.
-    WEIGHING_STEPS = 3  # Of Newton's method. Later ones move the level alone, which cannot cycle.
-    MOST_STEPS = 12
+    WEIGHING_STEPS = 3  # Newton steps that move the weight too. Later ones move the level alone, which cannot cycle.
+    MOST_STEPS = 12  # A projection that is still rough is mended by the next step of the splitting.
 
 cdef float BARRED = -1e20
-cdef float TOLERANCE = 0.002  # Of a block's mass.
+cdef float TOLERANCE = 0.002  # The error that a projection may leave, as a share of the block's mass.
 
 
 cdef struct Pair:
+    # What the projection of one block carries over from the last step.
     float level  # Cells below this are cut to zero.
-    float weight  # Of the penalty. It comes out as `anchor` plus `pull` times `paid`.
+    float weight  # The penalty's multiplier. It comes out as `anchor` plus `pull` times `paid`.
     float anchor
     float pull
     float paid
@@ -28,20 +29,22 @@ cdef struct Pair:
 
 
 cdef struct Sums:
+    # Over a block's cells above the level: their number, penalties, squared penalties, mass, and mass times penalty.
     float count, penalty, squared, mass, paid
 
 
 cdef struct Block:
+    # The cells of two exams, gathered from a strip so that they lie side by side.
     Py_ssize_t planes, places, cells  # The cells are padded to a multiple of LANES.
     Py_ssize_t row, plane  # Strides in a strip.
-    float growth  # Of the step, which scales the Gram matrix and the shifts that the state holds.
+    float growth  # The factor by which the step has grown. It scales the Gram matrix and the state's shifts.
     const float* penalty
     float* values
     float* other  # The cells of the semidefinite half.
 
 
 cdef inline Sums summed(const Block* block, float level, float weight) noexcept nogil:
-    """Over the cells that are above the level once they have paid the weight."""
+    """The `Sums` of the cells that are above the level once they have paid the weight."""
     cdef float[LANES] count, penalty, squared, mass, paid
     cdef const float* values = block.values
     cdef const float* penalties = block.penalty
@@ -53,7 +56,7 @@ cdef inline Sums summed(const Block* block, float level, float weight) noexcept 
     for _ in range(block.cells // LANES):
         for lane in range(LANES):
             value = values[lane] - level - weight * penalties[lane]
-            inside = half + copysignf(half, value)
+            inside = half + copysignf(half, value)  # 1 or 0 without a branch, so that the compiler uses vectors.
             value *= inside
             count[lane] += inside
             inside *= penalties[lane]
@@ -69,7 +72,7 @@ cdef inline Sums summed(const Block* block, float level, float weight) noexcept 
     return sums
 
 
-cdef inline void settle(const Block* block, Pair* pair) noexcept nogil:
+cdef inline void find_level(const Block* block, Pair* pair) noexcept nogil:
     """Find the level that leaves the pair its mass, and the weight that goes with what it then pays."""
     cdef Sums sums
     cdef float excess, mean, change
@@ -113,9 +116,10 @@ cdef inline void gather(Block* block, const float* state, const float* gram, con
                 other[size + p * places + q] = gram[at + q]
             for q in range(places):
                 values[size + p * places + q] = state[at + q] + reflection * gram[at + q]
-    for at in range(size if block.planes == 2 else 0):
-        even, odd = values[at], values[size + at]
-        values[at], values[size + at] = even + odd, even - odd
+    if block.planes == 2:
+        for at in range(size):
+            even, odd = values[at], values[size + at]
+            values[at], values[size + at] = even + odd, even - odd
     for at in range(block.cells):
         values[at] += bars[at]
 
@@ -130,9 +134,10 @@ cdef inline void scatter(Block* block, const Pair* pair, float* state, float rel
     for at in range(block.cells):
         same = values[at] - level - weight * block.penalty[at]
         values[at] = half * (same + fabsf(same))
-    for at in range(size if block.planes == 2 else 0):
-        same, opposite = values[at], values[size + at]
-        values[at], values[size + at] = half * (same + opposite), half * (same - opposite)
+    if block.planes == 2:
+        for at in range(size):
+            same, opposite = values[at], values[size + at]
+            values[at], values[size + at] = half * (same + opposite), half * (same - opposite)
     for at in range(block.cells):
         values[at] = relaxation * values[at] + (kept - block.growth) * block.other[at]
     for plane in range(block.planes):
@@ -155,7 +160,7 @@ def project(float[:, :, ::1] strip, const float[:, :, ::1] gram, int first, bloc
     """Take a step on the strip that starts at exam `first`. `gram` is the same strip of the factor's Gram matrix."""
     cdef Arena arena = Arena()
     cdef const float[::1] penalty = blocks.penalty
-    cdef const float[:, ::1] bars = blocks.bars, place_bars = blocks.place_bars, own_bars = blocks.own_bars
+    cdef const float[:, ::1] bars = blocks.bars, place_bars = blocks.place_bars, unary_bars = blocks.unary_bars
     cdef const signed char[:, ::1] kinds = blocks.kinds
     cdef const float[:, :, ::1] shifts = blocks.shifts
     cdef float[:, :, ::1] sums = blocks.sums, pairs = blocks.pairs
@@ -170,11 +175,12 @@ def project(float[:, :, ::1] strip, const float[:, :, ::1] gram, int first, bloc
             for j in range(i, shifts.shape[0]):
                 top, left = (i - first) * places, (j - first) * places
                 gather(&block, &strip[0, top, left], &gram[0, top, left], &shifts[i, j, 0], &shifts[j, i, 0],
-                       &bars[kinds[i, j], 0], &own_bars[i, 0] if i == j else &place_bars[i, 0], &place_bars[j, 0])
-                settle(&block, <Pair*>&pairs[i, j, 0])
+                       &bars[kinds[i, j], 0], &unary_bars[i, 0] if i == j else &place_bars[i, 0], &place_bars[j, 0])
+                find_level(&block, <Pair*>&pairs[i, j, 0])
                 scatter(&block, <Pair*>&pairs[i, j, 0], &strip[0, top, left], relaxation, &sums[i, j, 0],
                         spare if i == j else &sums[j, i, 0])
-                for plane in range(block.planes if i < j < last else 0):
-                    for p in range(places):
-                        for q in range(places):
-                            strip[plane, left + q, top + p] = strip[plane, top + p, left + q]
+                if i < j < last:  # The mirror image of the block is in this strip too.
+                    for plane in range(block.planes):
+                        for p in range(places):
+                            for q in range(places):
+                                strip[plane, left + q, top + p] = strip[plane, top + p, left + q]

@@ -20,7 +20,7 @@ cdef class Colourings:
     cdef const i64[::1] start, neighbours, alike_before
     cdef const u8[::1] core
     cdef i32[:, ::1] bars  # [exam][colour]: how many reasons there are against it.
-    cdef i64[::1] colour, choices, trouble, members, stack
+    cdef i64[::1] colour, choices, dead_ends, members, stack
     cdef int depth, core_size
     cdef bint forward
 
@@ -31,7 +31,7 @@ cdef class Colourings:
         self.neighbours = np.array([other for each in neighbours for other in each], np.int64)
         self.bars, self.choices = np.ascontiguousarray(~allowed, np.int32), allowed.sum(axis=1, dtype=np.int64)
         self.colour, self.stack = np.full(len(core), -1, np.int64), np.zeros(len(core), np.int64)
-        self.trouble, self.members = np.array(degrees, np.int64), np.zeros(allowed.shape[1], np.int64)
+        self.dead_ends, self.members = np.array(degrees, np.int64), np.zeros(allowed.shape[1], np.int64)
         alike_before = []
         for colour, column in enumerate(allowed.T):
             alike_before.append(latest.get(column.tobytes(), -1))
@@ -50,6 +50,7 @@ cdef class Colourings:
         return np.array(self.colour)
 
     cdef bint advance(self) except -1 nogil:
+        """Go on to the next colouring of the core, and return whether there is one."""
         cdef int exam, colour, doubt = 0
         while self.forward or self.depth:
             poll(self.watch)
@@ -77,10 +78,10 @@ cdef class Colourings:
         for exam in range(self.colour.shape[0]):
             if self.colour[exam] < 0 and (self.core[exam] or self.depth >= self.core_size):
                 if best < 0 or self.choices[exam] < self.choices[best] or (
-                    self.choices[exam] == self.choices[best] and self.trouble[exam] > self.trouble[best]
+                    self.choices[exam] == self.choices[best] and self.dead_ends[exam] > self.dead_ends[best]
                 ):
                     best = exam
-        self.trouble[best] += not self.choices[best]
+        self.dead_ends[best] += not self.choices[best]
         return best
 
     cdef int next_colour(self, int exam, int after) except -2 nogil:
@@ -102,6 +103,7 @@ cdef class Colourings:
         return 0
 
     cdef int count(self, int exam, int sign) except -1 nogil:
+        """Add what an exam's colour bars for its neighbours, or with a `sign` of -1 take it back."""
         cdef i64 i, other, colour = self.colour[exam]
         self.depth += sign
         self.members[colour] += sign

@@ -16,7 +16,7 @@ cdef enum:
     WINDOWS, CODE, SLACK  # The columns of the memo.
     ROW_BYTES = 24
     FIRST_ROWS = 1024
-    NO_ROOM = -1  # In place of a rise: the member's other exams would not fit.
+    NO_ROOM = -1  # In place of an increment: the member's other exams would not fit.
 
 
 def group_pays_at_least(prices, futures, weights, dict kinds, value, Watch watch not None, memory):
@@ -27,7 +27,7 @@ def group_pays_at_least(prices, futures, weights, dict kinds, value, Watch watch
     exams = [sum([count for bits, count in kinds.items() if bits >> member & 1]) for member in range(len(weights))]
     if max(exams) > len(prices):
         return True
-    slack = min(value, 2 ** 61) - 1 - sum([each * int(futures[0, 0, own]) for each, own in zip(weights, exams)])
+    slack = min(value, 2 ** 61) - 1 - sum([each * int(futures[0, 0, count]) for each, count in zip(weights, exams)])
     search = GroupSearch(prices, futures, weights, exams, kinds, watch, memory)
     with nogil:
         found = slack >= 0 and search.enter(0, slack)
@@ -35,6 +35,8 @@ def group_pays_at_least(prices, futures, weights, dict kinds, value, Watch watch
 
 
 cdef class GroupSearch:
+    """The state of that search, and a memo of the states that led to nothing."""
+
     cdef Watch watch
     cdef const i64[:, ::1] prices
     cdef const i64[:, :, ::1] futures
@@ -42,7 +44,7 @@ cdef class GroupSearch:
     cdef const i64[::1] first_kind  # [member]: the kinds are sorted by their first member.
     cdef i64[::1] remaining  # By set of members.
     cdef i64[:, ::1] window, left, chosen  # [period][member]
-    cdef i64[:, :, ::1] rises  # [period][member][sits]
+    cdef i64[:, :, ::1] increments  # [period][member][sits]
     cdef i64[:, ::1] memo  # States from which nothing was found within a slack. Forgetting one costs time only.
     cdef i64 code  # The exams left of each kind, as one number; 0 throughout if that would not fit.
     cdef i64 stored, most_rows
@@ -56,15 +58,16 @@ cdef class GroupSearch:
         self.members, self.periods, self.width = len(weights), len(prices), prices.shape[1].bit_length() - 1
         self.weights, self.kinds = np.array(weights, np.int64), np.array(order, np.int64)
         self.first_kind = np.searchsorted([bits & -bits for bits in order], 1 << np.arange(self.members + 1))
-        self.radix = np.cumprod(np.multiply(sizes, fits), dtype=np.int64)
+        self.radix = np.cumprod(sizes, dtype=np.int64) if fits else np.zeros(len(sizes), np.int64)
         self.code = np.dot(self.radix[:len(order)], [kinds[bits] for bits in order])
         self.remaining = np.bincount(order, [kinds[bits] for bits in order], 1 << self.members).astype(np.int64)
         self.window, self.chosen = np.zeros((2, self.periods + 1, self.members), np.int64)
         self.left = np.tile(np.array(exams, np.int64), (self.periods + 1, 1))
-        self.rises = np.zeros((self.periods, self.members, 2), np.int64)
+        self.increments = np.zeros((self.periods, self.members, 2), np.int64)
         self.memo, self.most_rows = np.zeros((FIRST_ROWS, 3), np.int64), memory // ROW_BYTES
 
     cdef bint enter(self, int period, i64 slack) except -1 nogil:
+        """Whether the periods from this one on can be decided within the slack."""
         cdef i64 windows = 0, code = self.code + period, row
         cdef int member
         if period == self.periods:
@@ -85,14 +88,15 @@ cdef class GroupSearch:
         return False
 
     cdef int price(self, int period, int member) except -1 nogil:
-        cdef i64 window = self.window[period, member], left = self.left[period, member], rise
+        """Fill in what a member adds by having no exam in the period, or one."""
+        cdef i64 window = self.window[period, member], left = self.left[period, member], increment
         cdef int sits
         for sits in range(2):
-            self.rises[period, member, sits] = NO_ROOM
+            self.increments[period, member, sits] = NO_ROOM
             if 0 <= left - sits < self.periods - period:
-                rise = self.futures[period + 1, self.shifted(window, sits), left - sits]
-                rise += sits * self.prices[period, window] - self.futures[period, window, left]
-                self.rises[period, member, sits] = self.weights[member] * rise
+                increment = self.futures[period + 1, self.shifted(window, sits), left - sits]
+                increment += sits * self.prices[period, window] - self.futures[period, window, left]
+                self.increments[period, member, sits] = self.weights[member] * increment
         return 0
 
     cdef inline i64 shifted(self, i64 window, int sits) noexcept nogil:
@@ -120,16 +124,16 @@ cdef class GroupSearch:
                     return True
                 self.remaining[bits] += 1
                 self.code += self.radix[kind]
-        rest = slack - self.rises[period, member, 0]
-        if self.rises[period, member, 0] == NO_ROOM or rest < 0:
+        rest = slack - self.increments[period, member, 0]
+        if self.increments[period, member, 0] == NO_ROOM or rest < 0:
             return False
         return self.choose(period, member + 1, sitting, count, rest)
 
     cdef i64 slack_after(self, int period, int bits, i64 slack) except? -2 nogil:
-        """What is left if these members have an exam. They had room for all their exams, so they still have."""
+        """The slack that is left if these members have an exam here. That never leaves them short of periods."""
         cdef int member
         for member in range(self.members):
-            slack -= self.rises[period, member, 1] * (bits >> member & 1)
+            slack -= self.increments[period, member, 1] * (bits >> member & 1)  # No branch, for speed.
         return slack
 
     cdef bint is_dominated(self, int period, int members, int count, bint several) except -1 nogil:
@@ -143,6 +147,7 @@ cdef class GroupSearch:
                 or self.is_dominated(period, members | self.chosen[period, count - 1], count - 1, True))
 
     cdef bint go_on(self, int period, int sitting, i64 slack) except -1 nogil:
+        """Carry the members' exams and windows into the next period, and search there."""
         cdef int member, sits
         cdef i64 left
         for member in range(self.members):
@@ -162,6 +167,7 @@ cdef class GroupSearch:
         return 0
 
     cdef int grow(self) except -1 with gil:
+        """Double the memo."""
         cdef i64[:, ::1] old = self.memo
         cdef i64 row
         self.memo, self.stored = np.zeros((2 * old.shape[0], 3), np.int64), 0

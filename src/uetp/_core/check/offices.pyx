@@ -20,11 +20,13 @@ cdef enum:
 cdef enum:
     NONE = -1
     FIRST_PATIENCE = 1000  # Dead ends before the search starts again, from the exams that had most of them.
-    RESTARTS = 5
+    RESTARTS = 5  # The patience doubles each time, and the last search has no limit.
 
 
 @cython.final
 cdef class OfficeSearch:
+    """Depth-first search over the exams' periods. A small office is seated at each step, a large one at the leaves."""
+
     cdef Watch watch
     cdef object office
     cdef const i64[:, ::1] penalty, links, windows, sitters, students
@@ -33,8 +35,8 @@ cdef class OfficeSearch:
     cdef i64[:, ::1] price
     cdef i32[:, ::1] bars  # [exam][period]: how many reasons there are against it.
     cdef i32[:, ::1] counts  # [student][window]
-    cdef i64[::1] period, least, trouble, free, rents
-    cdef i64[::1] stack, too_dear, rent_before  # By depth.
+    cdef i64[::1] period, least, dead_ends, free, room_costs
+    cdef i64[::1] stack, too_dear, room_cost_before  # By depth.
     cdef i64 cost, cutoff
     cdef int depth, exams, periods
     cdef bint seats_each, seats_last
@@ -47,15 +49,16 @@ cdef class OfficeSearch:
         self.first_link, self.links = office.links
         self.first_sitter, self.sitters = office.sitters
         self.first_exam, self.students = office.students
-        self.price, self.bars = office.own.copy(), np.ascontiguousarray(~office.allowed, np.int32)
+        self.price, self.bars = office.unary.copy(), np.ascontiguousarray(~office.allowed, np.int32)
         self.counts = np.zeros((len(self.first_exam), len(office.windows)), np.int32)
-        self.period, self.trouble = np.full(self.exams, NONE, np.int64), np.diff(self.first_link) + 1
-        self.free, self.rents = office.seats.copy(), np.zeros(self.periods, np.int64)
-        self.least, self.stack, self.too_dear, self.rent_before = np.zeros((4, self.exams + 1), np.int64)
+        self.period, self.dead_ends = np.full(self.exams, NONE, np.int64), np.diff(self.first_link) + 1
+        self.free, self.room_costs = office.seats.copy(), np.zeros(self.periods, np.int64)
+        self.least, self.stack, self.too_dear, self.room_cost_before = np.zeros((4, self.exams + 1), np.int64)
         self.seats_each = office.has_rooms and office.is_small
         self.seats_last = office.has_rooms and not office.is_small
 
     def finds_cheaper(self):
+        """Whether some timetable keeps every rule and costs less than the cutoff."""
         cdef int found = NONE, restart
         with nogil:
             for restart in range(RESTARTS + 1):
@@ -84,11 +87,12 @@ cdef class OfficeSearch:
                 exam, period = self.hardest(), NONE
             period = NONE if exam == NONE else self.next_period(exam, period, self.too_dear[self.depth])
             forward = period != NONE and self.put(exam, period)
-            patience -= not forward and patience > 0
+            if not forward and patience > 0:
+                patience -= 1
         return NONE if patience == 0 else 0
 
     cdef int hardest(self) except -2 nogil:
-        """The exam with fewest periods left for its trouble; NONE if the bound has reached the cutoff."""
+        """The exam with fewest periods left for its dead ends; NONE if the bound has reached the cutoff."""
         cdef int exam, period, options, fewest = 0, best = NONE
         cdef i64 slack = self.cutoff - self.cost
         for exam in range(self.exams):
@@ -97,7 +101,7 @@ cdef class OfficeSearch:
                 for period in range(self.periods):
                     if self.is_open(exam, period) and not 0 <= self.least[exam] <= self.price[exam, period]:
                         self.least[exam] = self.price[exam, period]
-                self.trouble[exam] += self.least[exam] == NONE
+                self.dead_ends[exam] += self.least[exam] == NONE
                 slack -= self.least[exam]
                 if self.least[exam] == NONE or slack <= 0:
                     return NONE
@@ -106,13 +110,13 @@ cdef class OfficeSearch:
                 options = 0
                 for period in range(self.periods):
                     options += self.is_open(exam, period) & (self.price[exam, period] < self.least[exam] + slack)
-                if best == NONE or options * self.trouble[best] < fewest * self.trouble[exam]:
+                if best == NONE or options * self.dead_ends[best] < fewest * self.dead_ends[exam]:
                     best, fewest = exam, options
         self.too_dear[self.depth] = self.least[best] + slack
         return best
 
     cdef inline bint is_open(self, int exam, int period) noexcept nogil:
-        return (self.bars[exam, period] == 0) & (self.sizes[exam] <= self.free[period])
+        return (self.bars[exam, period] == 0) & (self.sizes[exam] <= self.free[period])  # No branch, for speed.
 
     cdef int next_period(self, int exam, int after, i64 too_dear) noexcept nogil:
         cdef int period
@@ -123,23 +127,25 @@ cdef class OfficeSearch:
 
     cdef bint put(self, int exam, int period) except -1 nogil:
         """Place an exam, to be taken back in any case. Return whether its period can still be seated."""
-        cdef i64 rent = 0
-        self.stack[self.depth], self.rent_before[self.depth], self.period[exam] = exam, self.rents[period], period
+        cdef i64 room_cost = 0
+        self.stack[self.depth], self.period[exam] = exam, period
+        self.room_cost_before[self.depth] = self.room_costs[period]
         self.count(exam, period, 1)
         if self.seats_each:
-            rent = self.rent(period)
-        if rent == NONE:
-            self.trouble[exam] += 1
+            room_cost = self.period_room_cost(period)
+        if room_cost == NONE:
+            self.dead_ends[exam] += 1
             return False
-        self.cost += rent - self.rents[period]
-        self.rents[period] = rent
+        self.cost += room_cost - self.room_costs[period]
+        self.room_costs[period] = room_cost
         return True
 
     cdef int take_back(self) except -1 nogil:
+        """Undo the last `put`."""
         cdef int exam = self.stack[self.depth - 1], period = self.period[exam]
         self.count(exam, period, -1)
-        self.cost += self.rent_before[self.depth] - self.rents[period]
-        self.rents[period], self.period[exam] = self.rent_before[self.depth], NONE
+        self.cost += self.room_cost_before[self.depth] - self.room_costs[period]
+        self.room_costs[period], self.period[exam] = self.room_cost_before[self.depth], NONE
         return 0
 
     cdef int count(self, int exam, int period, int sign) except -1 nogil:
@@ -164,15 +170,18 @@ cdef class OfficeSearch:
         """While a student's window is full, it is barred to their exams."""
         cdef i64 i, there
         self.counts[student, window] += sign
-        if self.counts[student, window] + (sign < 0) == self.windows[window, MOST]:
+        if self.counts[student, window] + (1 if sign < 0 else 0) == self.windows[window, MOST]:
             for i in range(self.first_exam[student], self.first_exam[student + 1]):
                 for there in range(self.windows[window, FIRST], self.windows[window, END]):
                     self.bars[self.students[i, 0], there] += sign
 
     cdef bint can_be_seated(self) except -1 with gil:
-        rents = [self.rent(period) for period in range(self.periods)]
-        return NONE not in rents and self.cost + sum(rents) < self.cutoff
+        """Whether every period has rooms, at a cost that keeps the timetable below the cutoff."""
+        room_costs = [self.period_room_cost(period) for period in range(self.periods)]
+        return NONE not in room_costs and self.cost + sum(room_costs) < self.cutoff
 
-    cdef i64 rent(self, int period) except -2 with gil:
+    cdef i64 period_room_cost(self, int period) except -2 with gil:
         cdef int exam
-        return self.office.rent(period, tuple([exam for exam in range(self.exams) if self.period[exam] == period]))
+        return self.office.period_room_cost(
+            period, tuple([exam for exam in range(self.exams) if self.period[exam] == period])
+        )

@@ -18,11 +18,12 @@ cdef enum:
     SILENT = 0  # The state of a lookahead that adds nothing more.
     NONE = -1
     STATE_BYTES = 200  # What a state takes besides its key.
-    DOLL_STEPS = 30_000  # After a doll that took more, the larger ones are not solved.
+    DOLL_STEPS = 30_000  # Once a doll (see `Completion`) has taken more, the larger ones are not solved.
 
 
 cdef struct Step:
-    i64 rise[3]
+    # A state's transitions: for each kind of period, what the bound rises by and the next state.
+    i64 increment[3]
     i32 target[3]
     bint known
 
@@ -44,7 +45,7 @@ cdef class Lookahead:
     cdef list keys
     cdef dict numbers
     cdef i64 memory
-    cdef i64 dead_end  # The rise where no way is left. No timetable lies beyond, so any rise is right.
+    cdef i64 dead_end  # The increment where no way is left. No timetable lies beyond, so any is right.
     cdef int windows
 
     def __init__(self, prices, futures, i64 dead_end, i64 memory):
@@ -61,6 +62,7 @@ cdef class Lookahead:
         self.steps[SILENT].known = True
 
     cdef int first(self, int core, int deferred) except -1:
+        """The start for a student with so many core and deferred exams."""
         self.key[0], self.key[1] = 0, core
         self.key[2], self.key[3] = deferred * self.windows, -self.futures[0, 0, core + deferred]
         return self.number(1)
@@ -75,28 +77,32 @@ cdef class Lookahead:
         return self.numbers.get(key, SILENT)
 
     cdef int expand(self, int state) except -1 with gil:
+        """Work out a state's transitions."""
         cdef bytes packed = self.keys[state]
         cdef const i64* key = <i64*><char*>packed
         cdef Step* step = self.steps + state
         cdef int kind, ways, cells = (key[len(packed) // sizeof(i64) - 2] // self.windows + 1) * self.windows
         for kind in range(3):
-            self.key[0], self.key[1] = key[0] + 1, key[1] - (kind == TAKEN)
+            self.key[0], self.key[1] = key[0] + 1, key[1] - 1 if kind == TAKEN else key[1]
             self.extend(key[0], key + 2, len(packed) // (2 * sizeof(i64)) - 1, kind)
-            step.rise[kind] = self.settle(cells)
-            ways = self.collect(cells, step.rise[kind])
+            step.increment[kind] = self.least_increment(cells)
+            ways = self.collect(cells, step.increment[kind])
             step.target[kind] = self.number(ways) if ways else SILENT
         step.known = True
         return 0
 
     cdef void extend(self, int period, const i64* ways, int count, int kind) noexcept:
+        """Offer each way that a period of this kind leads to."""
         cdef int way, window, cell
         for way in range(count):
             window = ways[2 * way] % self.windows
             cell = ways[2 * way] - window + 2 * window % self.windows
             if kind != TAKEN:
                 self.offer(cell, ways[2 * way + 1])
-            if kind == TAKEN or (kind == OPEN and cell >= self.windows):
-                self.offer(cell + 1 - (kind == OPEN) * self.windows, ways[2 * way + 1] + self.prices[period, window])
+            if kind == TAKEN:
+                self.offer(cell + 1, ways[2 * way + 1] + self.prices[period, window])
+            elif kind == OPEN and cell >= self.windows:  # One deferred exam fewer is left.
+                self.offer(cell + 1 - self.windows, ways[2 * way + 1] + self.prices[period, window])
 
     cdef void offer(self, int cell, i64 cost) noexcept:
         """Keep a way if its exams fit in the periods that are left, and it is the cheapest to its cell."""
@@ -104,17 +110,17 @@ cdef class Lookahead:
             if not self.reached[cell] or cost < self.costs[cell]:
                 self.reached[cell], self.costs[cell] = True, cost
 
-    cdef i64 settle(self, int cells) noexcept:
+    cdef i64 least_increment(self, int cells) noexcept:
         """What the bound rises by: the least, over the ways, of the cost so far and the least still to pay."""
-        cdef i64 rise = NONE, total
+        cdef i64 increment = NONE, total
         cdef int cell
         for cell in range(cells):
             if self.reached[cell]:
                 total = self.futures[self.key[0], cell % self.windows, self.key[1] + cell // self.windows]
-                rise = total + self.costs[cell] if rise == NONE else min(rise, total + self.costs[cell])
-        return self.dead_end if rise == NONE else rise
+                increment = total + self.costs[cell] if increment == NONE else min(increment, total + self.costs[cell])
+        return self.dead_end if increment == NONE else increment
 
-    cdef int collect(self, int cells, i64 rise) noexcept:
+    cdef int collect(self, int cells, i64 increment) noexcept:
         """Move the ways to `key`, and count them."""
         cdef int cell, ways = 0
         for cell in range(cells):
@@ -122,7 +128,7 @@ cdef class Lookahead:
                 self.reached[cell] = False
         for cell in range(cells):
             if self.reached[cell]:
-                self.key[2 + 2 * ways], self.key[3 + 2 * ways] = cell, self.costs[cell] - rise
+                self.key[2 + 2 * ways], self.key[3 + 2 * ways] = cell, self.costs[cell] - increment
                 self.reached[cell], ways = False, ways + 1
         return ways
 
@@ -215,7 +221,7 @@ cdef class Completion:
         cdef int exam, p
         for exam in range(first, end):
             least = <unsigned long long>NONE  # Without a sign, it is above every price.
-            for p in range(self.periods):
+            for p in range(self.periods):  # A barred period counts as NONE: no branch, for speed.
                 least = min(least, <unsigned long long>(self.price[exam, p] | -<i64>(self.bars[exam, p] != 0)))
             if <i64>least == NONE:
                 return NONE
@@ -257,7 +263,7 @@ cdef class Orderer:
     cdef i64[::1] weights, unplaced, waits_for, period
     cdef i32[:, ::1] cells  # [class][student]: 3 * student + what the class is to them.
     cdef i32[:, ::1] states  # [period][student]
-    cdef i64[:, ::1] gains  # [period][cell]: weight times rise.
+    cdef i64[:, ::1] increments  # [period][cell]: weight times increment.
     cdef u8[:, ::1] allowed  # [class][period]
     cdef i64 root
     cdef int classes, students, periods
@@ -268,7 +274,7 @@ cdef class Orderer:
         self.lookahead = Lookahead(plan.prices, plan.futures, 2 ** 61 // max(1, sum(plan.students.values())), memory)
         self.completion = Completion(plan, watch)
         self.states = np.zeros((self.periods + 1, len(plan.students) + 1), np.int32)
-        self.gains = np.zeros((self.periods, 3 * len(plan.students) + 1), np.int64)
+        self.increments = np.zeros((self.periods, 3 * len(plan.students) + 1), np.int64)
 
     def finds_cheaper(self, colour, int first):
         """Whether a timetable below the cutoff has this colouring, with the class `first` in the first period."""
@@ -280,6 +286,7 @@ cdef class Orderer:
         return found
 
     cdef load(self, colour):
+        """Fill the tables for a colouring."""
         plan = self.plan
         self.colour, self.classes = colour, colour.max(initial=NONE) + 2
         members = colour == np.arange(self.classes)[:, None]
@@ -287,7 +294,7 @@ cdef class Orderer:
         self.unplaced, self.period = np.ones((2, self.classes), np.int64)
         self.unplaced[self.classes - 1] = self.periods - self.classes + 1
         self.load_students(colour)
-        self.break_symmetry(members.sum(axis=1).tolist(), (members @ plan.heft).tolist())
+        self.break_symmetry(members.sum(axis=1).tolist(), (members @ plan.degrees).tolist())
 
     cdef load_students(self, colour):
         """Students to whom all classes look the same are merged."""
@@ -308,13 +315,13 @@ cdef class Orderer:
                 else:
                     deferred += 1
                     for c in range(self.classes):
-                        kinds[c] |= OPEN * admits[exam, c]
+                        kinds[c] |= OPEN if admits[exam, c] else CLOSED
             for c in range(self.classes):
-                room += self.unplaced[c] * (kinds[c] == OPEN)
+                room += self.unplaced[c] if kinds[c] == OPEN else 0
             if room == deferred:  # The deferred exams need every open period, so those are as good as taken.
                 core, deferred = core + deferred, 0
                 for c in range(self.classes):
-                    kinds[c] = kinds[c] != CLOSED
+                    kinds[c] = CLOSED if kinds[c] == CLOSED else TAKEN
             key = self.lookahead.first(core, deferred), (<char*>&kinds[0])[:self.classes]
             merged[key] = merged.get(key, 0) + weight
             self.root += weight * self.lookahead.futures[0, 0, core + deferred]
@@ -325,37 +332,37 @@ cdef class Orderer:
             for c in range(self.classes):
                 self.cells[c, student] = 3 * student + (<bytes>pattern)[c]
 
-    cdef break_symmetry(self, list sizes, list heft):
+    cdef break_symmetry(self, list sizes, list degrees):
         """Twins that are each a class of their own can swap unnoticed, so they take rising periods.
 
         If mirror images cost the same, one of the two has a chosen class in the second half: that prunes from the
         first period on. The class is no such twin, so sorting the twins afterwards leaves it there.
         """
-        cdef int exam, own
+        cdef int exam, exam_class
         latest, twins = {}, self.plan.twins
         self.waits_for = np.full(self.classes, NONE, np.int64)
         for exam in range(self.completion.deferred, self.colour.shape[0]):
-            own = self.colour[exam]
-            if sizes[own] == 1:
-                self.waits_for[own] = latest.get(twins[exam], NONE)
-                latest[twins[exam]] = own
+            exam_class = self.colour[exam]
+            if sizes[exam_class] == 1:
+                self.waits_for[exam_class] = latest.get(twins[exam], NONE)
+                latest[twins[exam]] = exam_class
         free = [c for c in range(self.classes - 1) if self.waits_for[c] == NONE]
         free = set(free).difference(np.asarray(self.waits_for).tolist())
         if free and self.plan.mirror:
-            own = max(sorted(free), key=heft.__getitem__)
-            self.allowed[own, :self.periods // 2] = False
+            exam_class = max(sorted(free), key=degrees.__getitem__)
+            self.allowed[exam_class, :self.periods // 2] = False
 
     cdef bint order(self, int period, i64 bound, int first, int end) except -1 nogil:
         """Try the classes from `first` to before `end` in `period`."""
         cdef int chosen, student, students = self.students
         cdef const i32* cells
-        cdef const i64* gains
+        cdef const i64* increments
         cdef i64 raised
         if period == self.periods:
             return self.completes()
         poll(self.watch)
         self.look_ahead(period)
-        gains = &self.gains[period, 0]
+        increments = &self.increments[period, 0]
         for chosen in range(first, end):
             if not self.unplaced[chosen] or not self.allowed[chosen, period]:
                 continue
@@ -363,7 +370,7 @@ cdef class Orderer:
                 continue
             raised, cells = bound, &self.cells[chosen, 0]
             for student in range(students):
-                raised += gains[cells[student]]
+                raised += increments[cells[student]]
             if raised < self.completion.cutoff:
                 self.advance(period, cells)
                 self.period[chosen] = period
@@ -374,9 +381,10 @@ cdef class Orderer:
         return False
 
     cdef inline int look_ahead(self, int period) except -1 nogil:
+        """Fill in what each kind of period would add for each student, making new states as they are met."""
         cdef const i32* states = &self.states[period, 0]
         cdef const i64* weights = &self.weights[0]
-        cdef i64* gains = &self.gains[period, 0]
+        cdef i64* increments = &self.increments[period, 0]
         cdef const Step* steps = self.lookahead.steps
         cdef const Step* step
         cdef int student, kind
@@ -386,10 +394,11 @@ cdef class Orderer:
             if not step.known:
                 self.lookahead.expand(states[student])
             for kind in range(3):
-                gains[3 * student + kind] = weight * step.rise[kind]
+                increments[3 * student + kind] = weight * step.increment[kind]
         return 0
 
     cdef inline void advance(self, int period, const i32* cells) noexcept nogil:
+        """Move each student's state on by the class that takes the period."""
         cdef const i32* before = &self.states[period, 0]
         cdef i32* after = &self.states[period + 1, 0]
         cdef const Step* steps = self.lookahead.steps
@@ -398,6 +407,7 @@ cdef class Orderer:
             after[student] = steps[before[student]].target[cells[student] - 3 * student]
 
     cdef bint completes(self) except -1 nogil:
+        """Whether the deferred exams can be added to this order of the core below the cutoff."""
         cdef int exam
         for exam in range(self.completion.deferred, self.colour.shape[0]):
             self.completion.period[exam] = self.period[self.colour[exam]]

@@ -7,7 +7,10 @@ cdef class Watch(Flag):
 
 
 cdef inline int poll(Watch watch) except -1 nogil:
-    """Raise `Stopped` once the flag is set. Whoever waits for the check sets it at the deadline."""
+    """Raise `Stopped` once the flag is set.
+
+    This reads no clock, for speed: the thread that waits for the check sets the flag at the time limit.
+    """
     if shared_read(&watch.raised):
         with gil:
             watch.look()

@@ -7,18 +7,24 @@ that ends with no colouring is a proof that no timetable exists.
 
 import numpy as np
 
-from uetp._core.base cimport Arena, Graph, Limit, i16, i32, i64, rings, u8
+from libc.string cimport memcpy
+
+from uetp._core.base cimport Arena, Graph, Limit, i16, i32, i64, should_stop, u8
 
 cdef enum:
     COMPLETION_STEPS = 2000  # A colouring whose completion is still in doubt after this many is kept.
-    STEPS_BETWEEN_ALARMS = 64
+    STEPS_BETWEEN_ALARMS = 64  # A step scans all exams, so the clock is read often.
 
 cdef enum Outcome:
+    # How a search ended.
     FOUND, EXHAUSTED, CUT_SHORT
 
 
 cdef class Colourer:
-    """With `named`, colours are the periods and the allowed ones apply; otherwise those are ignored."""
+    """Searches for a problem's colourings.
+
+    With `named`, a colour is a period, and each exam keeps to its allowed ones. Otherwise those are ignored.
+    """
 
     cdef Arena arena
     cdef Graph graph
@@ -33,7 +39,7 @@ cdef class Colourer:
         self.arena = Arena()
         self.graph = self.arena.graph(problem)
         self.named = named
-        self.rivals = (~problem.allowed & named).astype(np.int32)
+        self.rivals = (~problem.allowed if named else np.zeros_like(problem.allowed)).astype(np.int32)
         self.choices = (np.asarray(self.rivals) == 0).sum(axis=1, dtype=np.int32)
         self.colour = np.full(problem.exams, -1, np.int32)
         self.members = np.zeros(problem.periods, np.int32)
@@ -59,7 +65,8 @@ cdef class Colourer:
             while outcome == FOUND and count <= most:
                 for exam in range(self.graph.exams):
                     found[count, exam] = self.colour[exam]
-                count += self.may_complete(limit)
+                if self.may_complete(limit):
+                    count += 1
                 outcome = self.search(0, size, True, limit, limit.steps)
         return np.array(found[:count]) if outcome == EXHAUSTED else None
 
@@ -72,6 +79,7 @@ cdef class Colourer:
         return core.sum()
 
     cdef bint may_complete(self, Limit limit) noexcept nogil:
+        """Whether the other exams can be coloured too. True if a short search leaves it in doubt."""
         cdef int size = self.depth
         cdef Outcome outcome = self.search(size, self.graph.exams, False, limit, self.steps + COMPLETION_STEPS)
         self.unwind(size)
@@ -82,7 +90,7 @@ cdef class Colourer:
         cdef int colour, exam
         cdef bint backtrack = resume
         while backtrack or self.depth < last:
-            if self.steps >= most_steps or (self.steps % STEPS_BETWEEN_ALARMS == 0 and rings(&limit.alarm)):
+            if self.steps >= most_steps or (self.steps % STEPS_BETWEEN_ALARMS == 0 and should_stop(&limit.alarm)):
                 return CUT_SHORT
             self.steps += 1
             if not backtrack:
@@ -100,6 +108,7 @@ cdef class Colourer:
         return FOUND
 
     cdef int bring_forward(self, int last) noexcept nogil:
+        """Put the uncoloured exam with the fewest colours left next in the order, and return it."""
         cdef int i, best = self.depth
         for i in range(self.depth + 1, last):
             if self.choices[self.order[i]] < self.choices[self.order[best]]:
@@ -115,6 +124,7 @@ cdef class Colourer:
         return -1
 
     cdef void push(self, int colour) noexcept nogil:
+        """Give the next exam in the order a colour."""
         cdef int exam = self.order[self.depth], other
         cdef i64 i
         self.depth += 1
@@ -127,6 +137,7 @@ cdef class Colourer:
             self.rivals[other, colour] += 1
 
     cdef void unwind(self, int depth) noexcept nogil:
+        """Take colours back until `depth` exams have one."""
         cdef int exam, colour, other
         cdef i64 i
         while self.depth > depth:
@@ -150,16 +161,15 @@ def large_clique(problem, Limit limit):
     cdef i32[::1] clique = np.empty(graph.exams, np.int32), best = np.empty(graph.exams, np.int32)
     cdef i32[::1] candidates = np.empty(graph.exams, np.int32)
     cdef u8[::1] is_candidate = np.zeros(graph.exams, np.uint8)
-    cdef int size, best_size = 0, count, exam, seed, i
+    cdef int size, best_size = 0, count, exam, seed
     cdef i64 steps = 0
     with nogil:
         for seed in range(graph.exams):
             exam = seeds[seed]
             count = graph.start[exam + 1] - graph.start[exam]
-            if count < best_size or (seed and (steps >= limit.steps or rings(&limit.alarm))):
+            if count < best_size or (seed and (steps >= limit.steps or should_stop(&limit.alarm))):
                 break
-            for i in range(count):
-                candidates[i] = graph.neighbour[graph.start[exam] + i]
+            memcpy(&candidates[0], graph.neighbour + graph.start[exam], count * sizeof(i32))
             clique[0], size = exam, 1
             while count and size + count > best_size:
                 steps += 10 * count
@@ -168,12 +178,12 @@ def large_clique(problem, Limit limit):
                 size += 1
             if size > best_size:
                 best_size = size
-                for i in range(size):
-                    best[i] = clique[i]
+                memcpy(&best[0], &clique[0], size * sizeof(i32))
     return np.sort(best[:best_size]), steps
 
 
 cdef int best_connected(const Graph* graph, const i32* candidates, int count, u8* is_candidate) noexcept nogil:
+    """The candidate with the most neighbours among the others."""
     cdef int i, links, most = -1, best = -1
     cdef i64 j
     for i in range(count):

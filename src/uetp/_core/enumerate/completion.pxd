@@ -9,6 +9,7 @@ from uetp._core.base cimport Graph, Meter, i32, i64, spend
 
 
 cdef struct Completion:
+    # One thread's search for the deferred exams' periods.
     Graph graph
     int count
     int pieces

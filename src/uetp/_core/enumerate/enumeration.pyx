@@ -16,21 +16,19 @@ from uetp._core.base cimport (
     Arena, Graph, Limit, Meter, i16, i32, i64, scramble, shared_add, shared_lower, shared_read, spend, u8, u64,
 )
 from uetp._core.enumerate.completion cimport Completion, complete
-from uetp._core.kernels.dispatch cimport CLASS_BLOCK, Kernels, LookaheadState, chosen_kernels
-
-cdef enum:
-    CLOSED, TAKEN, OPEN  # What a class is to a student; the same order as in `lookahead`.
+from uetp._core.kernels.dispatch cimport CLASS_BLOCK, CLOSED, OPEN, TAKEN, Kernels, LookaheadState, chosen_kernels
 
 
 cdef struct Split:
+    # What all workers share: the arrays of an `exact.split.Split`, and its colourings.
     Graph graph
     int students
     int width  # Room for the classes of any colouring, and for the empty class.
-    int slots
+    int slots  # In a worker's hash table.
     const Kernels* kernels
     const Kernels* plain_kernels
-    bint mirror
-    i64 scale  # What a unit of the lookahead's rise stands for.
+    bint mirror  # A timetable and its mirror image cost the same.
+    i64 scale  # What a unit of the lookahead's increments stands for.
     const i64* student_start
     const i32* student_exams
     const i32* weights
@@ -38,10 +36,11 @@ cdef struct Split:
     const i32* forced_state
     const i32* twin_set  # Equal for interchangeable exams; -1 for an exam without a twin.
     const i16* colourings
-    const LookaheadState* outlooks
+    const LookaheadState* automaton
 
 
 cdef struct Worker:
+    # One thread's search. A class is the core exams of one colour, which take one period together.
     Split split
     Completion completion
     Meter meter
@@ -57,23 +56,23 @@ cdef struct Worker:
     u8* admits  # [exam][class]: the class has no neighbour of this exam.
     u8* kinds  # [student][class]
     u8* kinds_by_class  # [class][student]
-    i16* stakes
+    i16* class_weights  # [student][class][2]: the student's weight if the class is taken, and if it is open.
     i32* weights
     i32* table  # A hash table of the merged students.
     # The branch that is being searched.
     i32* left  # [class]: how many more periods it fills.
     i32* path  # [period]
     i32* states  # [period][student]
-    i32* rises  # [period][class]
+    i32* increments  # [period][class]: what giving the period to the class adds to the bound.
     i32* children  # [period][class]
     i32* timetable
-    i64* cutoff
-    i64 own_cutoff
+    i64* cutoff  # Only cheaper timetables are wanted. It is shared, or else this worker's `best_cost`.
     i32* best
     i64 best_cost
 
 
 cdef void load_classes(Worker* worker, const i16* colour) noexcept nogil:
+    """Find each class's size, the periods that it may take, and the deferred exams that could join it."""
     cdef Split* split = &worker.split
     cdef Graph* graph = &split.graph
     cdef int periods = graph.periods, exam, p
@@ -93,9 +92,10 @@ cdef void load_classes(Worker* worker, const i16* colour) noexcept nogil:
 
 
 cdef int class_weight(Worker* worker, int c) noexcept nogil:
+    """The weight of the students who have an exam in a class."""
     cdef int student, total = 0
     for student in range(worker.students):
-        total += worker.stakes[2 * (student * worker.split.width + c)]
+        total += worker.class_weights[2 * (student * worker.split.width + c)]
     return total
 
 
@@ -106,22 +106,22 @@ cdef void break_symmetry(Worker* worker, const i16* colour) noexcept nogil:
     sorting the twins afterwards leaves it there, and the two rules hold together.
     """
     cdef Split* split = &worker.split
-    cdef int exam, other, own, heaviest = -1  # The heaviest anchor prunes most.
+    cdef int exam, other, c, heaviest = -1  # The heaviest anchor prunes most.
     worker.anchor = -1
     memset(worker.twin_before, -1, sizeof(i32) * split.width)
     for exam in range(split.graph.exams):
-        own = colour[exam]
-        if own < 0:
+        c = colour[exam]
+        if c < 0:
             continue
-        if split.twin_set[exam] >= 0 and worker.size[own] == 1:
+        if split.twin_set[exam] >= 0 and worker.size[c] == 1:
             for other in range(exam):
                 if split.twin_set[other] == split.twin_set[exam] and colour[other] >= 0:
                     if worker.size[colour[other]] == 1:
-                        worker.twin_before[own] = colour[other]
-        elif split.mirror and class_weight(worker, own) > heaviest:
-            worker.anchor, heaviest = own, class_weight(worker, own)
-    for own in range(split.width):
-        worker.is_anchor[own] = own == worker.anchor
+                        worker.twin_before[c] = colour[other]
+        elif split.mirror and class_weight(worker, c) > heaviest:
+            worker.anchor, heaviest = c, class_weight(worker, c)
+    for c in range(split.width):
+        worker.is_anchor[c] = c == worker.anchor
 
 
 cdef int classify(Worker* worker, const i16* colour, int student, u8* kinds) noexcept nogil:
@@ -137,18 +137,19 @@ cdef int classify(Worker* worker, const i16* colour, int student, u8* kinds) noe
         else:
             deferred += 1
             for c in range(worker.classes):
-                kinds[c] |= OPEN * worker.admits[exam * split.width + c]
+                kinds[c] |= OPEN * worker.admits[exam * split.width + c]  # No branch, for speed.
     room = split.graph.periods - empty
     for c in range(empty):
         room += kinds[c] == OPEN
     if deferred and room > deferred:
         return split.first_state[student]
     for c in range(worker.classes):  # The deferred exams need every open period, so those are as good as taken.
-        kinds[c] = kinds[c] != CLOSED
+        kinds[c] = CLOSED if kinds[c] == CLOSED else TAKEN
     return split.forced_state[student]
 
 
 cdef void load_student(Worker* worker, const i16* colour, int student) noexcept nogil:
+    """Add a student to those of the colouring, or to the weight of one to whom every class looks the same."""
     cdef Split* split = &worker.split
     cdef u8* kinds = worker.kinds + worker.students * split.width
     cdef int state = classify(worker, colour, student, kinds), word, slot, known
@@ -169,6 +170,7 @@ cdef void load_student(Worker* worker, const i16* colour, int student) noexcept 
 
 
 cdef void load_colouring(Worker* worker, i64 colouring) noexcept nogil:
+    """Fill the worker's tables for a colouring."""
     cdef Split* split = &worker.split
     cdef const i16* colour = split.colourings + colouring * split.graph.exams
     cdef int student, c, cell
@@ -182,8 +184,8 @@ cdef void load_colouring(Worker* worker, i64 colouring) noexcept nogil:
         for c in range(worker.classes):
             cell = student * split.width + c
             worker.kinds_by_class[c * split.students + student] = worker.kinds[cell]
-            worker.stakes[2 * cell] = worker.weights[student] * (worker.kinds[cell] == TAKEN)
-            worker.stakes[2 * cell + 1] = worker.weights[student] * (worker.kinds[cell] == OPEN)
+            worker.class_weights[2 * cell] = worker.weights[student] if worker.kinds[cell] == TAKEN else 0
+            worker.class_weights[2 * cell + 1] = worker.weights[student] if worker.kinds[cell] == OPEN else 0
     break_symmetry(worker, colour)
     spend(&worker.meter, split.students)
 
@@ -195,24 +197,25 @@ cdef inline void take(Worker* worker, int period, int chosen) noexcept nogil:
 
 
 cdef inline const u8* kinds_before(const Worker* worker, int period) noexcept nogil:
+    """What the class of the period before this one is to each student."""
     return worker.kinds_by_class + worker.path[period - 1] * worker.split.students
 
 
 cdef inline void advance(Worker* worker, int period) noexcept nogil:
     """Work out the students' states in `period` from those in the one before."""
-    cdef const LookaheadState* outlooks = worker.split.outlooks
+    cdef const LookaheadState* automaton = worker.split.automaton
     cdef i32* states = worker.states + period * worker.students
     cdef const u8* kinds = kinds_before(worker, period)
     cdef int student
     for student in range(worker.students):
-        states[student] = outlooks[states[student - worker.students]].next[kinds[student]]
+        states[student] = automaton[states[student - worker.students]].next[kinds[student]]
 
 
 cdef inline int branch(Worker* worker, int period, i64 slack) noexcept nogil:
     """List the classes that may take `period` and raise the bound by less than `slack`; count them."""
     cdef Split* split = &worker.split
     cdef i32* states = worker.states + period * worker.students
-    cdef i32* rises = worker.rises + period * split.width
+    cdef i32* increments = worker.increments + period * split.width
     cdef i32* children = worker.children + period * split.width
     cdef const i32* wanted = worker.left
     cdef int periods = split.graph.periods, kept = 0, c, i
@@ -223,9 +226,9 @@ cdef inline int branch(Worker* worker, int period, i64 slack) noexcept nogil:
         wanted = worker.is_anchor
     cdef const Kernels* kernels = split.kernels if period else split.plain_kernels
     cdef int count = kernels.look_ahead(
-        split.outlooks, states - worker.students if period else NULL, kinds_before(worker, period) if period else NULL,
-        states, worker.weights, worker.stakes, worker.students, worker.classes, split.width, wanted, too_much, rises,
-        children,
+        split.automaton, states - worker.students if period else NULL, kinds_before(worker, period) if period else NULL,
+        states, worker.weights, worker.class_weights, worker.students, worker.classes, split.width, wanted, too_much,
+        increments, children,
     )
     for i in range(count):
         c = children[i]
@@ -237,6 +240,7 @@ cdef inline int branch(Worker* worker, int period, i64 slack) noexcept nogil:
 
 
 cdef void finish(Worker* worker) noexcept nogil:
+    """At a leaf: place the deferred exams around the ordered core, and keep the timetable if it beats the cutoff."""
     cdef Graph* graph = &worker.split.graph
     cdef const i16* colour = worker.split.colourings + worker.loaded * graph.exams
     cdef i32* period_of = worker.children + graph.periods * worker.split.width
@@ -255,6 +259,7 @@ cdef void finish(Worker* worker) noexcept nogil:
 
 
 cdef void descend(Worker* worker, int period, i64 bound) noexcept nogil:
+    """Try each promising class in `period`, and search on."""
     cdef int row = period * worker.split.width, i, chosen
     if period == worker.split.graph.periods:
         finish(worker)
@@ -262,16 +267,17 @@ cdef void descend(Worker* worker, int period, i64 bound) noexcept nogil:
         for i in range(branch(worker, period, shared_read(worker.cutoff) - bound)):
             chosen = worker.children[row + i]
             take(worker, period, chosen)
-            descend(worker, period + 1, bound + worker.rises[row + chosen] * worker.split.scale)
+            descend(worker, period + 1, bound + worker.increments[row + chosen] * worker.split.scale)
             worker.left[chosen] += 1
 
 
 cdef void enter(Worker* worker, const i32* unit, int depth) noexcept nogil:
+    """Set the worker at the start of a unit."""
     cdef int i
     if worker.loaded != unit[0]:
         load_colouring(worker, unit[0])
     for i in range(worker.split.width):
-        worker.left[i] = i < worker.classes
+        worker.left[i] = 1 if i < worker.classes else 0
     worker.left[worker.classes - 1] = worker.split.graph.periods - (worker.classes - 1)
     for i in range(depth):
         take(worker, i, unit[1 + i])
@@ -308,7 +314,7 @@ cdef class Enumerator:
         shared.forced_state = <i32*>self.arena.borrow(split.forced_state[order], np.int32)
         shared.twin_set = <i32*>self.arena.borrow(split.twin_set, np.int32)
         shared.colourings = <i16*>self.arena.borrow(colourings, np.int16)
-        shared.outlooks = <LookaheadState*>self.arena.borrow(split.outlooks, np.int32)
+        shared.automaton = <LookaheadState*>self.arena.borrow(split.automaton, np.int32)
         self.workers = <Worker**>self.arena.zeros(threads, sizeof(Worker*))
         for thread in range(threads):
             self.workers[thread] = self.new_worker(shared)
@@ -327,11 +333,11 @@ cdef class Enumerator:
         worker.admits = <u8*>self.arena.zeros(width * split.graph.exams, 1)
         worker.kinds = <u8*>self.arena.zeros(width * split.students, 1)
         worker.kinds_by_class = <u8*>self.arena.zeros(width * split.students, 1)
-        worker.stakes = <i16*>self.arena.zeros(2 * width * split.students, sizeof(i16))
+        worker.class_weights = <i16*>self.arena.zeros(2 * width * split.students, sizeof(i16))
         worker.weights, worker.table = self.numbers(split.students), self.numbers(split.slots)
         worker.left, worker.path = self.numbers(width), self.numbers(levels)
         worker.states = self.numbers(levels * split.students)
-        worker.rises, worker.children = self.numbers(levels * width), self.numbers(levels * width)
+        worker.increments, worker.children = self.numbers(levels * width), self.numbers(levels * width)
         worker.timetable, worker.best = self.numbers(split.graph.exams), self.numbers(split.graph.exams)
         return worker
 
@@ -349,7 +355,7 @@ cdef class Enumerator:
     def expand(self, const i32[:, ::1] units, const i64[::1] bounds, i64 cutoff):
         """The units one period deeper whose bounds are below `cutoff`, and those bounds."""
         cdef Worker* worker = self.workers[0]
-        cdef int depth = units.shape[1] - 1, row = depth * worker.split.width, i
+        cdef int depth = units.shape[1] - 1, row = depth * worker.split.width, i, child
         cdef i32[:, ::1] deeper = np.empty((units.shape[0] * worker.split.width, depth + 2), np.int32)
         cdef i64[::1] raised = np.empty(deeper.shape[0], np.int64)
         cdef i64 unit, count = 0, students = 0
@@ -361,8 +367,8 @@ cdef class Enumerator:
                 students += worker.students
                 for i in range(branch(worker, depth, cutoff - bounds[unit])):
                     memcpy(&deeper[count, 0], &units[unit, 0], sizeof(i32) * (depth + 1))
-                    deeper[count, depth + 1] = worker.children[row + i]
-                    raised[count] = bounds[unit] + worker.rises[row + deeper[count, depth + 1]] * worker.split.scale
+                    child = deeper[count, depth + 1] = worker.children[row + i]
+                    raised[count] = bounds[unit] + worker.increments[row + child] * worker.split.scale
                     count += 1
         self.steps, self.students = worker.meter.steps, <double>students / max(1, units.shape[0])
         return np.array(deeper[:count]), np.array(raised[:count])
@@ -374,7 +380,7 @@ cdef class Enumerator:
         """
         cdef u8[::1] finished = np.zeros(units.shape[0], np.uint8)
         cdef Arena arena = Arena()
-        cdef i64* common = <i64*>arena.zeros(16, sizeof(i64))  # The cutoff; a cache line on, the next unit.
+        cdef i64* common = <i64*>arena.zeros(16, sizeof(i64))  # The cutoff, and a cache line later the next unit.
         cdef Worker* worker
         cdef int thread
         cdef i64 unit
@@ -382,8 +388,8 @@ cdef class Enumerator:
         for thread in range(self.threads):
             worker = self.workers[thread]
             worker.meter = Meter(limit.alarm, 0, limit.steps, 0, False)
-            worker.own_cutoff = worker.best_cost = cutoff
-            worker.cutoff = &worker.own_cutoff if repeatable else common
+            worker.best_cost = cutoff
+            worker.cutoff = &worker.best_cost if repeatable else common
         for thread in prange(self.threads, nogil=True, num_threads=self.threads, schedule="static"):
             worker = self.workers[thread]
             unit = thread
@@ -401,12 +407,3 @@ cdef class Enumerator:
                 cutoff = worker.best_cost
                 best = cutoff, np.array(<i32[:worker.split.graph.exams]>worker.best)
         return np.asarray(finished).view(np.bool_), best
-
-
-def outlooks(targets, rises):
-    """Pack the automaton into `LookaheadState` records."""
-    records = np.empty((len(targets), 5), np.int32)
-    records[:, :3] = targets
-    records.view(np.int16)[:, 6:8] = rises[:, TAKEN:] - rises[:, :TAKEN]
-    records[:, 4] = rises[:, CLOSED]
-    return records

@@ -4,9 +4,9 @@ from uetp._core.base import Limit
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Totals
 
-class Exhauster:
+class BranchAndBound:
     def __init__(
-        self, problem: Problem, blame: Totals, rent: Callable[[int, int], int | None] | None = None
+        self, problem: Problem, dead_ends: Totals, room_cost: Callable[[int, int], int | None] | None = None
     ) -> None: ...
     @property
     def touched(self) -> Totals: ...

@@ -5,6 +5,7 @@ exams), open (one of their deferred exams could still go there) or closed. A sta
 ways in which the student may have used the periods so far, each with its least cost. Its bound is
 the least, over those ways, of that cost plus the least still to pay. A transition only removes or
 extends ways, so the bound never falls; the automaton stores how much it rises.
+A window is a bit for each of the last few periods, set if the student has an exam there.
 
 The paper looks ahead exam by exam. This sees the penalties among the exams not yet placed too.
 """
@@ -14,9 +15,7 @@ import numpy as np
 from libc.string cimport memcmp
 
 from uetp._core.base cimport Arena, i32, i64, lowest_bit, scramble, u64
-
-cdef enum:
-    CLOSED, TAKEN, OPEN
+from uetp._core.kernels.dispatch cimport OPEN, TAKEN
 
 cdef i64 NEVER = 1LL << 62
 
@@ -32,6 +31,7 @@ cdef struct Level:
 
 
 cdef struct Ways:
+    # Scratch space: the least cost of each way, while a state is extended by one period.
     int windows  # At most 64.
     int deferred
     i64* costs
@@ -40,7 +40,7 @@ cdef struct Ways:
 
 def build_automaton(const i64[:, ::1] prices, const i64[:, :, ::1] futures, int core, int deferred,
                     int most_states):
-    """Return [state][kind of period] tables of the next state and of the rise (NEVER if nothing fits).
+    """Return [state][kind of period] tables of the next state and of the bound's increment (NEVER if none fits).
 
     State 0 adds nothing and leads to itself; it stands in where a period has more than `most_states`,
     which only weakens the bound. State 1 is the start.
@@ -51,7 +51,7 @@ def build_automaton(const i64[:, ::1] prices, const i64[:, :, ::1] futures, int 
     cdef Ways ways = Ways(windows, deferred, &costs[0], <u64*>arena.zeros(deferred + 1, sizeof(u64)))
     cdef const i64[:, ::1] reach = reaches(np.asarray(prices))
     cdef i32[:, ::1] targets
-    cdef i64[:, ::1] rises
+    cdef i64[:, ::1] increments
     cdef Level level = new_level(arena, 1, 3), following
     cdef i64* key = level.keys
     cdef const i64* state
@@ -59,20 +59,20 @@ def build_automaton(const i64[:, ::1] prices, const i64[:, :, ::1] futures, int 
     number(&level, 3, 1)
     tables = [(np.zeros((1, 3), np.int32), np.zeros((1, 3), np.int64))]
     for period in range(prices.shape[0]):
-        most, following_held = min(3 * level.count, most_states) * (period + 1 < prices.shape[0]), Arena()
+        most, following_held = min(3 * level.count, most_states) if period + 1 < prices.shape[0] else 0, Arena()
         following = new_level(following_held, most, 4 * level.start[level.count])  # An open period doubles the ways.
         tables.append((np.zeros((level.count, 3), np.int32), np.full((level.count, 3), NEVER, np.int64)))
-        targets, rises = tables[period + 1]
+        targets, increments = tables[period + 1]
         with nogil:
             for row in range(level.count):
                 state = level.keys + level.start[row]
                 for kind in range(3):
                     key = following.keys + following.start[following.count]
-                    key[0] = state[0] - (kind == TAKEN)
+                    key[0] = state[0] - 1 if kind == TAKEN else state[0]
                     if key[0] < 0:
                         continue
                     extend(state + 1, (level.start[row + 1] - level.start[row]) // 2, kind, &prices[period, 0], &ways)
-                    count = collect(&ways, &futures[period + 1, key[0], 0], key + 1, &rises[row, kind])
+                    count = collect(&ways, &futures[period + 1, key[0], 0], key + 1, &increments[row, kind])
                     count = drop_dominated(key + 1, count, &reach[period + 1, 0], windows)
                     count = number(&following, 1 + 2 * count, most) if count else -1
                     targets[row, kind] = 0 if count < 0 else states + count
@@ -83,6 +83,7 @@ def build_automaton(const i64[:, ::1] prices, const i64[:, :, ::1] futures, int 
 
 
 cdef Level new_level(Arena arena, int states, i64 numbers) except *:
+    """An empty level with room for so many states, and so many numbers in their keys."""
     slots = 2 << int(states).bit_length()
     return Level(0, <i64*>arena.zeros(states + 1, sizeof(i64)),
                  <i64*>arena.borrow(np.empty(numbers + 1, np.int64), np.int64), slots - 1,
@@ -110,7 +111,7 @@ cdef int number(Level* level, int length, int most) noexcept nogil:
     return level.count - 1
 
 
-def reaches(prices):
+cdef reaches(prices):
     """[period][window]: the most that the exams in the window can add from that period on."""
     shifted = np.arange(prices.shape[1]) * 2 % prices.shape[1]
     reach = np.zeros((len(prices) + 1, prices.shape[1]), np.int64)
@@ -138,11 +139,13 @@ cdef int drop_dominated(i64* ways, int count, const i64* reach, int windows) noe
 
 
 cdef inline void arrive(Ways* ways, int way, i64 cost) noexcept nogil:
+    """Note that a way can be reached at this cost."""
     ways.costs[way] = min(ways.costs[way], cost)
     ways.reached[way >> lowest_bit(ways.windows)] |= 1ULL << (way & (ways.windows - 1))
 
 
 cdef void extend(const i64* before, int count, int kind, const i64* price, Ways* ways) noexcept nogil:
+    """Extend a state's ways by a period of this kind, into `ways`."""
     cdef int i, window, moved, windows = ways.windows
     cdef i64 cost
     for i in range(count):
@@ -156,8 +159,8 @@ cdef void extend(const i64* before, int count, int kind, const i64* price, Ways*
             arrive(ways, moved + 1 - windows, cost + price[window])
 
 
-cdef int collect(Ways* ways, const i64* future, i64* kept, i64* rise) noexcept nogil:
-    """Move the ways that can be finished to `kept`, less the rise, and count them."""
+cdef int collect(Ways* ways, const i64* future, i64* kept, i64* increment) noexcept nogil:
+    """Move the ways that can be finished to `kept`, less the increment, and count them."""
     cdef int left, i, count = 0
     cdef i64 least = NEVER
     cdef u64 reached
@@ -173,5 +176,5 @@ cdef int collect(Ways* ways, const i64* future, i64* kept, i64* rise) noexcept n
             ways.costs[i] = NEVER
     for i in range(count):
         kept[2 * i + 1] -= least
-    rise[0] = least
+    increment[0] = least
     return count

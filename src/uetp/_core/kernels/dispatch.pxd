@@ -38,6 +38,11 @@ cdef extern from "kernels/kernels.h" nogil:
                             i32* counts, i32* cheapest) noexcept nogil
 
 
+cdef enum:
+    # What a period is to a student: it has none of their exams, has a core exam, or may get a deferred one.
+    CLOSED, TAKEN, OPEN
+
+
 cdef const Kernels* chosen_kernels(bint vector) except NULL
 cdef LoadTable shared_table(Arena arena, const Kernels* kernels, penalty, int band, allowed, exam_costs) except *
 cdef LoadTable thread_table(Arena arena, const Kernels* kernels, LoadTable table, Py_ssize_t exams) except *

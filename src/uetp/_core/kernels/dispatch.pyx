@@ -10,12 +10,9 @@ import warnings
 
 import numpy as np
 
-from uetp._core.base cimport HAS_OPENMP, Arena, i16, i32, i64, random_below, u8, u32, u64
+from uetp._core.base cimport BUILT_BY, HAS_OPENMP, Arena, i16, i32, i64, random_below, u8, u32, u64
 
 from uetp.common.errors import InputError, quoted
-
-cdef extern from "portable.h":
-    const char* BUILT_BY
 
 cdef extern from "kernels/kernels.h":
     const Kernels* widest_kernels(int most_bits)
@@ -58,6 +55,15 @@ def padded(array, int multiple, fill=0):
 def bit_rows(matrix):
     """Each row of a boolean matrix as 64-bit words."""
     return np.ascontiguousarray(np.packbits(padded(matrix, 64), axis=1, bitorder="little")).view("<u8")
+
+
+def pack_automaton(targets, increments):
+    """A lookahead's [state][closed, taken, open] tables, as rows with the layout of `LookaheadState`."""
+    records = np.empty((len(targets), 5), np.int32)
+    records[:, :3] = targets
+    records.view(np.int16)[:, 6:8] = increments[:, TAKEN:] - increments[:, :TAKEN]
+    records[:, 4] = increments[:, CLOSED]
+    return records
 
 
 cdef LoadTable shared_table(Arena arena, const Kernels* kernels, penalty, int band, allowed, exam_costs) except *:
@@ -140,19 +146,18 @@ cdef bytes pricing_answers(const Kernels* kernels, rng, int periods, int band, e
 
 cdef list lookahead_answers(const Kernels* kernels, rng):
     """The children, their increments and the states, from a cutoff that passes no class to one that passes all."""
-    cdef i32[:, ::1] automaton = rng.integers(SAMPLES, size=(SAMPLES, 5), dtype=np.int32)
+    cdef i32[:, ::1] automaton = pack_automaton(rng.integers(SAMPLES, size=(SAMPLES, 3)),
+                                                rng.integers([1000, 3000, 3000], size=(SAMPLES, 3)))
     cdef i32[::1] before = rng.integers(SAMPLES, size=SAMPLES, dtype=np.int32)
-    cdef i32[::1] weights = rng.integers(256, 300, size=SAMPLES, dtype=np.int32)
+    cdef i32[::1] weights = rng.integers(100, 300, size=SAMPLES, dtype=np.int32)
     cdef u8[::1] kinds = rng.integers(3, size=SAMPLES, dtype=np.uint8)
-    cdef i16[::1] class_weights = rng.integers(100, size=2 * SAMPLES * SAMPLE_WIDTH, dtype=np.int16)
+    # No class weight is half a student's weight, so no student lowers a sum.
+    cdef i16[::1] class_weights = rng.integers(50, size=2 * SAMPLES * SAMPLE_WIDTH, dtype=np.int16)
     cdef i32[::1] wanted, states, increments, children
     cdef int count
-    # `taken` may be negative. `closed` outweighs it, so that no student lowers a sum.
-    np.asarray(automaton).view(np.int16)[:, 6:8] = rng.integers([-300, 0], 3000, size=(SAMPLES, 2))
-    np.asarray(automaton)[:, 4] += 128
     states, increments, children = np.zeros((3, SAMPLES), np.int32)
     found = []
-    for too_much in range(0, 2 ** 25, 2 ** 20):
+    for too_much in range(0, 2 ** 25, 2 ** 19):
         wanted = rng.integers(4, size=SAMPLE_WIDTH, dtype=np.int32)
         count = kernels.look_ahead(<LookaheadState*>&automaton[0, 0], &before[0], &kinds[0], &states[0], &weights[0],
                                    &class_weights[0], SAMPLES - 1, SAMPLE_WIDTH, SAMPLE_WIDTH, &wanted[0], too_much,

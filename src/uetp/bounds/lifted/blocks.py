@@ -31,7 +31,7 @@ class Blocks:
         self.kinds = 2 * np.eye(count, dtype=np.int8)
         self.kinds[ends] = 1
         self.place_bars = np.where(problem.allowed[exams, :places], 0, BARRED).astype(np.float32)
-        self.own_bars = self.place_bars.copy()
+        self.unary_bars = self.place_bars.copy()
         """The same for an exam with itself, less its unary costs."""
         penalty = folded(problem.penalty / problem.penalty.max(), plan.planes)
         self.penalty = np.pad(penalty.reshape(-1), padding).astype(np.float32)

@@ -136,15 +136,15 @@ class Brancher:
             return None
         term = lifted.rounded(self.edges.weights * self.scale, self.scale, LOSS * cutoff) if sound else None
         reduced = ReducedCosts(problem, term, self.scale, self.rising)
-        placer = reduced.placer(cutoff)
-        steps = placer.estimate(PROBES, int(rng.integers(2**63)), budget.limit())
+        searcher = reduced.new_search(cutoff)
+        steps = searcher.estimate(PROBES, int(rng.integers(2**63)), budget.limit())
         most = max(self.most_steps, problem.exams)  # So a case with one timetable is never split.
-        while steps <= most and (found := placer.search(int(PATIENCE * most) + 1, budget.limit())) is not None:
+        while steps <= most and (found := searcher.search(int(PATIENCE * most) + 1, budget.limit())) is not None:
             if not found:
                 case.fields = {"term": term.fields() if term else None}
                 return best
             best = reduced.timetable(found[0])
-            placer = reduced.placer(problem.score(best)[0])
+            searcher = reduced.new_search(problem.score(best)[0])
         if budget.left:
             marginals = lifted.marginals() if sound else case.allowed / case.allowed.sum(axis=1, keepdims=True)
             self._split(case, marginals, max(steps, most))

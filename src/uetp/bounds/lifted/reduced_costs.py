@@ -6,7 +6,7 @@ add up to no more than a small slack.
 
 import numpy as np
 
-from uetp._core.bounds.branching import MOST_SLACK, Placer
+from uetp._core.bounds.branching import MOST_SLACK, ReducedCostSearch
 from uetp.bounds.lifted.term import CEILING, Dual, Rounded
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Mask, Totals
@@ -47,7 +47,7 @@ class ReducedCosts:
         self.pairs = pairs + pairs.transpose(2, 3, 0, 1)
         self.order = np.argsort(-problem.weighted_degrees, kind="stable")
 
-    def placer(self, cutoff: int, vector: bool = True) -> Placer:
+    def new_search(self, cutoff: int, vector: bool = True) -> ReducedCostSearch:
         """The compiled search for a timetable that costs less than the cutoff."""
         problem, order = self.problem, self.order
         slack = -1 if self.value is None else max(-1, (cutoff - 1) * self.scale // self.unit - self.value)
@@ -56,7 +56,9 @@ class ReducedCosts:
         weights[problem.graph.owners, problem.graph.items] = problem.edge_weights
         costs = _outer(weights[np.ix_(order, order)], problem.penalty)
         unary, pairs = self.unary[order] // divisor, self.pairs[order][:, :, order] // divisor
-        return Placer(unary, pairs, costs, problem.weighted_degrees[order] + 1, slack // divisor, cutoff - 1, vector)
+        return ReducedCostSearch(
+            unary, pairs, costs, problem.weighted_degrees[order] + 1, slack // divisor, cutoff - 1, vector
+        )
 
     def timetable(self, placed: Indices) -> Indices:
         """The search's answer, which has the heaviest exams first, in the problem's order."""

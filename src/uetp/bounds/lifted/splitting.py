@@ -87,7 +87,7 @@ class Lifted:
         """Set the step and the pull for the point at which this share of the run is done."""
         growth = self.first_step * GROWTH ** (done**LATENESS) / self.step
         self.step, self.growth = self.step * growth, self.growth * growth
-        self.blocks.own_bars[:] = self.blocks.place_bars - self.step * self.unary / self.sizes[:, None] ** 2
+        self.blocks.unary_bars[:] = self.blocks.place_bars - self.step * self.unary / self.sizes[:, None] ** 2
         self.pulling = (
             self.pulls[0] * (self.pulls[1] / self.pulls[0]) ** done / float(self.blocks.penalty @ self.blocks.penalty)
         )
