@@ -1,6 +1,7 @@
 """The shape of the package, as docs/architecture.md describes it."""
 
 import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -163,3 +164,24 @@ def test_dir_lists_only_what_is_public():
 def test_every_public_name_is_in_the_manual():
     manual = (ROOT / "docs" / "python.md").read_text("utf-8")
     assert [name for name in uetp.__all__ if f"`{name}" not in manual and f"uetp.{name}" not in manual] == []
+
+
+def undocumented_classes(source):
+    """The classes with no docstring. Lines are matched, not parsed, so that this reads Cython too."""
+    heads = re.finditer(
+        r"^ *(?:cdef )?class (\w+)(?:\([^:]*\))?:[^\n]*\n(?:\s*#.*\n)*\s*(.{0,4})", source, re.MULTILINE
+    )
+    return [head[1] for head in heads if '"""' not in head[2]]
+
+
+def test_every_class_says_what_it_is_for():
+    assert undocumented_classes('class A(B):\n    """Why."""\ncdef class C:\n    cdef int x\n') == ["C"]
+    sources = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx")]
+    found = {path.relative_to(PACKAGE).as_posix(): undocumented_classes(path.read_text("utf-8")) for path in sources}
+    assert {path: names for path, names in found.items() if names} == {}
+
+
+def test_every_public_name_says_what_it_is_for():
+    """A dataclass makes itself a `__doc__`, so this looks at the source."""
+    definitions = {name: ast.parse(inspect.getsource(getattr(uetp, name))).body[0] for name in uetp.__all__}
+    assert [name for name, definition in definitions.items() if not ast.get_docstring(definition)] == []
