@@ -13,7 +13,6 @@ import numpy as np
 from common import instance_path, measure, print_header, print_row, reference
 
 import uetp
-from uetp._core.anneal.annealer import Annealer
 from uetp.exact.enumeration import Tree
 from uetp.exact.planner import Planner
 from uetp.problem.budget import Budget, Clock
@@ -78,31 +77,14 @@ def enumeration():
     incumbent = searched("sta83", 0)
     tree = Planner(incumbent, 2, np.random.default_rng(0)).plan(Budget(Clock(5)))
 
-    def seconds(threads, vector=True):
-        return timed(lambda: Tree(tree.split, tree.colourings, threads, vector).search(incumbent, Budget(Clock(60))))
+    def seconds(threads):
+        return timed(lambda: Tree(tree.split, tree.colourings, threads).search(incumbent, Budget(Clock(60))))
 
     one, two = (median(column) for column in zip(*[(seconds(1), seconds(2)) for _ in range(5)], strict=True))
     print_row(
         "enumeration, two threads against one",
         f"{one / two:.2f} times ({one:.2f} s, {two:.2f} s)",
         "1.8 times",
-    )
-    print_row("enumeration, AVX2 against plain", f"{seconds(1, vector=False) / one:.1f} times", "")
-
-
-def annealing():
-    incumbent, steps = searched("car91", -1), 2_000_000
-
-    def seconds(vector):
-        state = incumbent.timetable[None].copy(), np.array([incumbent.cost]), np.zeros(1, np.uint64)
-        draws, limit = np.arange(incumbent.problem.exams, dtype=np.int32), Budget(Clock(60)).limit()
-        return timed(lambda: Annealer(incumbent.problem, 1, vector).run(*state, draws, 20.0, steps, 0, 0, limit))
-
-    fast = seconds(True)
-    print_row(
-        "annealing on car91, AVX2 against plain",
-        f"{seconds(False) / fast:.1f} times ({steps / fast / 1e6:.1f} M steps/s)",
-        "",
     )
 
 
@@ -146,7 +128,7 @@ def scale():
 
 
 def main():
-    parts = {part.__name__: part for part in (scale, start_up, sta83, enumeration, annealing)}
+    parts = {part.__name__: part for part in (scale, start_up, sta83, enumeration)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--write", type=json.loads, help=argparse.SUPPRESS)
