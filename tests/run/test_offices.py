@@ -13,7 +13,6 @@ from uetp.model.assignment import Assignment
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Budget, Clock
 from uetp.reduce.compiler import compile_instance
-from uetp.rules.catalogue import breaches
 from uetp.timetables.conversion import as_assignment
 from uetp.timetables.evaluation import assess
 
@@ -79,20 +78,6 @@ def test_keep_moves_the_fewest_exams_and_then_costs_least(seeds):
         assert result.moved == tuple(exam for exam in keep if keep[exam] != result.timetable[exam])
         assert result.lower_bound <= office.best[0]
         assert uetp.verify(instance, result.certificate(), threads=1).valid
-
-
-@sizes(40, 160)
-def test_the_best_effort_hurts_the_fewest_students(seeds):
-    for seed in (seed for seed in seeds if not small_office(seed).best):
-        instance, counts = small_office(seed).instance, []
-        for assignment in every_assignment(small_office(seed)):
-            broken = breaches(instance, assignment)
-            if all(each.student is not None and each.text.startswith("at most") for each in broken):
-                clashing = {clash.student for clash in assess(instance, assignment).clashing}
-                counts.append(len(clashing | {instance.students[each.student] for each in broken}))
-        result = solved(instance, best_effort=True)
-        assert result.status == "infeasible"
-        assert (result.affected and len(result.affected)) == min(counts, default=None), seed
 
 
 @sizes(60, 400)

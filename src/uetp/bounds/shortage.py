@@ -4,7 +4,7 @@ import numpy as np
 
 from uetp._core.base import UNLIMITED
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices, Mask, Totals, indices
+from uetp.problem.arrays import Indices, Mask, Totals, distinct_rows, indices
 from uetp.problem.constraints import Constraints, Limits, Rooms
 from uetp.problem.obstacle import NONE, Obstacle
 from uetp.problem.transport import transport
@@ -28,11 +28,11 @@ def shortage(problem: Problem, constraints: Constraints) -> Obstacle | None:
 
 def _short(demands: Totals, supplies: Totals, reach: Mask) -> tuple[Indices, Indices, int, int] | None:
     """Demands that need more than all the supplies that they reach, those supplies, and the two sums."""
-    packed, first, kind = np.unique(np.packbits(reach, axis=1), axis=0, return_index=True, return_inverse=True)
-    if len(packed) * len(supplies) > MOST_CELLS:
+    first, kind = distinct_rows(np.packbits(reach, axis=1))
+    if len(first) * len(supplies) > MOST_CELLS:
         return None
-    totals = np.zeros(len(packed), np.int64)
-    np.add.at(totals, kind.reshape(-1), demands)
+    totals = np.zeros(len(first), np.int64)
+    np.add.at(totals, kind, demands)
     order = np.argsort(reach[first].sum(axis=1), kind="stable")
     short = transport(totals[order], supplies, reach[first[order]]).short
     if not short.any():

@@ -117,6 +117,7 @@ def _add_solve(command: Parser) -> None:
     command.add_argument("--method", choices=METHODS, default="auto", help="default auto")
     command.add_argument("--start", type=Path, metavar="TIMETABLE", help="continue from this; the result is no worse")
     command.add_argument("--keep", type=Path, metavar="TIMETABLE", help="republish this with the fewest changes")
+    command.add_argument("--freeze", metavar="WHEN", help="with --keep: change nothing that starts before this time")
     command.add_argument(
         "--best-effort", action="store_true", help="if no timetable is found, hurt the fewest students"
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from uetp._core.base import UNLIMITED
 from uetp._core.enumerate.exhaustive import BranchAndBound
+from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Totals
 from uetp.problem.budget import Budget
 from uetp.problem.incumbent import Incumbent
@@ -21,23 +22,31 @@ Complete = Callable[[Indices, Indices | None, Budget], Indices | None]
 
 
 class Exhaustive:
-    """Branch and bound on an incumbent. It starts with the `suspects`, and ignores rooms without `room_cost`."""
+    """Branch and bound on a relaxation of an incumbent's problem, which leaves the rooms to `room_cost`, or else out.
 
-    def __init__(self, incumbent: Incumbent, suspects: Indices, room_cost: RoomCost | None, complete: Complete) -> None:
+    It branches first on the `suspects`.
+    """
+
+    def __init__(
+        self, incumbent: Incumbent, problem: Problem, suspects: Indices, room_cost: RoomCost | None, complete: Complete
+    ) -> None:
         self.incumbent, self.complete = incumbent, complete
         blame: Totals = np.ones(incumbent.problem.exams, np.int64)
         blame[suspects] = SUSPICION
         in_budget = (lambda period, exams: room_cost(period, exams, self.budget)) if room_cost else None
-        self.tree = BranchAndBound(incumbent.problem, blame, in_budget)
+        self.tree = BranchAndBound(problem, blame, in_budget)
         self.finished = False
         """The last run tried everything, so another would gain nothing."""
 
-    def run(self, budget: Budget, any_will_do: bool = False) -> Indices | None:
-        """Improve the incumbent. If it can have no timetable, return some exams that have none by themselves."""
+    def run(self, budget: Budget, any_will_do: bool = False, cutoff: int = UNLIMITED) -> Indices | None:
+        """Improve the incumbent, with timetables below `cutoff` alone.
+
+        If it can have no timetable at all, return some exams that have none by themselves.
+        """
         self.budget: Budget = budget
         incumbent = self.incumbent
         floor = UNLIMITED - 1 if any_will_do else incumbent.bound
-        self.finished, cost, periods = self.tree.run(incumbent.cost, floor, budget.limit())
+        self.finished, cost, periods = self.tree.run(min(incumbent.cost, cutoff), floor, budget.limit())
         budget.charge(self.tree.steps)
         if periods is not None and (timetable := self.complete(periods, incumbent.timetable, budget)) is not None:
             incumbent.offer(timetable)

@@ -16,6 +16,8 @@ STEPS_PER_SECOND = 10_000_000  # About what one thread does; a step is a move tr
 # The speed with each width of vector, against that with 256 bits. 512 bits have not been measured.
 SEARCH_SPEEDS = {0: 0.25, 128: 0.8, 256: 1.0, 512: 1.0}
 ENUMERATION_SPEEDS = {0: 0.1, 128: 0.75, 256: 1.0, 512: 1.0}
+MANY_ENROLMENTS = 100_000  # With fewer, setting a run up takes a fraction of a second.
+SETUP_SECONDS_AN_ENROLMENT = 1.5e-6
 
 
 class Clock:
@@ -39,6 +41,10 @@ class Clock:
     def wall_left(self) -> float:
         """The real seconds until the time limit; none once the run has been told to stop."""
         return 0.0 if self.flag.is_set() else max(0.0, self.deadline - time.monotonic())
+
+    def affords_setup(self, enrolments: int) -> bool:
+        """Whether to begin a step that visits every enrolment and cannot be stopped. A usual instance always does."""
+        return enrolments < MANY_ENROLMENTS or self.wall_left() > enrolments * SETUP_SECONDS_AN_ENROLMENT
 
 
 class Budget:

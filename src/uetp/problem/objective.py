@@ -1,5 +1,11 @@
 """An objective with ranks, such as "fewest moves, and then least cost"."""
 
+from typing import TypeVar
+
+from uetp.problem.arrays import Totals
+
+Total = TypeVar("Total", int, Totals)
+
 
 class Objective:
     """Counts that are compared in order: any gain in one outweighs any loss in all those after it.
@@ -15,9 +21,9 @@ class Objective:
             self.weights[name] = weight
             weight *= greatest.get(name, 0) + 1
 
-    def counts(self, total: int) -> dict[str, int]:
-        """The counts of which a weighted total is made."""
+    def counts(self, total: Total) -> dict[str, Total]:
+        """The counts of which a weighted total is made; or those of each in an array of totals."""
         counts = {}
         for name in self.ranks:
-            counts[name], total = divmod(total, self.weights[name])
+            counts[name], total = total // self.weights[name], total % self.weights[name]
         return counts

@@ -46,7 +46,7 @@ class Problem:
             _ = self._edges
 
     @cached_property
-    def _edges(self) -> tuple[Rows, Totals, distinct_rows]:
+    def _edges(self) -> tuple[Rows, Totals]:
         edges = core.conflict_graph(self.students, self.sitters, self.weights, MOST_EDGES)
         if edges is None:
             raise InputError(f"more than {MOST_EDGES:,} pairs of exams share a student, which is the limit")
@@ -112,7 +112,7 @@ class Problem:
         return bool(self.allowed[np.arange(self.exams), timetable[: self.exams]].all())
 
 
-def merged_students(students: Rows, weights: Totals) -> tuple[Rows, Totals, distinct_rows]:
+def merged_students(students: Rows, weights: Totals) -> tuple[Rows, Totals]:
     """Make one student of those with the same exams, and drop those with fewer than two."""
     lengths, merged = students.lengths, np.zeros(len(students), np.int64)
     is_first = np.zeros(len(students), np.bool_)

@@ -24,12 +24,17 @@ from uetp.rules.primitives import Party, Window
 
 
 def compile_instance(
-    instance: Instance, kept: Indices | None = None, narrowed: bool = True, leaders: Indices | None = None
+    instance: Instance,
+    kept: Indices | None = None,
+    narrowed: bool = True,
+    leaders: Indices | None = None,
+    may_clash: bool = False,
 ) -> CompiledInstance:
     """The problem for an instance. `kept` has the period that each exam should stay in, or -1.
 
-    Unless it is `narrowed`, exams keep the periods and rooms in which they are bound to break a rule, as a search for
-    the least bad timetable needs. `leaders` replaces the rules' own account of which exams sit together.
+    Unless it is `narrowed`, exams keep the periods and rooms in which they are bound to break a rule, as seating
+    a given timetable needs. `leaders` replaces the rules' own account of which exams sit together. With `may_clash`,
+    exams that must sit together keep their periods even if they share a student.
     """
     primitives = primitives_of(instance)
     leaders = primitives.leaders if leaders is None else leaders
@@ -54,16 +59,15 @@ def compile_instance(
         seats=primitives.seat_limits,
         pairs=pairs[pairs[:, 0] != pairs[:, 1]],
         barred=np.array(primitives.tables, np.bool_).reshape(-1, instance.periods, instance.periods),
-        limits=limits(instance, merged_into, clashes=False),
+        limits=limits(instance, merged_into, primitives.windows),
         rooms=rooms,
         faults=(1, typical, max(1, typical // 4)),
     )
+    allowed = np.ones((len(firsts), instance.periods), np.bool_)
+    np.logical_and.at(allowed, merged_into, primitives.allowed if may_clash else relaxed.allowed)
     if narrowed:
-        allowed = relaxed.allowed[firsts] & np.less_equal.outer(sizes, seats)
+        allowed &= np.less_equal.outer(sizes, seats)
         narrow(allowed, constraints, pairs)
-    else:
-        allowed = np.ones((len(firsts), instance.periods), np.bool_)
-        np.logical_and.at(allowed, merged_into, primitives.allowed)
     problem = Problem(students, weights, relaxed.penalty, allowed, constraints)
     return CompiledInstance(instance, problem, constraints, merged_into, sittings, objective)
 
@@ -87,11 +91,10 @@ def _exam_costs(instance: Instance, kept: Indices | None) -> tuple[Totals, Objec
     return primitives.exam_costs + np.where(moved, np.int64(objective.weights["moves"]), 0), objective
 
 
-def limits(instance: Instance, merged_into: Indices, clashes: bool) -> Limits | None:
-    """The limits on each student's exams. With `clashes`, one exam in a period is a limit too."""
-    windows = list(primitives_of(instance).windows)
-    if clashes:
-        windows += [Window(period, period + 1, 1) for period in range(instance.periods)]
+def limits(
+    instance: Instance, merged_into: Indices, windows: list[Window], weightless_too: bool = False
+) -> Limits | None:
+    """The limits that some windows put on the students. Those of weight zero are exempt, unless `weightless_too`."""
     if not windows:
         return None
     first, end, most = np.array(windows, np.int64).T
@@ -99,7 +102,7 @@ def limits(instance: Instance, merged_into: Indices, clashes: bool) -> Limits | 
     rows = enrolled.students.relabelled(merged_into)
     # A student with two exams that must sit together has a clash in every timetable, so no search can help them.
     can_be_helped = rows.lengths == enrolled.students.lengths
-    at_risk = (rows.lengths > most.min()) & can_be_helped & (clashes | (enrolled.weights > 0))
+    at_risk = (rows.lengths > most.min()) & can_be_helped & (weightless_too | (enrolled.weights > 0))
     students, weights = merged_students(rows.take(np.flatnonzero(at_risk)), enrolled.weights[at_risk].clip(1))
     check_limit(len(students) * len(windows), MOST_TABLE_CELLS, "students times runs of days")
     return Limits(students, weights, (first[:, None] <= periods) & (periods < end[:, None]), most)

@@ -109,7 +109,7 @@ class RightBefore(Relation):
     takes_one_other = True
 
     def holds(self, first: Indices, second: Indices) -> Mask:
-        return np.logical_and(self.day[first] == self.day[second], first + 1 == second)
+        return np.where(self.day[first] == self.day[second], first + 1 == second, False)
 
 
 class SameDay(Relation):

@@ -66,7 +66,7 @@ class Checkpoint:
         if run.is_joint:
             rooms = [str(room.name) for room in instance.office.rooms]
             kept = run.kept.periods.tolist() if run.kept else None
-            digest.update(json.dumps([fingerprint(instance), rooms, kept]).encode())
+            digest.update(json.dumps([fingerprint(run.searched), rooms, kept]).encode())
         return digest.hexdigest()
 
     def restore(self) -> None:

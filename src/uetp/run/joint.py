@@ -1,5 +1,7 @@
 """The joint problem: all exams at once, where side constraints or a timetable to keep tie the subproblems together."""
 
+from functools import partial
+
 import numpy as np
 
 from uetp._core.anneal.construction import Builder
@@ -12,15 +14,18 @@ from uetp.problem.budget import Budget
 from uetp.problem.incumbent import Incumbent
 from uetp.problem.obstacle import NONE, Obstacle
 from uetp.reduce.compiled import CompiledInstance
+from uetp.rules.catalogue import primitives_of
 from uetp.run.relaxation import Relaxation
 from uetp.search.annealing import anneal, mend, seated
 from uetp.search.first import EXACT_SHARE
+from uetp.seating.keeping import Keeper
 from uetp.seating.seater import Seater
 
 FIRST_SECONDS_AN_EXAM = 0.0001  # The first slice of the search for a first timetable. Slices double from there.
 START_SHARE = 0.1  # Of the time for a first timetable, for mending one that was given.
 START_SECONDS_AN_EXAM = 0.0005
 FEW_EXAMS = 30  # With no more, and no rooms, it is worth trying every timetable.
+LEAST_GAIN = 0.01  # Once the moves are fewest, a round that takes a smaller share off the cost is the last.
 
 
 def clash_free(problem: Problem, budget: Budget, rng: np.random.Generator) -> Indices | Obstacle | None:
@@ -61,16 +66,20 @@ class JointProblem:
         """The exams that could not stay where a given timetable had them. The exhaustive search starts with these."""
         self.exhaustive: Exhaustive | None = None
         """The search of every timetable, once `plan` has found it worth a try."""
+        self.is_settled = False
+        """With a timetable to keep: the moves are proved to be fewest, and the cost has stopped falling."""
         self.relaxation_is_tight = False
         """The side constraints added nothing to the cost of the relaxation's last timetable."""
 
     def find_first(self, given: list[Assignment], budget: Budget) -> Obstacle | None:
         """Find a timetable that keeps every rule, near any that is given; or an obstacle, in the instance's exams."""
-        obstacle = shortage(self.compiled.problem, self.compiled.constraints)
-        if obstacle is None:
-            for assignment in given:
+        has_time = partial(budget.clock.affords_setup, len(self.compiled.instance.enrolled.students.items))
+        obstacle = shortage(self.compiled.problem, self.compiled.constraints) if has_time() else None
+        for assignment in given:
+            if not obstacle and has_time():
                 self._start_from(assignment, budget.part(budget.left * START_SHARE))
-            obstacle = self._search_first(budget) if self.incumbent.timetable is None else None
+        if not obstacle and self.incumbent.timetable is None and has_time():
+            obstacle = self._search_first(budget)
         return obstacle._replace(exams=indices(self.compiled.exams(obstacle.exams))) if obstacle else None
 
     def _start_from(self, given: Assignment, budget: Budget) -> None:
@@ -81,7 +90,10 @@ class JointProblem:
         if builder.clashes:
             return
         owners, others, periods = problem.graph.owners, problem.graph.items, builder.timetable
-        self.suspects = indices(np.union1d(owners[wanted[owners] == wanted[others]], np.flatnonzero(periods != wanted)))
+        primitives = primitives_of(self.compiled.instance)
+        overfull = primitives.seats_used(periods[self.compiled.merged_into]) > primitives.seats_available
+        clashing = owners[wanted[owners] == wanted[others]]
+        self.suspects = indices(np.union1d(clashing, np.flatnonzero((periods != wanted) | overfull[periods])))
         timetable = self.seater.fill(self.compiled.timetable(given, periods), budget)
         if problem.score(timetable)[1]:
             mend(self.incumbent, timetable, budget.part(START_SECONDS_AN_EXAM * problem.exams), self.threads, self.rng)
@@ -110,7 +122,9 @@ class JointProblem:
 
     def _exhaustive(self, suspects: Indices) -> Exhaustive:
         room_cost = self.seater.room_cost if self.seater.is_small else None
-        return Exhaustive(self.incumbent, suspects, room_cost, self.seater.complete)
+        seats = primitives_of(self.compiled.instance).seats_available
+        problem = self.compiled.with_constraints(seats=seats).problem
+        return Exhaustive(self.incumbent, problem, suspects, room_cost, self.seater.complete)
 
     def plan(self) -> None:
         """Set up the exhaustive search if there are few exams, or if few of them are expected to move."""
@@ -118,19 +132,58 @@ class JointProblem:
         if self.compiled.problem.exams <= (MOST_EXAMS if self.compiled.counts_moves else most):
             self.exhaustive = self._exhaustive(self.suspects)
 
+    def exhaust(self, budget: Budget) -> None:
+        """Go on trying every timetable. With one to keep, first only those that move fewer exams, as they are few."""
+        if self.exhaustive and self.incumbent.timetable is not None:
+            if self.compiled.counts_moves and not self.moves_are_fewest:
+                moves = self.compiled.objective.counts(self.incumbent.cost)["moves"]
+                self.exhaustive.run(budget, cutoff=moves * self.compiled.objective.weights["moves"])
+                if not self.moves_are_fewest:
+                    return
+            self.exhaustive.run(budget)
+            self.is_settled = self.moves_are_fewest and self.exhaustive.finished
+
     @property
     def moves_are_fewest(self) -> bool:
-        """No timetable moves fewer exams from the kept one, and no choice of periods is cheaper, rooms aside."""
-        if not (self.compiled.counts_moves and self.exhaustive and self.exhaustive.finished):
-            return False
+        """Whether it is proved that no timetable moves fewer exams from the kept one."""
         counts = self.compiled.objective.counts
-        return counts(self.incumbent.cost)["moves"] == counts(self.incumbent.bound)["moves"]
+        return (
+            self.compiled.counts_moves and counts(self.incumbent.cost)["moves"] == counts(self.incumbent.bound)["moves"]
+        )
+
+    def polish(self, budget: Budget) -> None:
+        """Anneal only the exams that are new or have moved, at the temperatures that suit the cost."""
+        compiled, timetable = self.compiled, self.incumbent.best
+        by_period, before = compiled.objective.counts(compiled.constraints.exam_costs), self.incumbent.cost
+        here = np.equal.outer(timetable[: compiled.problem.exams], np.arange(compiled.problem.periods))
+        more_moves = by_period["moves"] > by_period["moves"][here][:, None]
+        free = compiled.with_constraints(exam_costs=by_period["cost"]).with_problem(
+            allowed=compiled.problem.allowed & ~more_moves
+        )
+        polished = Incumbent(free.problem)
+        polished.offer(timetable)
+        anneal(polished, budget, self.threads, self.rng)
+        self.incumbent.offer(polished.best)
+        self.is_settled |= (
+            compiled.problem.exams > FEW_EXAMS and before - self.incumbent.cost <= LEAST_GAIN * polished.cost
+        )
 
     def for_annealing(self) -> Incumbent:
         """The incumbent that the annealer should improve."""
         rooms = self.compiled.constraints.rooms
         may_split = rooms and rooms.most > 1 and not self.exhaustive
         return SparingSplits(self.compiled, self.incumbent) if may_split else self.incumbent
+
+    def finished(self, kept: Assignment | None, budget: Budget) -> Assignment:
+        """The timetable with its last touches: as many students as can be in their kept rooms, or else tidy rooms."""
+        compiled = self.compiled
+        if kept and kept.seating:
+            return Keeper(compiled.instance, kept).republished(
+                compiled, compiled.assignment(self.incumbent.best), budget
+            )
+        tidy = self.seater.tidy(self.incumbent.best, budget)
+        self.incumbent.offer(tidy)
+        return compiled.assignment(tidy)
 
     def share_with(self, relaxation: Relaxation) -> None:
         """Give the relaxation this timetable, if there is one, and take its bound."""

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from uetp.common.errors import InputError
 from uetp.model.assignment import Assignment
 from uetp.model.data import Instance, Label, normalized
-from uetp.problem.budget import Budget, Clock
 from uetp.rules.catalogue import breaches, cost_parts, primitives_of
 from uetp.run.answers import ReadOnlyTimetable, Result, Status, StopReason, SubproblemResult, certified, gap
 from uetp.run.certificate import certificate_text, infeasibility_text
@@ -15,8 +15,6 @@ from uetp.run.decomposition import identify, name
 from uetp.run.state import Run
 from uetp.timetables.conversion import labelled_places, labelled_rooms
 from uetp.timetables.evaluation import assess
-
-KEEPING_SECONDS = 2.0  # Counted, and even after the time limit: without it, students would change rooms for nothing.
 
 
 def result_of(run: Run) -> Result:
@@ -62,6 +60,8 @@ def result_of(run: Run) -> Result:
 
 def certificate_of(run: Run, timetable: Mapping[Label, int] | None) -> str:
     """The argument for the run's bound or for its obstacle, as JSON."""
+    if run.obstacle and run.searched is not run.instance:
+        raise InputError("there is no timetable with --freeze, which proves nothing about the instance without it")
     if run.obstacle:
         return infeasibility_text(run.instance, run.obstacle.kind, run.obstacle.exams.tolist())
     parts, bound = [part.strongest for part in run.relaxation.parts], run.progress().lower_bound
@@ -72,23 +72,20 @@ def _stop_reason(run: Run, status: Status) -> StopReason:
     """With a timetable to keep, "proved" says that none moves fewer exams."""
     proved = status == "optimal"
     if run.kept and run.joint:
-        proved = run.joint.incumbent.closed or run.joint.moves_are_fewest
+        proved = run.joint.incumbent.timetable is not None and run.joint.moves_are_fewest
     if run.stopped or proved or run.obstacle:
         return run.stopped or "proved"
     return "iterations" if run.clock.counted and time.monotonic() < run.clock.deadline else "time_limit"
 
 
 def _checked_assignment(run: Run) -> Assignment:
-    instance, joint = run.instance, run.joint
-    assignment = run.tidied or joint.compiled.assignment(joint.incumbent.best) if joint else _stitched(run)
-    judged = assess(instance, assignment)
-    if not judged.feasible or judged.cost != run.progress().cost:
+    """Leaving students in their kept rooms may cost more than the search's timetable did; nothing else may differ."""
+    assignment = (
+        (run.finished or run.joint.compiled.assignment(run.joint.incumbent.best)) if run.joint else _stitched(run)
+    )
+    judged, reseated = assess(run.searched, assignment), run.kept and run.kept.seating
+    if not judged.feasible or (judged.cost != run.progress().cost and not reseated):
         raise AssertionError("a bug in uetp: the timetable breaks a rule, or differs from the search's")
-    if run.kept:
-        from uetp.seating.keeping import keep_rooms
-
-        kept = keep_rooms(instance, assignment, run.kept, Budget(Clock(np.inf, counted=True), KEEPING_SECONDS))
-        return kept if assess(instance, kept).feasible else assignment
     return assignment
 
 
@@ -104,9 +101,9 @@ def _stitched(run: Run) -> Assignment:
 def _subproblems(run: Run, cost: int | None) -> tuple[SubproblemResult, ...]:
     """Those of the relaxation; or the joint problem, as the only one."""
     instance, bound = run.instance, run.progress().lower_bound
-    if run.joint and instance.exams:
+    if run.is_joint and instance.exams:
         students = int(instance.enrolled.weights.sum())
-        argument = run.joint.incumbent.argument if bound > run.relaxation.bound else "relaxation"
+        argument = run.joint.incumbent.argument if run.joint and bound > run.relaxation.bound else "relaxation"
         proof = argument if cost == bound else None
         return (SubproblemResult(name(instance.exams, students), len(instance.exams), students, cost, bound, proof),)
     return tuple(

@@ -26,6 +26,7 @@ QUICK_STEPS_PER_EXAM = 4000  # Enough to find the optimum of most small subprobl
 QUICK_SHARE = 0.03
 ROUND_GROWTH = 12  # Each round anneals afresh, so the last one gets nearly all the time.
 ENDLESS_ROUND_GROWTH = 3
+KEEPING_ROUND_GROWTH = 2  # With a timetable to keep, any round may turn out to be the last.
 BOUND_SHARE = 0.08  # Of a round, where the gap is too wide to be closed.
 NEAR_BOUND_SHARE = 0.35  # Where it may be.
 NEAR_GAP = 0.01
@@ -88,7 +89,7 @@ class Portfolio:
             self.search(budget.part(max(this_round.left, seconds / 4)) if self.joint else this_round)
             if not self.joint:
                 self.prove(method, budget, seconds)
-        if self.joint and self.joint.moves_are_fewest and method != "search":
+        if self.joint and self.joint.is_settled and method != "search":
             self.relaxed.bound(budget.part(min(LEAST_JOINT_PROOF_SECONDS, budget.left * RELAXATION_SHARE)))
 
     def bound(self, budget: Budget) -> None:
@@ -124,10 +125,10 @@ class Portfolio:
                 joint.learn_from(self.relaxation, this_round)
 
     def exhaust(self, joint: "JointProblem", budget: Budget) -> None:
-        """Go on trying every timetable of the joint problem, if it has one to improve on and that is worth a try."""
-        if joint.exhaustive and not joint.exhaustive.finished and joint.incumbent.timetable is not None:
+        """Go on trying every timetable of the joint problem, unless that has been done."""
+        if joint.exhaustive and not (joint.exhaustive.finished and not joint.compiled.counts_moves):
             with phase("exhaustive search", self.figures):
-                joint.exhaustive.run(budget)
+                joint.exhaust(budget)
 
     def prove(self, method: str, budget: Budget, round_seconds: float) -> None:
         """Try to close the open subproblems with the method's exact search."""
@@ -142,7 +143,7 @@ class Portfolio:
 
     def open(self) -> list[Incumbent]:
         """The incumbents that can still be improved or proved."""
-        if self.joint and self.joint.moves_are_fewest:
+        if self.joint and self.joint.is_settled:
             return []
         return [incumbent for incumbent in self.incumbents if not incumbent.closed]
 
@@ -154,7 +155,9 @@ class Portfolio:
         )
         while self.open() and budget.left:
             yield seconds
-            if math.isinf(budget.left):
+            if self.joint and self.joint.compiled.counts_moves:
+                seconds *= KEEPING_ROUND_GROWTH
+            elif math.isinf(budget.left):
                 seconds *= ENDLESS_ROUND_GROWTH
             else:
                 later_rounds = math.log(max(1, budget.left / max(seconds, 1e-3)), ROUND_GROWTH) - 0.5
@@ -173,7 +176,10 @@ class Portfolio:
         """Anneal each open incumbent."""
         with phase("search", self.figures):
             for incumbent, share in self.shares(budget):
-                self.anneal(self.joint.for_annealing() if self.joint else incumbent, share)
+                if self.joint and self.joint.moves_are_fewest:
+                    self.joint.polish(share)
+                else:
+                    self.anneal(self.joint.for_annealing() if self.joint else incumbent, share)
 
     def anneal(self, incumbent: Incumbent, budget: Budget) -> None:
         """On the cluster if there is one, and here for whatever time that leaves."""

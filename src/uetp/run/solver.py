@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from uetp import __version__
 from uetp._core.kernels.dispatch import describe_build
 from uetp.common.choices import METHODS
 from uetp.common.errors import InputError, quoted
-from uetp.common.log import LOG, phase
+from uetp.common.log import LOG
 from uetp.exact.mip.cbc import check_installed
 from uetp.exact.mip.prove import MODELS, check_size
 from uetp.model.assignment import Assignment, Timetable
@@ -46,6 +47,7 @@ def solve(
     checkpoint: str | os.PathLike[str] | None = None,
     keep: Mapping[Label, int] | None = None,
     best_effort: bool = False,
+    freeze: date | str | None = None,
 ) -> Result:
     """Find a clash-free timetable of low cost, and a bound that no timetable goes below.
 
@@ -54,11 +56,17 @@ def solve(
     count give one timetable. The result is never worse than a clash-free `start`. `on_progress` is
     called on the caller's thread about ten times a second, and ends the run by returning True.
     Work units go to `executor`, if one is given. `checkpoint` is a file to save to and resume from.
-    As few exams as possible leave their periods in `keep`. With `best_effort`, a result that is infeasible
-    or unknown has the timetable that hurts fewest students.
+    As few exams as possible leave their times in `keep`, and then as few students their rooms; nothing that starts
+    before `freeze` changes at all. With `best_effort`, a result that is infeasible or unknown has the timetable that
+    does the least harm.
     """
     kept = None if keep is None else as_assignment(instance, keep, partial=True)
-    run = Run(instance, time_limit, threads, seed=seed, iterations=iterations, kept=kept)
+    frozen = None
+    if freeze is not None:
+        from uetp.run.freezing import frozen_instance
+
+        frozen = frozen_instance(instance, keep, kept, freeze)
+    run = Run(instance, time_limit, threads, seed=seed, iterations=iterations, kept=kept, frozen=frozen)
     return run_solver(run, method, start, on_progress, executor, checkpoint, best_effort)
 
 
@@ -97,14 +105,14 @@ def run_solver(
     first = _start(run.instance, start)
 
     def work() -> None:
-        run.reduce()
+        run.reduce(whatever_the_time=saved is not None)
         if method in MODELS:
             for piece in run.relaxation.pieces:
                 check_size(MODELS[method], piece.problem, run.clock.deadline - run.clock.started)
         if saved:
             saved.restore()
         run.begin(first, SHARE_BEFORE_BEST_EFFORT if best_effort else 1.0)
-        if best_effort and run.progress().cost is None:
+        if best_effort and run.portfolio and run.progress().cost is None:
             _try_best_effort(run)
         else:
             run.explain()
@@ -116,13 +124,12 @@ def run_solver(
 
 
 def _try_best_effort(run: Run) -> None:
-    from uetp.run.best_effort import best_effort
+    from uetp.run.best_effort.stages import best_effort
 
     if run.obstacle:  # First, while there is time to narrow its cause down.
         run.explain()
-    with phase("best effort"):
-        found = best_effort(run.instance, run.first_budget(1.0), run.threads, run.rng)
-    if found and assess(run.instance, found).feasible:
+    found = best_effort(run.searched, run.kept, run.first_budget(1.0), run.threads, run.rng)
+    if found and assess(run.searched, found).feasible:
         run.begin(found)
     else:
         run.best_effort = found

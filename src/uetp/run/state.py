@@ -28,7 +28,9 @@ if TYPE_CHECKING:  # The paper's problem is solved sooner without loading the mo
     from uetp.run.joint import JointProblem
 
 LEAST_FIRST_SECONDS = 5.0  # Of counted work for a first timetable, however few the iterations.
-TIDYING_SHARE = 0.03  # Of the time, at the end, for fewer splits and mixed rooms.
+TIDYING_SHARE = 0.03  # Of the time, at the end, for fewer splits and mixed rooms;
+KEEPING_SHARE = 0.15  # or for leaving students in the rooms of a kept timetable.
+FINISHING_SHARE = 0.5  # The most of the time that is kept back for making the result.
 
 
 class Run:
@@ -44,11 +46,14 @@ class Run:
         seed: int = 0,
         iterations: int | None = None,
         kept: Assignment | None = None,
+        frozen: Instance | None = None,
     ) -> None:
         if time_limit is None:
             time_limit = DEFAULT_SECONDS if iterations is None else math.inf
         self.clock = Clock(checked_seconds(time_limit), counted=iterations is not None)
         self.instance, self.kept = checked_instance(instance), kept
+        self.searched = frozen or instance
+        """The instance with any rules that `freeze` adds. Bounds and certificates are for the one without them."""
         self.threads, self.asked_threads = checked_threads(threads), threads
         self.rng = np.random.default_rng(whole_number(seed, "the seed", 0, 2**64 - 1))
         self.steps = math.inf if iterations is None else whole_number(iterations, "iterations", 0, 2**62)
@@ -56,35 +61,43 @@ class Run:
         self.joint: JointProblem | None = None
         self.objective = Objective("cost")
         self.portfolio: Portfolio | None = None
+        self.finishing_seconds = 0.0
+        """The time kept back for judging and labelling the timetable, which takes about as long as the set-up did."""
         self.start: Assignment | None = None
         self.obstacle: Obstacle | None = None
         """Why there is no timetable, with the exams numbered as in the instance."""
         self.best_effort: Assignment | None = None
         """The least bad timetable, where none keeps every rule."""
-        self.tidied: Assignment | None = None
-        """The joint problem's timetable, once its rooms have been tidied."""
+        self.finished: Assignment | None = None
+        """The joint problem's timetable, once its rooms have had their last touches."""
         self.explanation: str | None = None
         self.stopped: StopReason | None = None
 
-    def reduce(self) -> None:
-        """Build the problems that the methods work on."""
+    def reduce(self, whatever_the_time: bool = False) -> None:
+        """Build the problems that the methods work on. A large joint problem is left unbuilt if the time is up."""
         with phase("reduction"):
             primitives = primitives_of(self.instance)
             self.relaxation = Relaxation(primitives.problem, primitives.leaders)
             if self.is_joint:
+                if not (whatever_the_time or self.clock.affords_setup(len(primitives.enrolled.students.items))):
+                    return
                 from uetp.reduce.compiler import compile_instance
                 from uetp.run.joint import JointProblem
 
-                compiled = compile_instance(self.instance, self.kept.periods if self.kept else None)
+                compiled = compile_instance(self.searched, self.kept.periods if self.kept else None)
                 self.joint, self.objective = JointProblem(compiled, self.threads, self.rng), compiled.objective
                 self.relaxation.count_exam_costs(primitives)
             self.portfolio = Portfolio(self.relaxation, self.joint, self.threads, self.rng, self.figures)
+        if self.joint and not self.clock.counted:
+            self.finishing_seconds = time.monotonic() - self.clock.started
         sizes = [len(piece.exams) for piece in self.relaxation.pieces]
         joined = ", which side constraints join into one" if self.joint else ""
         LOG.info("subproblems: %d, of at most %d exams%s", len(sizes), max(sizes, default=0), joined)
 
     def begin(self, start: Assignment | None = None, share: float = 1.0) -> None:
         """Find a first timetable, in a share of the time, or an obstacle; then take the student bound."""
+        if not self.portfolio:
+            return
         self.start, budget = start, self.first_budget(share)
         with phase("first timetable", self.figures):
             if self.joint:
@@ -102,33 +115,36 @@ class Run:
             from uetp.run.explanation import explain
 
             with phase("explanation"):
-                self.explanation = explain(self.instance, self.relaxation.reduction.problem, self.obstacle, self.clock)
+                self.explanation = explain(self.searched, self.relaxation.reduction.problem, self.obstacle, self.clock)
 
     def improve(self, method: str, warm: bool, cluster: Cluster | None) -> None:
-        """Search, bound and prove until the gap closes or the time ends. Then tidy the rooms."""
+        """Search, bound and prove until the gap closes or the time ends. Then finish the rooms."""
         assert self.portfolio
         budget, joint = self.budget(), self.joint
-        needs_tidying = joint and joint.compiled.constraints.rooms and primitives_of(self.instance).tidy_rooms
-        self.portfolio.solve(
-            method, budget.part(budget.left * (1 - TIDYING_SHARE if needs_tidying else 1)), warm, cluster
-        )
+        share = 1.0
+        if self.kept and self.kept.seating:
+            share -= KEEPING_SHARE
+        elif joint and joint.compiled.constraints.rooms and primitives_of(self.instance).tidy_rooms:
+            share -= TIDYING_SHARE
+        self.portfolio.solve(method, budget.part(budget.left * share), warm, cluster)
         if joint:
-            with phase("tidying the rooms", self.figures):
-                tidy = joint.seater.tidy(joint.incumbent.best, budget)
-                joint.incumbent.offer(tidy)
-                self.tidied = joint.compiled.assignment(tidy)
+            with phase("rooms", self.figures):
+                self.finished = joint.finished(self.kept, self.first_budget(1.0) if self.kept else budget)
 
     def bound(self) -> None:
         """Spend the time on the bound."""
-        assert self.portfolio
-        self.portfolio.bound(self.budget())
+        if self.portfolio:
+            self.portfolio.bound(self.budget())
 
     def budget(self) -> Budget:
         """The time that is left, or else all the iterations."""
-        return Budget(self.clock, self.steps / STEPS_PER_SECOND)
+        if self.clock.counted:
+            return Budget(self.clock, self.steps / STEPS_PER_SECOND)
+        left = self.clock.wall_left()
+        return Budget(self.clock, left - min(self.finishing_seconds, left * FINISHING_SHARE))
 
     def first_budget(self, share: float) -> Budget:
-        """The budget for a first timetable."""
+        """The budget for a step that cannot be left out, such as finding a first timetable."""
         counted = max(self.steps / STEPS_PER_SECOND, LEAST_FIRST_SECONDS)
         return Budget(self.clock, counted if self.clock.counted else self.budget().left * share)
 

@@ -1,102 +1,172 @@
-"""Seat a republished timetable so that the exams which stay in their periods, and their students, stay put."""
+"""Rooms for a republished timetable: the fewest students change room, and then the cost is least.
+
+The search has already made the moves as few as it can. Among timetables with that many, a small office's are all tried.
+In a large one, each exam that has to move anyway looks for a period in which it displaces fewer students.
+"""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
-from uetp.model.assignment import Assignment
+from uetp._core.enumerate.exhaustive import BranchAndBound
+from uetp.common.errors import MOST_COST
+from uetp.exact.exhaustive import MOST_EXAMS_WITH_ROOMS
+from uetp.model.assignment import Assignment, Seating, StudentRooms
 from uetp.model.data import Instance
+from uetp.problem.arrays import Indices, Totals, indices
 from uetp.problem.budget import Budget
-from uetp.problem.transport import transport
+from uetp.problem.objective import Objective
+from uetp.reduce.compiled import CompiledInstance
 from uetp.rules.catalogue import primitives_of
-from uetp.rules.primitives import Party
-from uetp.seating.packing import Packer, Sitting, bits, sittings
+from uetp.seating.packing import members
+from uetp.seating.reseating import Reseater, Reseating
 from uetp.timetables.student_rooms import student_rooms
 
-ATTEMPT_SECONDS = 0.03
-MOST_ALONE = 40  # Exams that are freed one at a time, before ever more are freed together.
+SEATING_SECONDS = 0.3  # For the search in one period of the timetable,
+TRIAL_SECONDS = 0.01  # and of one that is only tried.
 
 
-def keep_rooms(instance: Instance, found: Assignment, kept: Assignment, budget: Budget) -> Assignment:
-    """`found` with as much of the kept seating as can be. A period that resists keeps the rooms that it has."""
-    if found.seating is None or kept.seating is None:
-        return found
-    seating, stayed = list(found.seating), found.periods == kept.periods
-    parties, seats = primitives_of(instance).parties, primitives_of(instance).room_seats
-    everyone = sittings(instance, range(len(instance.exams)))
-    places = {exam: given for exam, given in (kept.student_rooms or {}).items() if stayed[exam]}
-    for period in range(instance.periods):
-        exams = [exam for exam in np.flatnonzero(found.periods == period).tolist() if parties[exam]]
-        fixed = {
-            exam: held
-            for exam in exams
-            if stayed[exam] and (held := _held(everyone[exam], parties[exam], kept.seating[exam], places.get(exam)))
-        }
-        for freed in _ever_more(sorted(fixed, key=lambda exam: sum(fixed[exam][1].values()))):
-            staying = {exam: each for exam, each in fixed.items() if exam not in freed}
-            if (rooms := _around(instance, everyone, exams, staying, seats[period].tolist(), budget)) is not None:
-                for exam, given in zip(exams, rooms, strict=True):
-                    seating[exam] = given
-                break
-    return Assignment(found.periods, seating, student_rooms(instance, Assignment(found.periods, seating, places)))
+class Keeper:
+    """Seats timetables as nearly as it can as a kept one, which must have rooms."""
 
+    def __init__(self, instance: Instance, kept: Assignment) -> None:
+        self.instance, self.kept, self.parties = instance, kept, primitives_of(instance).parties
+        self.old_rooms = kept.student_rooms or {}
+        """Exam, student, room. A room that is gone has a negative number."""
+        if any(seats and exam not in self.old_rooms for exam, seats in enumerate(kept.seating or ())):
+            self.old_rooms = student_rooms(instance, kept) | self.old_rooms
+        self.before: list[Totals] = []
+        """[exam][party][room]: the students who were there."""
+        self.homeless = np.zeros(len(self.parties), np.int64)
+        """For each exam, the students whose room is gone, or who no longer need one."""
+        for exam, parties in enumerate(self.parties):
+            old = self.old_rooms.get(exam, {})
+            counts = np.zeros((len(parties), len(instance.office.rooms)), np.int64)
+            for row, party in zip(counts, parties, strict=True):
+                rooms = Counter(
+                    room for room in map(old.get, party.students.tolist()) if room is not None and room >= 0
+                )
+                row[list(rooms)] = list(rooms.values())
+            self.before.append(counts)
+            self.homeless[exam] = (
+                sum(student in old for student in instance.enrolled.sitters[exam].tolist()) - counts.sum()
+            )
+        self.seatings: dict[tuple[int, ...], tuple[Reseating | None, bool]] = {}
 
-def _held(
-    sitting: Sitting, parties: list[Party], rooms: dict[int, int], places: dict[int, int] | None
-) -> tuple[Sitting, dict[int, int]] | None:
-    """The exam with only its students who lack a seat, and the seats that the others keep."""
-    order = sorted(rooms)
-    if places:
-        counts = [Counter(places.get(student) for student in party.students.tolist()) for party in parties]
-        sent = [
-            [count[room] if room in party.rooms else 0 for room in order]
-            for party, count in zip(parties, counts, strict=True)
-        ]
-    else:
-        spare, sent = np.array([rooms[room] for room in order], np.int64), []
-        for party in parties:
-            reach = np.isin(order, party.rooms).reshape(1, -1)
-            sent.append(transport(np.array([party.size]), spare, reach).sent[0].tolist())
-            spare -= sent[-1]
-    seats = {room: count for room, count in zip(order, map(sum, zip(*sent, strict=True)), strict=True) if count}
-    if not any(party.size for party in parties):
-        seats = {room: 0 for room in order if room in parties[0].rooms}
-    late = [(party.size - sum(given), bits(party.rooms)) for party, given in zip(parties, sent, strict=True)]
-    return (
-        (sitting._replace(parties=tuple(each for each in late if each[0]), held=bits(seats)), seats) if seats else None
-    )
+    def seating(
+        self, period: int, exams: Iterable[int], budget: Budget, known: Seating | None = None
+    ) -> tuple[Reseating | None, bool]:
+        """The best seating found for some exams in a period, and whether that search ended. `known` keeps the rules."""
+        everyone = sorted(exams)
+        exams, stays = [exam for exam in everyone if self.parties[exam]], self.kept.periods == period
+        if (key := (period, *everyone)) not in self.seatings or (known and self.seatings[key][0] is None):
+            before = [self.before[exam] if stays[exam] else np.zeros_like(self.before[exam]) for exam in exams]
+            reseater, rooms = Reseater(self.instance, period, exams, before), None
+            if known:
+                rooms = np.zeros((len(exams), len(self.instance.office.rooms)), np.bool_)
+                for row, exam in zip(rooms, exams, strict=True):
+                    row[list(known[exam])] = True
+            if found := reseater.search(budget, rooms):
+                found = found._replace(reseated=found.reseated + int(self.homeless[everyone] @ stays[everyone]))
+            self.seatings[key] = found, reseater.decided
+        return self.seatings[key]
 
+    def reseated(self, found: Assignment, budget: Budget) -> tuple[Assignment, int]:
+        """A timetable that keeps the rules, seated again; and how many students then change room."""
+        reseated = self._seat_all(found, budget)
+        return self._assignment(found.periods, budget), reseated
 
-def _ever_more(exams: list[int]) -> Iterator[set[int]]:
-    """The exams to free from their rooms: none, then each alone, then ever more of the first ones together."""
-    yield set()
-    yield from ({exam} for exam in exams[:: 1 + len(exams) // MOST_ALONE])
-    yield from (set(exams[: 2**power]) for power in range(1, (len(exams) - 1).bit_length()))
+    def republished(self, compiled: CompiledInstance, found: Assignment, budget: Budget) -> Assignment:
+        """The same, but exams may take other periods too, as long as no more of them move."""
+        self._seat_all(found, budget)
+        improve = self._all_tried if compiled.problem.exams <= MOST_EXAMS_WITH_ROOMS else self._relocated
+        return self._assignment(improve(compiled, compiled.periods(found), budget)[compiled.merged_into], budget)
 
+    def _seat_all(self, found: Assignment, budget: Budget) -> int:
+        reseated = 0
+        for period in np.unique(found.periods).tolist():
+            exams = np.flatnonzero(found.periods == period).tolist()
+            seating, _ = self.seating(period, exams, budget.part(min(budget.left / 4, SEATING_SECONDS)), found.seating)
+            assert seating  # At worst it has the rooms that were found.
+            reseated += seating.reseated
+        return reseated
 
-def _around(
-    instance: Instance,
-    everyone: list[Sitting],
-    exams: list[int],
-    staying: dict[int, tuple[Sitting, dict[int, int]]],
-    seats: list[int],
-    budget: Budget,
-) -> list[dict[int, int]] | None:
-    """Seat a period's exams around those that stay, if these still fit and keep the rules."""
-    free, sharing = list(seats), Counter(room for _, rooms in staying.values() for room in rooms)
-    for sitting, rooms in staying.values():
-        for room, count in rooms.items():
-            free[room] -= count
-            if free[room] < 0 or (sitting.alone and sharing[room] > 1):
-                return None
-        if len(rooms) > primitives_of(instance).most_rooms:
+    def _rank(self, compiled: CompiledInstance, periods: Indices, budget: Budget) -> tuple[int, int, int] | None:
+        """The moves, the students who change room and the cost; None if a rule is broken, or no seating is found."""
+        total, faults = compiled.problem.score(periods)
+        if faults:
             return None
-    waiting = [staying[exam][0] if exam in staying else everyone[exam] for exam in exams]
-    added = Packer(instance, waiting, free, budget.part(ATTEMPT_SECONDS)).pack().rooms
-    if added is None:
-        return None
-    return [
-        {room: count + (staying[exam][1].get(room, 0) if exam in staying else 0) for room, count in given.items()}
-        for exam, given in zip(exams, added, strict=True)
-    ]
+        counts, reseated, by_exam = compiled.objective.counts(total), 0, periods[compiled.merged_into]
+        for period in np.unique(periods).tolist():
+            found, _ = self.seating(period, np.flatnonzero(by_exam == period).tolist(), budget.part(TRIAL_SECONDS))
+            if found is None:
+                return None
+            reseated, counts["cost"] = reseated + found.reseated, counts["cost"] + found.cost
+        return counts["moves"], reseated, counts["cost"]
+
+    def _all_tried(self, compiled: CompiledInstance, periods: Indices, budget: Budget) -> Indices:
+        """Branch and bound on all three ranks. Adding an exam to a period never lowers its seating's rank."""
+        primitives, roomless = primitives_of(self.instance), compiled.with_constraints(rooms=None)
+        objective = Objective(
+            "moves", reseated=int(primitives.enrolled.exam_sizes.sum()), cost=primitives.greatest_cost
+        )
+        weights, rank = objective.weights, self._rank(roomless, periods, budget)
+        if rank is None or weights["moves"] * (len(compiled.merged_into) + 1) >= MOST_COST:
+            return periods
+        counts = compiled.objective.counts(compiled.constraints.exam_costs)
+        reweighed = roomless.with_constraints(exam_costs=counts["moves"] * weights["moves"] + counts["cost"])
+
+        def room_cost(period: int, exams: int) -> int | None:
+            found, decided = self.seating(period, compiled.exams(indices(members(exams))), budget)
+            if found:
+                return found.reseated * weights["reseated"] + found.cost
+            return -1 if decided else None
+
+        search = BranchAndBound(reweighed.problem, np.ones(len(periods), np.int64), room_cost)
+        better = search.run(
+            sum(weights[name] * count for name, count in zip(objective.ranks, rank, strict=True)), 0, budget.limit()
+        )[2]
+        budget.charge(search.steps)
+        return periods if better is None else better
+
+    def _relocated(self, compiled: CompiledInstance, periods: Indices, budget: Budget) -> Indices:
+        """Try each other period for each moved or new exam that makes students change room."""
+        roomless, kept = compiled.with_constraints(rooms=None), compiled.periods(self.kept)
+        rank = self._rank(roomless, periods, budget)
+        for exam in np.flatnonzero(periods != kept).tolist():
+            here = np.flatnonzero(periods == periods[exam])
+            with_it, without_it = (
+                self.seating(int(periods[exam]), compiled.exams(indices(exams)), budget.part(TRIAL_SECONDS))[0]
+                for exams in (here, here[here != exam])
+            )
+            if rank and with_it and without_it and with_it.reseated > without_it.reseated:
+                for period in np.flatnonzero(compiled.problem.allowed[exam]).tolist():
+                    trial = indices(np.where(np.arange(len(periods)) == exam, period, periods))
+                    budget.charge(len(compiled.problem.students.items))
+                    if budget.left and (better := self._rank(roomless, trial, budget)) and better < rank:
+                        periods, rank = trial, better
+            if not budget.left:
+                break
+        return periods
+
+    def _assignment(self, periods: Indices, budget: Budget) -> Assignment:
+        """These periods with the seatings found for them, and with each student who can stay in their old room."""
+        seating: Seating = [{} for _ in self.parties]
+        staying: StudentRooms = {}
+        for period in np.unique(periods).tolist():
+            exams = np.flatnonzero(periods == period).tolist()
+            found, _ = self.seating(period, exams, budget)
+            assert found
+            rows = iter(found.sent.tolist())
+            for exam, used in zip((exam for exam in exams if self.parties[exam]), found.used, strict=True):
+                seating[exam], staying[exam] = dict.fromkeys(np.flatnonzero(used).tolist(), 0), {}
+                old = self.old_rooms.get(exam, {}) if self.kept.periods[exam] == period else {}
+                for party, seats in zip(self.parties[exam], rows, strict=False):
+                    for room in seating[exam]:
+                        seating[exam][room] += seats[room]
+                    for student in party.students.tolist():
+                        if (room := old.get(student, -1)) >= 0 and seats[room]:
+                            staying[exam][student] = room
+                            seats[room] -= 1
+        return Assignment(periods, seating, student_rooms(self.instance, Assignment(periods, seating, staying)))

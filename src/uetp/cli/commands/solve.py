@@ -21,7 +21,7 @@ def execute(arguments: Namespace) -> int:
         uetp.write(output, instance, {}, by=arguments.by, dry_run=True)
     options = {
         name: getattr(arguments, name)
-        for name in ("threads", "seed", "method", "iterations", "checkpoint", "best_effort")
+        for name in ("threads", "seed", "method", "iterations", "checkpoint", "best_effort", "freeze")
     }
     for name in ("start", "keep"):
         if path := getattr(arguments, name):

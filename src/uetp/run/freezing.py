@@ -1,0 +1,28 @@
+"""`freeze`: check that the past of a kept timetable can stand as it is, and hold it there."""
+
+import numpy as np
+
+from uetp.common.errors import InputError
+from uetp.model.assignment import Assignment
+from uetp.model.data import Instance
+from uetp.problem.budget import Budget, Clock
+from uetp.rules.freeze import checked_moment, frozen, frozen_periods
+from uetp.seating.keeping import SEATING_SECONDS, Keeper
+
+
+def frozen_instance(instance: Instance, keep: object, kept: Assignment | None, freeze: object) -> Instance:
+    """The instance with the rules that hold the past. Refuses if the data no longer allows the rooms that it used."""
+    when = checked_moment(freeze)
+    if kept is None:
+        raise InputError("--freeze protects the past of a published timetable: add --keep FILE")
+    keeper = Keeper(instance, kept) if kept.seating else None
+    for period in range(frozen_periods(instance, when)):
+        exams = np.flatnonzero(kept.periods == period).tolist()
+        if keeper and exams:
+            seating, _ = keeper.seating(period, exams, Budget(Clock(np.inf, counted=True), SEATING_SECONDS))
+            if seating is None or seating.reseated:
+                raise InputError(
+                    f"--freeze: the students of {instance.when(period)} can no longer be in the rooms that they had: "
+                    "keep those rooms in the list with their seats, and close them only from the time of the freeze"
+                )
+    return frozen(instance, kept, when)
