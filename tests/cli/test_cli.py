@@ -22,6 +22,9 @@ SOLVE_FIELDS = {
     "cost_parts",
     "moved",
     "affected",
+    "changes",
+    "reseated",
+    "starts",
 }
 
 

@@ -32,7 +32,9 @@ def test_an_event_keeps_its_identity_and_is_newer(save, tmp_path):
 def test_text_is_escaped_and_folded(tmp_path):
     labels = ["LAW\\NOTARY", "ENG\\novel", "a;b,c", "x\r\nEND:VEVENT", "bell\a", "é試😀" * 40]
     start = datetime(2027, 1, 11, 9, tzinfo=timezone(timedelta(hours=2)))
-    instance = replace(uetp.Instance.from_enrolments(enumerate(labels), 1), calendar=(Period(start),))
+    instance = replace(
+        uetp.Instance.from_enrolments(enumerate(labels), 1), calendar=(Period(start, start + timedelta(hours=1)),)
+    )
     uetp.write(tmp_path / "t.ics", instance, dict.fromkeys(labels, 0))
     lines = (tmp_path / "t.ics").read_bytes().split(b"\r\n")
     assert max(map(len, lines)) <= 75

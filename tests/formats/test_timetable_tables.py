@@ -62,7 +62,10 @@ def row_of(sheet, exam):
 def test_an_edit_anywhere_in_a_workbook_wins(sample, tmp_path, sheet, column, value, period):
     instance, book, before = sample
     assert before["MATH1"] == 0
-    row_of(book[sheet], "MATH1")[column].value = value
+    headings = [cell.value for cell in book[sheet][1]]
+    for row in book[sheet]:
+        if row[headings.index("exam")].value == "MATH1":
+            row[headings.index(column)].value = value
     book[sheet].insert_rows(1, 2)
     book[sheet]["A1"] = "Second draft"
     book.save(tmp_path / "edited.xlsx")
@@ -77,7 +80,7 @@ def test_edits_that_disagree_and_newer_workbooks_are_refused(sample, tmp_path):
         book.save(tmp_path / "edited.xlsx")
         with pytest.raises(uetp.InputError, match=expected):
             read_timetable(tmp_path / "edited.xlsx", instance)
-        book["uetp"]["B1"] = 3
+        book["uetp"]["B1"] = 4
 
 
 def test_a_csv_that_a_spreadsheet_saved_again(refused, save):

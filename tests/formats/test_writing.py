@@ -60,7 +60,7 @@ def test_json_holds_a_results_fields_and_claims_none_for_a_mapping(solved, tmp_p
     uetp.write(path, instance, result)
     assert json.loads(path.read_text()).keys() == {"format", "version", *vars(result)}
     uetp.write(path, instance, dict(result.timetable))
-    assert json.loads(path.read_text()).keys() == {"format", "version", "timetable"}
+    assert json.loads(path.read_text()).keys() == {"format", "version", "timetable", "starts"}
 
 
 def test_icalendar_has_an_event_for_each_exam(solved, tmp_path):

@@ -1,26 +1,32 @@
-"""Timetable files: `exam period` lines, `exam period;` pairs on one line, our inner JSON, and tables."""
+"""Timetable files: `exam period` lines, `exam period;` pairs on one line, our own JSON, and tables."""
 
 import json
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 
 from uetp.common.disk import PathLike, checked_path, input_name, read_bytes
-from uetp.common.errors import MOST_SEATS, file_error, quoted
+from uetp.common.errors import MOST_PERIODS, MOST_SEATS, file_error, quoted
 from uetp.formats.decoding import checked_encoding
 from uetp.formats.itc2007_full import is_solution_file, read_solution
 from uetp.formats.tables.containers import files
+from uetp.formats.tables.edits import EditCheck
 from uetp.formats.tables.labels import LabelIndex
+from uetp.formats.tables.numbering import Numbering, When
+from uetp.formats.tables.record import RECORD_SHEET, is_record
+from uetp.formats.tables.seating import ExamFinder, ExamRooms, WrittenLabels
 from uetp.formats.tables.sheet import Unreadable, listed, note
-from uetp.formats.tables.spreadsheets import RECORD_SHEET
-from uetp.formats.tables.times.periods import FROM_ZERO, PeriodIndex
-from uetp.formats.tables.timetable import ROOMS_UNUSED, ExamFinder, read_table
+from uetp.formats.tables.times.periods import FROM_ZERO
+from uetp.formats.tables.timetable import ROOMS_UNUSED, Contents, read_table
 from uetp.formats.text import TextFile, is_plain, whole
-from uetp.model.assignment import Seating, StudentRooms, Timetable
-from uetp.model.calendar import Calendar
+from uetp.model.assignment import Booking, Timetable
+from uetp.model.calendar import Calendar, Period, starts_of
 from uetp.model.data import Instance, Label, checked_instance
 from uetp.run.scoring import evaluate
-from uetp.timetables.conversion import labelled_rooms
+from uetp.timetables.bookings import fitted
+from uetp.timetables.conversion import USE_KEEP
 
 JSON_FORMAT = "uetp-timetable"
 PLAIN_VERSION, ROOMS_VERSION = JSON_VERSIONS = (1, 2)
@@ -28,19 +34,25 @@ PLAIN_VERSION, ROOMS_VERSION = JSON_VERSIONS = (1, 2)
 _CLAIM = re.compile(r"^[ \t]*([0-9]{1,18})\([0-9.,eE+-]+\)\s*\Z", re.MULTILINE)
 # A label that is written as a JSON string, and its period.
 _QUOTED = re.compile(r'\s*("(?:[^"\\]|\\.)*")\s+(\S+)\s*')
+# A comment that gives a period's start.
+_START = re.compile(r"^# period ([0-9]{1,9}) starts (\S+)[ \t]*$", re.MULTILINE)
 
 Entry = tuple[int | None, str, str]  # The line, the exam and the period, as written.
 
 
 def as_lines(timetable: Mapping[Label, int], calendar: Calendar | None = None) -> str:
-    """An `exam period` line for each exam. A label that is more than one plain word is written as a JSON string."""
+    """An `exam period` line for each exam. A label that is more than one plain word is written as a JSON string.
+
+    With a calendar, comments at the end say when each period starts.
+    """
 
     def written(label: str) -> str:
         return label if is_plain(label) else json.dumps(label, ensure_ascii=not label.isprintable())
 
     names = {period.name for period in calendar or ()}
     lines = "".join(f"{written(str(exam))} {period}\n" for exam, period in timetable.items())
-    # Where the numbers could be taken for the calendar's inner names, a first line says that they are not.
+    lines += "".join(f"# period {n} starts {each.start.isoformat()}\n" for n, each in enumerate(calendar or ()))
+    # Where the numbers could be taken for the calendar's own names, a first line says that they are not.
     if calendar and calendar[0].name != "0" and all(str(period) in names for period in timetable.values()):
         return f"{FROM_ZERO}\n{lines}"
     return lines
@@ -57,79 +69,131 @@ def read_timetable(
 ) -> Timetable:
     """Read a timetable in any form that `write` gives, but for iCalendar and the report. It carries the file's rooms.
 
-    A `partial` one may lack new exams, and have exams that are gone. A UserWarning names both.
+    Its periods are matched to the instance's by their starts. A `partial` one may lack new exams, and have exams,
+    periods and rooms that are gone. A UserWarning names them.
     """
     path, exams = checked_path(path), ExamFinder(checked_instance(instance), partial)
     data, encoding = read_bytes(path), None if encoding is None else checked_encoding(encoding)
     if is_solution_file(path.suffix, instance):
-        return read_solution(TextFile(path, data, encoding), instance)
-    claim = last_line = None
+        timetable = read_solution(TextFile(path, data, encoding), instance)
+        timetable.starts = starts_of(instance.calendar)
+        return timetable
+    claim, last_line, sheets = None, None, []
     if path.suffix.lower() in files.SUFFIXES or data.startswith((files.ZIP, files.OLD_EXCEL)):
-        periods, seated = read_table(files.read_sheets(path, hidden=RECORD_SHEET, data=data, encoding=encoding), exams)
+        sheets = files.read_sheets(path, hidden=RECORD_SHEET, data=data, encoding=encoding)
+        contents = read_table(sheets, exams)
     else:
         source = TextFile(path, data, encoding)
         if claim := _CLAIM.search(source.text):
             source.text = source.text[: claim.start()].rstrip()
-        periods, last_line = _read_text(source, exams), source.last_line
-        seated = _json_rooms(source, exams) if _is_json(source) else None
-    timetable = Timetable({instance.exams[exam]: period for exam, period in periods.items()})
-    if seated:
-        _add_rooms(timetable, instance, *seated)
-    missing, name = [exam for exam in instance.exams if exam not in timetable], input_name(path)
-    if missing and not (partial and timetable):
+        contents = _read_json(source, exams) if _is_json(source) else _read_lines(source, exams)
+        last_line = source.last_line
+    missing, name = (
+        [label for exam, label in enumerate(instance.exams) if exam not in contents.periods],
+        input_name(path),
+    )
+    if missing and not (partial and len(missing) < len(instance.exams)):
         raise file_error(
             name,
             last_line,
             f"the timetable ends with no period for {len(missing)} of the {len(instance.exams)} exams, "
             f"such as {quoted(missing[0])}: it is cut off, or for another instance",
         )
-    changes = {"has no period for the new exams": missing, "has exams that are gone": list(exams.gone)}
-    note(*(f"{name} {what}: {listed(list(map(quoted, labels)))}" for what, labels in changes.items() if labels))
+    booked = _bookings(contents, exams)
+    timetable = fitted(instance, booked)
+    timetable.cancelled = contents.cancelled or None
+    check = EditCheck(instance, timetable, contents.record, [exams.given[exam] for exam in contents.edited])
+    for sheet in sheets:
+        if not is_record(sheet):
+            check.check(sheet)
+    if contents.by_number and instance.calendar:
+        note(f"{name} does not say when its periods start, so they are matched to the calendar by number")
+    if partial:
+        _note_differences(name, exams, booked, missing)
     if claim and not partial and (cost := evaluate(instance, timetable).cost) != int(claim[1]):
         warnings.warn(f"{name} claims a cost of {claim[1]}, but costs {cost}", stacklevel=2)
     return timetable
 
 
-def _add_rooms(timetable: Timetable, instance: Instance, seating: Seating, student_rooms: StudentRooms) -> None:
-    timetable.rooms = {exam: rooms for exam, rooms in labelled_rooms(instance, seating).items() if exam in timetable}
-    timetable.places = {
-        instance.exams[exam]: {
-            instance.students[student]: instance.office.rooms[room].name for student, room in known.items()
-        }
-        for exam, known in student_rooms.items()
-    } or None
+def _bookings(contents: Contents, exams: ExamFinder) -> dict[Label, Booking]:
+    found, numbering = {}, Numbering(exams.instance, exams.partial)
+    for exam, when in contents.periods.items():
+        seats, places = (contents.rooms or {}).get(exam, ExamRooms({}, {}))
+        found[exams.given[exam]] = Booking(
+            period=when if isinstance(when, int) and when < exams.instance.periods else None,
+            start=numbering.start_of(when),
+            rooms=None if contents.rooms is None else seats,
+            students=contents.students.get(exam, places or None),
+            places=places,
+        )
+    return found
+
+
+def _note_differences(name: str, exams: ExamFinder, booked: Mapping[Label, Booking], missing: list[Label]) -> None:
+    """Tell what the instance has gained and lost, and what the file cannot tell about who must change rooms."""
+    instance, names = exams.instance, exams.instance.rooms or {}
+    held = {exam: booked[exam] for exam in instance.exams if exam in booked}
+    changes = {
+        "has no period for the new exams": missing,
+        "has exams that are gone": exams.given[len(exams.labels) :],
+        "has exams whose period is gone": [exam for exam, booking in held.items() if booking.period is None],
+        "has rooms that are gone": [
+            *{room: 0 for each in held.values() for room in each.rooms or () if room not in names}
+        ],
+    }
+    note(*(f"{name} {what}: {listed(list(map(quoted, labels)))}" for what, labels in changes.items() if labels))
+    if any(len(booking.rooms or ()) > 1 and not booking.places for booking in held.values()):
+        note(f"{name} does not list the students of its split exams, so they are taken to be divided in order of name")
 
 
 def _is_json(source: TextFile) -> bool:
     return source.text.lstrip().startswith("{")
 
 
-def _read_text(source: TextFile, exams: ExamFinder) -> dict[int, int]:
-    instance, is_json = exams.instance, _is_json(source)
-    entries = _json_entries(source) if is_json else list(_text_entries(source, exams.index))
-    index = PeriodIndex(instance.periods, instance.calendar)
+def _read_lines(source: TextFile, exams: ExamFinder) -> Contents:
+    entries, numbering = list(_text_entries(source, exams.index)), Numbering(exams.instance, exams.partial)
+    starts = {int(number): _start(source, text) for number, text in _START.findall(source.text)}
+    numbering.remember(starts, {})
+    cells = [period for _, _, period in entries]
     try:
-        numbered = index.numbering([period for _, _, period in entries], is_json or FROM_ZERO in source.text)
+        from_zero = bool(starts) or FROM_ZERO in source.text or numbering.is_cut_short(cells)
+        numbering.numbered = numbering.index.numbering(cells, from_zero)
     except Unreadable as reason:
-        if not _is_as_released(source, entries, instance.periods):
+        if not _is_as_released(source, entries, MOST_PERIODS if exams.partial else exams.instance.periods):
             raise source.error(None, str(reason)) from None
-        numbered, advice = index.numbered, "if they are the calendar's numbers, save it as CSV headed exam,slot"
+        advice = "if they are the calendar's numbers, save it as CSV headed exam,slot"
         note(f"{source.name}: its periods are taken to count from 0, as uetp writes them; {advice}")
-    timetable: dict[int, int] = {}
+    by_number = not starts and numbering.numbered == numbering.index.numbered
+    return Contents(_periods(source, entries, exams, numbering), by_number=by_number)
+
+
+def _start(source: TextFile, text: object) -> datetime:
+    try:
+        return datetime.fromisoformat(str(text))
+    except ValueError:
+        raise source.error(None, f"{quoted(text)} is not a start: write it as 2027-01-13T09:00:00") from None
+
+
+def _periods(source: TextFile, entries: list[Entry], exams: ExamFinder, numbering: Numbering) -> dict[int, When]:
+    found: dict[int, When] = {}
     for line, label, written in entries:
         try:
-            if (exam := exams.find(label)) is None:
-                continue
+            exam = exams.find(label)
         except Unreadable as reason:
             raise source.error(line, str(reason)) from None
         try:
-            period = numbered(written)
+            period = numbering.number(written)
         except Unreadable:
-            periods = f"periods run from 0 to {instance.periods - 1}"
+            if exams.is_gone(exam):
+                continue
+            periods = f"periods run from 0 to {len(numbering.numbers or range(exams.instance.periods)) - 1}"
             raise source.error(line, f"exam {quoted(label)} has the period {quoted(written)}: {periods}") from None
-        if timetable.setdefault(exam, period) != period:
+        if isinstance(period, datetime) and not exams.partial and not exams.is_gone(exam):
+            absent = numbering.index.timeline.absent()
+            raise source.error(line, f"exam {quoted(label)} is at {Period(period)}, which {absent}; {USE_KEEP}")
+        if found.setdefault(exam, period) != period:
             raise source.error(line, f"exam {quoted(label)} is given two periods: remove one")
-    return timetable
+    return found
 
 
 def _is_as_released(source: TextFile, entries: list[Entry], periods: int) -> bool:
@@ -167,50 +231,57 @@ def _unquoted(text: str) -> str | None:
         return None
 
 
-def _json_entries(source: TextFile) -> list[Entry]:
+def _read_json(source: TextFile, exams: ExamFinder) -> Contents:
     document = source.json()
     if document.get("format") == JSON_FORMAT and whole(str(document.get("version"))) not in JSON_VERSIONS:
         raise source.error(None, f"it has format version {quoted(document.get('version'))}: upgrade uetp to read it")
-    timetable = document.get("timetable", document)
+    if "timetable" not in document:
+        document = {"timetable": document}
+    timetable, starts, cancelled = document["timetable"], document.get("starts") or [], document.get("cancelled") or {}
     if not isinstance(timetable, dict):
         raise source.error(None, "it holds no timetable")
-    return [(None, exam, str(period)) for exam, period in timetable.items()]
+    if not isinstance(starts, list) or not isinstance(cancelled, dict):
+        raise source.error(None, "`starts` must list each period's start, and `cancelled` must map exams to starts")
+    numbering = Numbering(exams.instance, exams.partial)
+    numbering.remember({number: _start(source, text) for number, text in enumerate(starts)}, {})
+    periods = _periods(source, [(None, exam, str(period)) for exam, period in timetable.items()], exams, numbering)
+    try:
+        rooms = _json_rooms(source, document, exams)
+    except Unreadable as reason:
+        raise source.error(None, str(reason)) from None
+    cancelled = {exam: _start(source, text) for exam, text in cancelled.items()}
+    return Contents(periods, rooms, cancelled=cancelled, by_number=not starts)
 
 
-def _json_rooms(source: TextFile, exams: ExamFinder) -> tuple[Seating, StudentRooms] | None:
-    document, instance = source.json(), exams.instance
-    if "timetable" not in document or document.get("rooms") is None:
+def _json_rooms(source: TextFile, document: Mapping[str, object], exams: ExamFinder) -> dict[int, ExamRooms] | None:
+    instance, names = exams.instance, exams.instance.rooms
+    if document.get("rooms") is None:
         return None
-    if not instance.office.rooms:
+    if not names:
         note(f"{input_name(source.path)}: {ROOMS_UNUSED}")
         return None
-    rooms, students = LabelIndex(str(room.name) for room in instance.office.rooms), LabelIndex(instance.students)
+    rooms, students = WrittenLabels(names), WrittenLabels(instance.students)
 
     def cells(field: str, what: str) -> Iterator[tuple[int, str, object]]:
         given = document[field]
         if not isinstance(given, dict) or not all(isinstance(cell, dict) for cell in given.values()):
             raise Unreadable(f"`{field}` must map each exam to {what}")
         for label, inner in given.items():
-            if (exam := exams.find(label)) is not None:
-                yield from ((exam, key, value) for key, value in inner.items())
+            exam = exams.find(label)
+            yield from ((exam, key, value) for key, value in inner.items())
 
-    def find_room(name: object) -> int | None:
-        if (room := rooms.find(str(name))) is None and not exams.partial:
+    def find_room(exam: int, name: object) -> Label:
+        if (room := rooms.label(None, str(name))) not in names and not exams.partial and not exams.is_gone(exam):
             raise Unreadable(f"there is no room {quoted(name)}: use a name from the list of rooms")
         return room
 
-    seating: Seating = [{} for _ in instance.exams]
-    student_rooms: StudentRooms = {}
-    try:
-        for exam, name, seats in cells("rooms", "its rooms and their seats"):
-            if (count := whole(str(seats))) is None or count > MOST_SEATS:
-                raise Unreadable(f"{quoted(seats)} is not a number of seats: give a whole number")
-            if (room := find_room(name)) is not None:
-                seating[exam][room] = seating[exam].get(room, 0) + count
-        if document.get("places"):
-            for exam, label, value in cells("places", "its students and their rooms"):
-                if (room := find_room(value)) is not None and (student := students.find(label)) is not None:
-                    student_rooms.setdefault(exam, {})[student] = room
-    except Unreadable as reason:
-        raise source.error(None, str(reason)) from None
-    return seating, student_rooms
+    found: dict[int, ExamRooms] = defaultdict(lambda: ExamRooms({}, {}))
+    for exam, name, seats in cells("rooms", "its rooms and their seats"):
+        if (count := whole(str(seats))) is None or count > MOST_SEATS:
+            raise Unreadable(f"{quoted(seats)} is not a number of seats: give a whole number")
+        room = find_room(exam, name)
+        found[exam].seats[room] = found[exam].seats.get(room, 0) + count
+    if document.get("places"):
+        for exam, label, value in cells("places", "its students and their rooms"):
+            found[exam].places[students.label(None, label)] = find_room(exam, value)
+    return found

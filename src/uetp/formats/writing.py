@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 
 from uetp.common.choices import MIP_METHODS, VIEWS
@@ -17,9 +16,10 @@ from uetp.model.data import Instance, Label, checked_instance
 from uetp.report import page
 from uetp.rules.catalogue import has_side_constraints
 from uetp.rules.rule import Breach
-from uetp.run.answers import LowerBound, Result
+from uetp.run.answers import LowerBound, Result, json_fields
 from uetp.run.decomposition import named_piece
 from uetp.run.scoring import seated
+from uetp.timetables.conversion import checked_timetable
 from uetp.timetables.publication import UNUSABLE, Publication
 
 MODEL_SUFFIXES = (".lp", ".mps")
@@ -66,7 +66,7 @@ def write(
             raise file_error(path, None, "the result has no timetable to write: see its explanation")
         if dry_run:
             return [path]
-        published = Publication(instance, seated(instance, timetable))
+        published = Publication(instance, seated(instance, timetable), checked_timetable(instance, timetable))
         if not published.score.feasible:
             warnings.warn(f"{UNUSABLE.lower()}: uetp evaluate lists what is wrong", stacklevel=2)
         for warning in published.held_rooms:
@@ -106,9 +106,8 @@ def _timetable_file(
         return spreadsheets.as_workbook(published, faults)
     if suffix == ".ics" and published.instance.calendar:
         return as_icalendar(published, published.instance.calendar, faults)
-    timetable = {
-        exam: int(period) for exam, period in timetable.items() if exam not in published.instance.office.skipped
-    }
+    periods = dict(zip(published.instance.exams, published.periods, strict=True))
+    timetable = {exam: periods[exam] for exam in timetable if exam in periods}
     if suffix == ".json":
         return as_json(_fields(published, result, timetable, faults)).encode()
     if published.room_names:
@@ -124,8 +123,12 @@ def _fields(
     """What a JSON file holds: a result's fields, if there is one, and the timetable with its rooms and faults."""
     fields: dict[str, object] = {}
     if isinstance(result, Result):
-        fields = vars(result) | {"subproblems": list(map(asdict, result.subproblems))}
+        fields = json_fields(result)
     fields["timetable"] = {str(exam): period for exam, period in timetable.items()}
+    if calendar := published.instance.calendar:
+        fields["starts"] = [period.start.isoformat() for period in calendar]
+    if published.cancelled:
+        fields["cancelled"] = {exam: start.isoformat() for exam, start in published.cancelled.items()}
     if faults:
         fields["problems"] = [fault.text for fault in faults]
     if names := published.room_names:

@@ -31,6 +31,11 @@ class Period:
 Calendar = tuple[Period, ...]  # In order of time.
 
 
+def starts_of(calendar: Calendar | None) -> tuple[datetime, ...] | None:
+    """When each period starts; None if there is no calendar."""
+    return tuple(period.start for period in calendar) if calendar else None
+
+
 def days(calendar: Calendar | None, periods: int) -> Totals:
     """The day of each period, as a number; all one day if there is no calendar."""
     return np.array([period.start.toordinal() for period in calendar] if calendar else [0] * periods, np.int64)

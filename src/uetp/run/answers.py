@@ -2,22 +2,23 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal, NoReturn, TypeVar
 
 from uetp.common.errors import InputError
 from uetp.model.assignment import Rooms, Timetable
 from uetp.model.data import Label
+from uetp.timetables.changes import ExamChange
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["proved", "time_limit", "iterations", "interrupted", "callback"]
 
 
 class ReadOnlyTimetable(Timetable):
-    """A read-only dict from exam to period. `dict(timetable)` gives a copy that can be changed."""
+    """A read-only dict from exam to period. `timetable.copy()` can be changed, and keeps the rooms."""
 
     def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
-        raise TypeError("a result's timetable is read-only: change a copy, dict(timetable)")
+        raise TypeError("a result's timetable is read-only: change timetable.copy(), which keeps the rooms")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
@@ -95,9 +96,28 @@ class Result(Certified):
     splits: int | None = None
     cost_parts: dict[str, int] | None = None
     moved: tuple[Label, ...] | None = None
-    """With `keep`, the exams that changed period."""
+    """With `keep`, the exams that changed time."""
     affected: tuple[Label, ...] | None = None
-    """The students of those exams; or those whom a best effort hurts."""
+    """With `keep`, everyone whose time or room changes; or else those whom a best effort hurts."""
+    changes: tuple[ExamChange, ...] | None = None
+    """With `keep`, each exam that differs."""
+    reseated: int | None = None
+    """With `keep`, the students who change room in an exam that kept its time, summed over the exams.
+
+    None if there are rooms, and the kept timetable has none.
+    """
+    starts: tuple[str, ...] | None = None
+    """With a calendar, when each period starts."""
+
+
+def json_fields(result: Result) -> dict[str, object]:
+    """A result's fields as plain data, without copying its timetable."""
+    changes = None if result.changes is None else list(map(asdict, result.changes))
+    for change in changes or ():
+        for slot in (change["old"], change["new"]):
+            if slot and slot["rooms"]:  # A program may name a room by any value, and JSON only by text.
+                slot["rooms"] = {str(room): seats for room, seats in slot["rooms"].items()}
+    return vars(result) | {"subproblems": list(map(asdict, result.subproblems)), "changes": changes}
 
 
 @dataclass(frozen=True)

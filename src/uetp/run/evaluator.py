@@ -8,11 +8,12 @@ import numpy as np
 from uetp._core.penalty import Mover
 from uetp.common.errors import InputError, quoted
 from uetp.model.assignment import Assignment, Timetable
+from uetp.model.calendar import starts_of
 from uetp.model.data import Instance, Label, whole_number
 from uetp.problem import Problem
 from uetp.rules.catalogue import breaches, cost_parts, primitives_of
 from uetp.run.scoring import seated
-from uetp.timetables.conversion import labelled_rooms
+from uetp.timetables.conversion import labelled_places, labelled_rooms
 
 
 class Change(NamedTuple):
@@ -61,6 +62,8 @@ class Evaluator:
         """A copy of the timetable as it stands."""
         timetable = Timetable(zip(self._index, self._periods.tolist(), strict=True))
         timetable.rooms = labelled_rooms(self._instance, self._seating) if self._seating else None
+        timetable.places = labelled_places(self._instance, self._student_rooms or {}) or None
+        timetable.starts = starts_of(self._instance.calendar)
         return timetable
 
     @property

@@ -13,7 +13,9 @@ from uetp.run.answers import ReadOnlyTimetable, Result, Status, StopReason, Subp
 from uetp.run.certificate import certificate_text, infeasibility_text
 from uetp.run.decomposition import identify, name
 from uetp.run.state import Run
-from uetp.timetables.conversion import labelled_places, labelled_rooms
+from uetp.timetables.bookings import cancelled
+from uetp.timetables.changes import compare
+from uetp.timetables.conversion import labelled
 from uetp.timetables.evaluation import assess
 
 
@@ -24,20 +26,16 @@ def result_of(run: Run) -> Result:
     assignment = _checked_assignment(run) if found else run.best_effort
     parts = cost_parts(instance, assignment) if assignment else None
     cost = None if parts is None else sum(parts.values())
-    timetable = _labelled(instance, assignment) if assignment else None
+    timetable = _labelled(instance, assignment, run.kept) if assignment else None
     status: Status
     if found:
         status = "optimal" if cost == now.lower_bound else "feasible"
     else:
         status = "infeasible" if run.obstacle else "unknown"
-    moved, affected = None, _hurt(instance, assignment) if assignment and not found else None
-    if run.kept and assignment:
-        exams = np.flatnonzero((run.kept.periods >= 0) & (run.kept.periods != assignment.periods))
-        moved, students = (
-            tuple(instance.exams[e] for e in exams),
-            np.unique(instance.enrolled.sitters.take(exams).items),
-        )
-        affected = affected or tuple(instance.students[student] for student in students)
+    affected, changed = _hurt(instance, assignment) if assignment and not found else None, None
+    if timetable is not None and timetable.previous is not None:
+        changed = compare(instance, timetable.previous, timetable)
+        affected = affected or changed.affected
     result = Result(
         status=status,
         stop_reason=_stop_reason(run, status),
@@ -52,8 +50,11 @@ def result_of(run: Run) -> Result:
         rooms=None if timetable is None else timetable.rooms,
         splits=assignment.splits if assignment else None,
         cost_parts=parts,
-        moved=moved,
+        moved=changed.moved if changed else None,
         affected=affected,
+        changes=changed.changes if changed else None,
+        reseated=changed.reseated if changed else None,
+        starts=tuple(period.start.isoformat() for period in instance.calendar) if instance.calendar else None,
     )
     return certified(result, lambda: certificate_of(run, timetable if found else None))
 
@@ -117,12 +118,12 @@ def _subproblems(run: Run, cost: int | None) -> tuple[SubproblemResult, ...]:
     )
 
 
-def _labelled(instance: Instance, assignment: Assignment) -> ReadOnlyTimetable:
-    timetable = ReadOnlyTimetable(zip(instance.exams, assignment.periods.tolist(), strict=True))
-    if assignment.seating is not None:
-        timetable.rooms = labelled_rooms(instance, assignment.seating)
-    if assignment.student_rooms:
-        timetable.places = labelled_places(instance, assignment.student_rooms)
+def _labelled(instance: Instance, assignment: Assignment, kept: Assignment | None) -> ReadOnlyTimetable:
+    timetable = ReadOnlyTimetable(whole := labelled(instance, assignment))
+    vars(timetable).update(vars(whole))
+    if kept and kept.original is not None:
+        timetable.cancelled, timetable.previous = cancelled(instance, kept.original), kept.original.copy()
+        timetable.previous.previous = None  # Otherwise each timetable would hold all that came before it.
     return timetable
 
 

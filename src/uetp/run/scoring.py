@@ -16,8 +16,10 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | 
     `rooms` is as in a result. A timetable from `solve` or `read_timetable` carries its own; without any, it is seated.
     """
     if rooms is not None and isinstance(timetable, Mapping):
-        timetable = Timetable(timetable)
-        timetable.rooms = rooms
+        given, timetable = timetable, Timetable(timetable)
+        timetable.rooms, timetable.starts = rooms, getattr(given, "starts", None)
+        if isinstance(given, Timetable) and rooms == given.rooms:
+            timetable.places = given.places
     publication = Publication(instance, seated(instance, timetable))
     for warning in publication.held_rooms:
         warnings.warn(warning, stacklevel=2)
@@ -25,10 +27,15 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | 
 
 
 def seated(instance: Instance, timetable: Mapping[Label, int]) -> Assignment:
-    """A user's timetable, checked, and with rooms if the instance has any."""
+    """A user's timetable, checked, and with rooms if the instance has any. One that has none is seated, with a note."""
     assignment = as_assignment(instance, timetable)
     if not instance.office.rooms or assignment.seating is not None:
         return assignment
     from uetp.seating.seater import seat
 
+    if isinstance(timetable, Timetable):
+        advice = "an .xlsx, .csv or .json file that uetp wrote has them"
+    else:
+        advice = "dict(timetable) leaves them behind, and timetable.copy() keeps them"
+    warnings.warn(f"the timetable has no rooms, so every exam is seated anew: {advice}", stacklevel=3)
     return seat(instance, assignment)

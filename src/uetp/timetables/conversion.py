@@ -2,48 +2,47 @@
 
 from collections.abc import Mapping
 
-from uetp.common.errors import MOST_SEATS, InputError, quoted
-from uetp.model.assignment import Assignment, Seating, StudentRooms
+from uetp.common.errors import MOST_PERIODS, MOST_SEATS, InputError, quoted
+from uetp.model.assignment import Assignment, Seating, StudentRooms, Timetable
+from uetp.model.calendar import Period, starts_of
 from uetp.model.data import Instance, Label, checked_instance, whole_number
-from uetp.problem.arrays import Indices, indices
+from uetp.problem.arrays import indices
 from uetp.rules.catalogue import primitives_of
+from uetp.timetables.bookings import bookings, renumbering, sitters
+from uetp.timetables.student_rooms import student_rooms
+
+USE_KEEP = "move it, or republish with solve --keep"
 
 
 def as_assignment(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Assignment:
-    """Check a user's timetable. A `partial` one may lack exams, and have exams and rooms that are gone."""
-    periods = as_periods(instance, timetable, partial)
-    rooms, places = (getattr(timetable, name, None) for name in ("rooms", "places"))
-    if rooms is None or not instance.office.rooms:
-        return Assignment(periods)
-    if not isinstance(rooms, Mapping) or not all(isinstance(each, Mapping) for each in rooms.values()):
-        raise InputError(f"`rooms` must map each exam to its rooms and their students, not be {quoted(rooms)}")
+    """Check a user's timetable. A `partial` one may lack exams, and have exams, periods and rooms that are gone."""
+    checked = checked_timetable(instance, timetable, partial)
+    numbers, original = renumbering(instance, checked), checked if partial else None
+    now = {exam: numbers[period] for exam, period in checked.items() if period < len(numbers)}
+    periods = indices([-1 if (period := now.get(exam)) is None else period for exam in instance.exams])
+    if checked.rooms is None:
+        return Assignment(periods, original=original)
     number = {room.name: place for place, room in enumerate(instance.office.rooms)}
-    for exam, named in rooms.items():
-        if not partial and exam not in timetable:
-            raise InputError(f"`rooms` has the unknown exam {quoted(exam)}")
-        if not partial and (unknown := [room for room in named if room not in number]):
-            raise InputError(f"exam {quoted(exam)} is in the unknown room {quoted(unknown[0])}")
-    keeps_empty = primitives_of(instance).rooms_for_empty_exams
     seating = [
-        {
-            number[room]: whole_number(count, f"the students of exam {quoted(exam)} in a room", 0, MOST_SEATS)
-            for room, count in rooms.get(exam, {}).items()
-            if room in number and (count or keeps_empty)
-        }
+        {number[room]: count for room, count in checked.rooms.get(exam, {}).items() if room in number}
         for exam in instance.exams
     ]
+    places = dict(checked.places or {})
+    if partial:  # To keep the students of a split exam in their rooms, it must be known which those were.
+        split = {exam: each for exam, each in bookings(instance, checked).items() if len(each.rooms or ()) > 1}
+        places |= {exam: booking.places for exam, booking in split.items() if booking.places}
     student = {label: place for place, label in enumerate(instance.students)} if places else {}
     known = {
         exam: {student[who]: number[room] for who, room in places[label].items() if who in student and room in number}
         for exam, label in enumerate(instance.exams)
-        if places and label in places
+        if label in places
     }
-    return Assignment(periods, seating, known)
+    return Assignment(periods, seating, known, original)
 
 
-def as_periods(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Indices:
-    """The periods of a user's timetable, in the order of the instance's exams."""
-    known, last = {*checked_instance(instance).exams, *instance.office.skipped}, instance.periods - 1
+def checked_timetable(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Timetable:
+    """A checked copy of a user's timetable, with all that it carries. Its periods keep their own numbers."""
+    known = {*checked_instance(instance).exams, *instance.office.skipped}
     if not isinstance(timetable, Mapping):
         raise InputError(f"a timetable must map exams to periods, not be {quoted(timetable)}")
     if partial and timetable and instance.exams and known.isdisjoint(timetable):
@@ -52,12 +51,58 @@ def as_periods(instance: Instance, timetable: Mapping[Label, int], partial: bool
         raise InputError(f"the timetable has the unknown exam {quoted(unknown[0])}")
     if not partial and (missing := [exam for exam in instance.exams if exam not in timetable]):
         raise InputError(f"the timetable has no period for exam {quoted(missing[0])}")
-    return indices(
-        [
-            whole_number(timetable[exam], f"the period of exam {quoted(exam)}", 0, last) if exam in timetable else -1
-            for exam in instance.exams
-        ]
-    )
+    checked = Timetable()
+    if isinstance(timetable, Timetable):
+        vars(checked).update(vars(timetable))
+    numbers, held = renumbering(instance, checked), set(instance.exams)
+    for exam, given in timetable.items():
+        is_needed = not partial and exam in held
+        last = len(numbers) - 1 if is_needed else MOST_PERIODS
+        checked[exam] = period = whole_number(given, f"the period of exam {quoted(exam)}", 0, last)
+        if is_needed and checked.starts and numbers[period] is None:
+            when = Period(checked.starts[period])
+            raise InputError(f"exam {quoted(exam)} is at {when}, which is not in the calendar: {USE_KEEP}")
+    checked.rooms, checked.places = _checked_rooms(instance, timetable, partial), getattr(timetable, "places", None)
+    return checked
+
+
+def _checked_rooms(
+    instance: Instance, timetable: Mapping[Label, int], partial: bool
+) -> dict[Label, dict[Label, int]] | None:
+    rooms, names = getattr(timetable, "rooms", None), instance.rooms
+    if rooms is None or not names:
+        return None
+    if not isinstance(rooms, Mapping) or not all(isinstance(each, Mapping) for each in rooms.values()):
+        raise InputError(f"`rooms` must map each exam to its rooms and their students, not be {quoted(rooms)}")
+    for exam, named in rooms.items():
+        if not partial and exam not in timetable:
+            raise InputError(f"`rooms` has the unknown exam {quoted(exam)}")
+        if not partial and (unknown := [room for room in named if room not in names]):
+            raise InputError(f"exam {quoted(exam)} is in the unknown room {quoted(unknown[0])}")
+    keeps_empty = primitives_of(instance).rooms_for_empty_exams
+    return {
+        exam: {
+            room: whole_number(count, f"the students of exam {quoted(exam)} in a room", 0, MOST_SEATS)
+            for room, count in named.items()
+            if count or keeps_empty
+        }
+        for exam, named in rooms.items()
+    }
+
+
+def labelled(instance: Instance, assignment: Assignment) -> Timetable:
+    """A whole assignment as a user gets it. It says who sits where, which a later instance could no longer tell."""
+    timetable = Timetable(zip(instance.exams, assignment.periods.tolist(), strict=True))
+    timetable.starts = starts_of(instance.calendar)
+    if assignment.seating is not None:
+        timetable.rooms = labelled_rooms(instance, assignment.seating)
+        timetable.places = labelled_places(instance, student_rooms(instance, assignment))
+    if instance.calendar or instance.office.rooms:  # A benchmark has nobody to tell, and its result stays small.
+        booked = bookings(instance, timetable)
+        timetable.source = {
+            label: booked[label]._replace(students=sitters(instance, exam)) for exam, label in enumerate(instance.exams)
+        }
+    return timetable
 
 
 def labelled_rooms(instance: Instance, seating: Seating) -> dict[Label, dict[Label, int]]:

@@ -6,11 +6,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from uetp._core.base import UNLIMITED
-from uetp.model.assignment import Assignment, Seating, StudentRooms
+from uetp.model.assignment import Assignment, Seating, StudentRooms, Timetable
 from uetp.model.data import Instance
 from uetp.model.durations import exam_minutes, with_extra_time
 from uetp.rules.catalogue import breaches, is_plain, primitives_of
 from uetp.rules.rule import Breach
+from uetp.timetables.bookings import cancelled
+from uetp.timetables.changes import Comparison, compare
+from uetp.timetables.conversion import labelled
 from uetp.timetables.evaluation import Evaluation, assess
 from uetp.timetables.student_rooms import student_rooms
 
@@ -30,6 +33,21 @@ class Publication:
 
     instance: Instance
     assignment: Assignment
+    given: Timetable | None = None
+    """The user's timetable, which knows those that came before it."""
+
+    @cached_property
+    def changes(self) -> Comparison | None:
+        """What differs from the timetable that was kept to make this one, if any was."""
+        if self.given is None or self.given.previous is None:
+            return None
+        assignment = Assignment(self.assignment.periods, self.assignment.seating, self.student_rooms)
+        return compare(self.instance, self.given.previous, labelled(self.instance, assignment))
+
+    @cached_property
+    def cancelled(self) -> dict[str, datetime]:
+        """The exams that this timetable or an earlier one dropped, and when they were to start."""
+        return {} if self.given is None else cancelled(self.instance, self.given)
 
     @cached_property
     def labels(self) -> list[str]:

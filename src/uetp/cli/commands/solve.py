@@ -5,6 +5,7 @@ from argparse import Namespace
 from dataclasses import asdict
 
 import uetp
+from uetp.cli.changes import change_lines, some
 from uetp.cli.console import BAD_INPUT, DONE, INTERRUPTED, NEGATIVE, answer, subproblem_table
 from uetp.cli.files import check_outputs, read_instance, save
 from uetp.cli.live import live_display
@@ -37,6 +38,7 @@ def execute(arguments: Namespace) -> int:
     finally:  # A timetable that was not saved is printed. As comments, the summary leaves it a timetable file.
         listed = result.timetable is not None and not saved and not arguments.json
         fields = vars(result) | {"subproblems": list(map(asdict, result.subproblems))}
+        fields["changes"] = None if result.changes is None else list(map(asdict, result.changes))
         answer(arguments, fields, [f"# {line}" if listed else line for line in _summary(result)])
         if listed:
             uetp.write(STANDARD, instance, result)
@@ -51,10 +53,13 @@ def _summary(result: uetp.Result) -> list[str]:
     ended = ending(result.seconds, result.stop_reason)
     if result.moved is not None and result.gap and result.stop_reason == "proved":
         ended = ending(result.seconds, "no timetable moves fewer exams")
-    affected = ", ".join(map(str, result.affected or ()))
     if result.gap is None:
-        hurt = [f"the best effort hurts {len(result.affected)} students: {affected}"] if result.affected else []
-        return [f"{result.status} after {ended}", str(result.explanation), *hurt]
+        hurt = (
+            [f"the best effort hurts {len(result.affected)} students: {some(result.affected)}"]
+            if result.affected
+            else []
+        )
+        return [f"{result.status} after {ended}", str(result.explanation), *hurt, *change_lines(result)]
     headline = (
         f"{result.status}: cost {result.cost} ({result.normalized_cost:.4f} a student), "
         f"lower bound {result.lower_bound}, gap {result.gap:.2%}, {ended}"
@@ -63,9 +68,7 @@ def _summary(result: uetp.Result) -> list[str]:
     lines = [headline, *subproblem_table(("cost", "bound", "proof"), rows)]
     if result.rooms is not None:
         lines.append(f"every student has a seat; splits: {result.splits}")
-    if result.moved:
-        lines.append(f"moved ({len(result.moved)}): {', '.join(map(str, result.moved))}")
-        lines.append(f"students affected ({len(result.affected or ())}): {affected}")
-    elif result.moved is not None:
-        lines.append("no exam moved")
+    lines += change_lines(result)
+    if result.changes and result.affected:
+        lines.append(f"students affected ({len(result.affected)}): {some(result.affected)}")
     return lines

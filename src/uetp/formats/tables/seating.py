@@ -1,6 +1,6 @@
 """Read the rooms of a timetable's tables.
 
-Each sheet gives an exam's rooms in its sheets way: as a row for each room, or as a row for each student. A sheet that
+Each sheet gives an exam's rooms in its own way: as a row for each room, or as a row for each student. A sheet that
 differs from what our workbook remembers was edited, and wins over those that do not.
 """
 
@@ -11,12 +11,11 @@ from typing import NamedTuple
 
 from uetp.common.errors import MOST_SEATS, quoted
 from uetp.formats.tables.headings import NAME, NUMBER, ROOM, STUDENT, is_plural, student_score
-from uetp.formats.tables.labels import LabelIndex, Vocabulary
-from uetp.formats.tables.sheet import Sheet
+from uetp.formats.tables.labels import LabelIndex, Vocabulary, spelling
+from uetp.formats.tables.sheet import Sheet, Unreadable
 from uetp.formats.tables.spreadsheets import guarded
 from uetp.formats.text import whole
-from uetp.model.assignment import Seating, StudentRooms
-from uetp.model.data import Instance
+from uetp.model.data import Instance, Label
 from uetp.rules.catalogue import primitives_of
 
 Room = int | str  # Its number, or the name of one that the instance lacks.
@@ -43,8 +42,15 @@ class SheetRooms(NamedTuple):
     lines: dict[Room | None, int]
     """The first line that names each room, and under None, the first that names no room."""
     seats: dict[Room, int]
-    student_rooms: dict[int, Room] | None
+    student_rooms: dict[Label, Room] | None
     """None on a sheet that does not list students."""
+
+
+class ExamRooms(NamedTuple):
+    """An exam's rooms with their seats, and the room of each student if that is known. Some may be gone."""
+
+    seats: dict[Label, int]
+    places: dict[Label, Label]
 
 
 def room_columns(header: Sequence[str]) -> dict[str, int]:
@@ -64,30 +70,58 @@ class WrittenLabels:
     """Finds a label as we wrote it: in a CSV file it may have an apostrophe in front."""
 
     def __init__(self, labels: Iterable[object]) -> None:
-        self.labels = list(map(str, labels))
+        self.given: list[Label] = list(labels)
+        self.labels = list(map(str, self.given))
         self.index = LabelIndex(self.labels)
 
     def unguarded(self, sheet: Sheet, cell: str) -> str:
         """The cell without its first apostrophe, if we put that there to keep a label from being a formula."""
-        found = self.index.find(cell[1:]) if cell.startswith("'") and sheet.name is None else None
-        return cell[1:] if found is not None and guarded(self.labels[found]) != self.labels[found] else cell
+        if not cell.startswith("'") or sheet.name is not None:
+            return cell
+        if (found := self.index.find(cell[1:])) is None:
+            return cell[1:] if guarded(cell[1:]) == cell and self.index.find(cell) is None else cell
+        return cell[1:] if guarded(self.labels[found]) != self.labels[found] else cell
 
-    def number(self, sheet: Sheet, cell: str | None) -> int | None:
-        """The number of the label in a cell; None if the cell is empty, or the label unknown."""
-        return self.index.find(self.unguarded(sheet, cell)) if cell else None
+    def label(self, sheet: Sheet | None, cell: str) -> Label:
+        """The label in a cell, as the instance has it; or the cell's text, if the instance has no such label."""
+        text = self.unguarded(sheet, cell) if sheet else cell
+        return text if (found := self.index.find(text)) is None else self.given[found]
+
+
+class ExamFinder(WrittenLabels):
+    """Numbers a timetable's exams: the instance's, then the skipped ones, and if `partial`, those that are gone."""
+
+    def __init__(self, instance: Instance, partial: bool) -> None:
+        self.instance, self.partial = instance, partial
+        super().__init__((*instance.exams, *instance.office.skipped))
+        self.gone: dict[str, int] = {}
+
+    def find(self, label: str) -> int:
+        """The exam's number. An unknown one raises `Unreadable`, unless `partial`."""
+        if (exam := self.index.find(label)) is not None:
+            return exam
+        if not self.partial:
+            raise Unreadable(f"the instance has no exam {quoted(label)}: is this its timetable?")
+        if self.gone.setdefault(spelling(label), len(self.given)) == len(self.given):
+            self.given.append(label)
+        return self.gone[spelling(label)]
+
+    def is_gone(self, exam: int) -> bool:
+        """Whether the exam is skipped, or no longer known."""
+        return exam >= len(self.instance.exams)
 
 
 class SeatingReader:
     """Collects the rooms that each sheet gives each exam, and settles which sheet to believe."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.needed = instance, primitives_of(instance).seats_needed.tolist()
-        self.rooms, self.students = (
-            WrittenLabels(room.name for room in instance.office.rooms),
-            WrittenLabels(instance.students),
-        )
+    def __init__(self, exams: ExamFinder) -> None:
+        self.exams, self.instance = exams, exams.instance
+        self.needed = Counter(dict(enumerate(primitives_of(self.instance).seats_needed.tolist())))
+        self.rooms = WrittenLabels(room.name for room in self.instance.office.rooms)
+        self.students = WrittenLabels(self.instance.students)
         self.written: dict[int, dict[Room, int]] = {}
         self.by_sheet: defaultdict[int, list[SheetRooms]] = defaultdict(list)
+        self.edited: set[int] = set()  # The exams whose rooms are not as they were written.
 
     def remember(self, sheet: Sheet, rows: Iterable[RoomRow]) -> None:
         """Take in our workbook's hidden record of the rooms that it was written with."""
@@ -98,31 +132,35 @@ class SeatingReader:
         for exam, group in _by_exam(rows).items():
             self.by_sheet[exam].append(self._read(sheet, group))
 
-    def result(self, partial: bool) -> tuple[Seating, StudentRooms] | None:
-        """Each exam's rooms, and each student's where a sheet gives them; None if the file gives no room.
-
-        A `partial` timetable may have rooms that are gone.
-        """
+    def result(self) -> dict[int, ExamRooms] | None:
+        """Each exam's rooms, and each student's where a sheet gives them; None if the file gives no room."""
         if not any(each.seats or self.written.get(exam) for exam, sheets in self.by_sheet.items() for each in sheets):
             return None
-        seating: Seating = [{} for _ in self.needed]
-        student_rooms: StudentRooms = {}
+        found = {}
         for exam, sheets in self.by_sheet.items():
-            chosen = self._chosen(exam, sheets)
-            for room, seats in chosen.seats.items():
-                if isinstance(room, int):
-                    seating[exam][room] = seats
-                elif not partial:
+            chosen, places = self._chosen(exam, sheets), {}
+            if chosen.seats != self.written.get(exam):
+                self.edited.add(exam)
+            for room in chosen.seats:
+                if isinstance(room, str) and not self._may_be_gone(exam, room):
                     raise chosen.sheet.error(
                         chosen.lines[room],
                         f"there is no room {quoted(room)}: use a name from the list of rooms, and one room in a row",
                     )
             for given in sheets:
-                if given.student_rooms and (given.seats == chosen.seats or chosen.seats == self.written.get(exam)):
-                    student_rooms[exam] = {
-                        who: room for who, room in given.student_rooms.items() if isinstance(room, int)
-                    }
-        return seating, student_rooms
+                if given.student_rooms and (given.seats == chosen.seats or exam not in self.edited):
+                    places = {who: self._label(room) for who, room in given.student_rooms.items()}
+            order = sorted(chosen.seats) if all(isinstance(room, int) for room in chosen.seats) else chosen.seats
+            found[exam] = ExamRooms({self._label(room): chosen.seats[room] for room in order}, places)
+        return found
+
+    def _may_be_gone(self, exam: int, room: str) -> bool:
+        """Whether an unknown room is one that was taken off the list. If the record lacks it, it was mistyped."""
+        is_recorded = exam not in self.written or room in self.written[exam]
+        return self.exams.is_gone(exam) or (self.exams.partial and is_recorded)
+
+    def _label(self, room: Room) -> Label:
+        return self.rooms.given[room] if isinstance(room, int) else room
 
     def _chosen(self, exam: int, by_sheet: list[SheetRooms]) -> SheetRooms:
         """The sheet to believe about an exam: one that was edited, if any was. All that were must agree."""
@@ -133,7 +171,7 @@ class SeatingReader:
             if other.seats != edited[0].seats:
                 raise other.sheet.error(
                     min(other.lines.values()),
-                    f"exam {quoted(self.instance.exams[exam])} is in {self._spelled(other.seats)} here, and in "
+                    f"exam {quoted(self.exams.given[exam])} is in {self._spelled(other.seats)} here, and in "
                     f"{self._spelled(edited[0].seats)} at {edited[0].sheet.place(min(edited[0].lines.values()))}: "
                     "make them agree",
                 )
@@ -185,30 +223,30 @@ class SeatingReader:
             holds = self.instance.office.rooms[room].seats if isinstance(room, int) and room != rooms[-1] else rest
             seats[room] += min(rest, holds)
             rest -= min(rest, holds)
-        if rooms[1:]:
+        if rooms[1:] and not self.exams.is_gone(first.exam):
             warnings.warn(
                 f"{sheet.place(first.line)}: exam {quoted(self.instance.exams[first.exam])} was seated in "
                 f"{self._spelled(seats)}: a column 'seats' divides it otherwise",
                 stacklevel=2,
             )
 
-    def _by_student(self, sheet: Sheet, rows: list[tuple[Room, RoomRow]]) -> tuple[dict[Room, int], dict[int, Room]]:
+    def _by_student(self, sheet: Sheet, rows: list[tuple[Room, RoomRow]]) -> tuple[dict[Room, int], dict[Label, Room]]:
         seats: Counter[Room] = Counter()
-        student_rooms: dict[int, Room] = {}
+        student_rooms: dict[Label, Room] = {}
         for room, row in rows:
             seats[room] += 1 if row.student else 0  # An exam that nobody sits has a row with no student.
-            student = self.students.number(sheet, row.student)
-            if student is not None and student_rooms.setdefault(student, room) != room:
+            if row.student and student_rooms.setdefault(self.students.label(sheet, row.student), room) != room:
                 raise sheet.error(row.line, f"{quoted(row.student)} has two rooms for this exam: remove one")
         return seats, student_rooms
 
     def _room(self, sheet: Sheet, cell: str) -> Room | None:
-        room = self.rooms.number(sheet, cell)
-        return (cell or None) if room is None else room
+        if not cell:
+            return None
+        name = self.rooms.unguarded(sheet, cell)
+        return name if (room := self.rooms.index.find(name)) is None else room
 
     def _spelled(self, seats: Mapping[Room, int]) -> str:
-        names = {room: self.rooms.labels[room] if isinstance(room, int) else room for room in seats}
-        return ", ".join(f"{names[room]} ({count})" for room, count in seats.items()) or "no room"
+        return ", ".join(f"{self._label(room)} ({count})" for room, count in seats.items()) or "no room"
 
 
 def _by_exam(rows: Iterable[RoomRow]) -> dict[int, list[RoomRow]]:

@@ -8,15 +8,13 @@ from datetime import date, time
 from uetp.common.choices import VIEWS
 from uetp.common.errors import InputError
 from uetp.formats.tables import views
-from uetp.formats.tables.views import Table
+from uetp.formats.tables.edits import digests
+from uetp.formats.tables.record import RECORD_SHEET, record_table
+from uetp.formats.tables.views import CHANGES_SHEET, FAULTS_SHEET, NOTES_SHEET, SEATS_SHEET, SUMMARY_SHEETS, Table
 from uetp.model.data import Instance
 from uetp.rules.rule import Breach
 from uetp.timetables.publication import Publication
 
-RECORD_SHEET = "uetp"  # Hidden: the format's version, and the timetable as written, to tell edits by.
-RECORD_FORMAT = "uetp-workbook"
-PLAIN_VERSION, OFFICE_VERSION = 1, 2  # The first has only the sheets by exam, period and student.
-FAULTS_SHEET, SEATS_SHEET, NOTES_SHEET = SUMMARY_SHEETS = ("Problems", "Seats", "Notes")
 MOST_ROWS = 1_048_576
 FORMULA_OPENINGS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 WIDEST_COLUMN, WIDEST_SENTENCE = 50, 130  # In characters, so that one long cell does not push the rest off the screen.
@@ -79,14 +77,12 @@ def as_workbook(published: Publication, faults: Sequence[Breach]) -> bytes:
 
 def _sheets(published: Publication, faults: Sequence[Breach]) -> dict[str, Table]:
     sheets = {FAULTS_SHEET: views.faults_view(published, faults[: MOST_ROWS - 1])} if faults else {}
+    if published.changes:
+        sheets[CHANGES_SHEET] = views.changes_view(published, published.changes)
     sheets |= {f"By {by}": views.view(published, by, faults) for by in VIEWS if by != "room" or published.room_names}
     if published.has_seat_limits:
         sheets[SEATS_SHEET] = views.seats_view(published)
     if len(notes := views.notes_view(published)) > 1:
         sheets[NOTES_SHEET] = notes
-    record: Table = [[RECORD_FORMAT, PLAIN_VERSION if len(sheets) == 3 else OFFICE_VERSION]]
-    for label, period, rooms in zip(published.labels, published.periods, published.seating, strict=True):
-        record += [[label, period, published.room_names[room], seats] for room, seats in rooms.items()] or [
-            [label, period]
-        ]
-    return sheets | {RECORD_SHEET: record}
+    written = {digest for table in sheets.values() for digest in digests(table)}
+    return sheets | {RECORD_SHEET: record_table(published, written)}

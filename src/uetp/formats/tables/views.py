@@ -5,14 +5,21 @@ from datetime import date, datetime, time
 
 import numpy as np
 
+from uetp.model.assignment import Booking
+from uetp.model.calendar import Period
+from uetp.model.data import Label
 from uetp.model.durations import with_extra_time
 from uetp.rules.rule import Breach
+from uetp.timetables.changes import Comparison, Notice
 from uetp.timetables.publication import UNUSABLE, Publication
 
 Cell = str | int | date | time | None
 Table = list[list[Cell]]  # The header, and then the rows.
 Row = dict[str, Cell]  # By heading.
 
+FAULTS_SHEET, CHANGES_SHEET, SEATS_SHEET, NOTES_SHEET = SUMMARY_SHEETS = ("Problems", "Changes", "Seats", "Notes")
+TELL_ALL = "cancelled: tell all who were enrolled"
+TIME_CHANGE = ("old time", "new time")
 HEADINGS = {
     "exam": "exam,title,period,date,start,end,slot,duration,students,room,seats,problem",
     "period": "period,date,start,end,slot,exam,title,duration,students,room,seats,problem",
@@ -45,6 +52,44 @@ def faults_view(published: Publication, faults: Sequence[Breach]) -> Table:
     return _table(published, f"{UNUSABLE},student,name", rows)
 
 
+def changes_view(published: Publication, changed: Comparison) -> Table:
+    """Who must be told what: a row for each student and exam, after one for each change that has no known student."""
+    instance, titles = published.instance, dict(zip(published.instance.exams, published.titles, strict=True))
+    names = {instance.students[student]: each.name for student, each in instance.office.arrangements.items()}
+    rows: list[Row] = []
+    if changed.reseated is None:
+        rows.append({"change": "the kept timetable has no rooms: tell every student their room"})
+    for notice in sorted(changed.notices, key=lambda each: str(each.exam)):
+        about: Row = {"exam": str(notice.exam), "title": titles.get(notice.exam), "change": notice.kind}
+        about |= {"old time": _time(notice.old), "new time": _time(notice.new)}
+        rows += [about | _rooms(notice, who) | {"student": str(who), "name": names.get(who)} for who in notice.students]
+        if not notice.students:
+            is_unknown = notice.kind == "cancelled" and notice.old and notice.old.students is None
+            rows.append(about | _rooms(notice, None) | {"change": TELL_ALL if is_unknown else notice.kind})
+    rows.sort(key=lambda row: str(row.get("student", "")))
+    headings = "student,name,exam,title,change,old time,new time,old room,new room"
+    return _table(published, headings, rows or [{"change": "nothing has changed"}])
+
+
+def _time(booking: Booking | None) -> str | None:
+    if booking is None:
+        return None
+    if booking.start:
+        return str(Period(booking.start))
+    return "a period that is gone" if booking.period is None else f"period {booking.period}"
+
+
+def _rooms(notice: Notice, student: Label) -> Row:
+    """A student's room before and after. Where that is not known, all the exam's rooms."""
+    row: Row = {}
+    for heading, booking in (("old room", notice.old), ("new room", notice.new)):
+        if booking and booking.places and student in booking.places:
+            row[heading] = str(booking.places[student])
+        elif booking and booking.rooms and (student is None or not booking.places):
+            row[heading] = "; ".join(map(str, booking.rooms))
+    return row
+
+
 def notes_view(published: Publication) -> Table:
     """What a reader should know besides: rooms that extra time holds up, and exams that were skipped."""
     skipped = [f"{exam} is not timetabled: a rule skips it" for exam in published.instance.office.skipped]
@@ -66,6 +111,8 @@ def _table(published: Publication, headings: str, rows: Iterable[Row], faulty: b
         "extra minutes": extra_time,
         "last leaves": extra_time,
         "room": office.rooms,
+        "old room": office.rooms,
+        "new room": office.rooms,
         "seats": office.rooms,
         "problem": faulty,
     }
