@@ -1,9 +1,11 @@
 """The three scorers agree: the rules' plain meaning, the core's running account, and the checker's."""
 
+import pickle
 import random
 from collections import Counter
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from small_offices import small_office
@@ -81,3 +83,22 @@ def test_the_cost_that_the_annealer_has_kept_through_its_moves_is_the_true_one(o
         walked = compiled.assignment(timetables[0])
         expected = None if compiled.problem.score(timetables[0])[1] else costs[0]
         assert by_the_rules(office.instance, walked) == by_the_checker(office.instance, walked) == expected
+
+
+def test_a_sitting_without_a_room_or_with_students_left_out_is_a_fault():
+    offices = (small_office(seed) for seed in range(120) if small_office(seed).best)
+    office = next(each for each in offices if each.best[1].seating and all(each.best[1].seating[0].values()))
+    compiled = compile_instance(office.instance)
+    constraints, periods = compiled.constraints, compiled.periods(office.best[1])
+    timetable = compiled.timetable(office.best[1], periods)
+    assert constraints.score(timetable)[1] == 0
+    slots = constraints.slots(timetable)
+    slots[slots[:, 1].argmax(), 1] -= 1
+    assert constraints.score(timetable)[1] == 1
+    unseated = constraints.rooms.sizes.sum() + constraints.faults[1] * len(constraints.rooms.exam)
+    assert constraints.score(constraints.timetable(periods))[1] == unseated
+    assert pickle.loads(pickle.dumps(compiled.problem)).score(timetable) == compiled.problem.score(timetable)
+    slots[0, 0] = len(office.instance.rooms)
+    for wrong in timetable, periods, constraints.timetable(periods + office.instance.periods):
+        with pytest.raises(ValueError, match="its problem lacks"):
+            constraints.score(wrong)

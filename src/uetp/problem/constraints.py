@@ -6,9 +6,11 @@ with the room -1 where a slot is not used. Whatever it breaks is counted in faul
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from uetp._core.anneal.constraints import ConstraintTables
 from uetp.problem.arrays import Indices, Mask, Rows, Totals, offsets
 
 SPARE_SLOTS = 8  # Beyond twice the rooms that a sitting cannot do without.
@@ -59,29 +61,6 @@ class Rooms:
         parties = Rows(self.first_party, self.choice)
         slots = np.minimum(parties.sums(np.minimum(useful, self.sizes).clip(1).astype(np.int64)), self.most)
         return offsets(slots + parties.lengths - 1)
-
-    def _bookings(self, periods: Indices, slots: Indices) -> tuple[Totals, Totals]:
-        """For each slot in use, its sitting and its (period, room) as one number."""
-        sitting = np.repeat(np.arange(len(self.exam)), np.diff(self.first_slot))[slots[:, 0] >= 0]
-        return sitting, periods[self.exam[sitting]].astype(np.int64) * len(self.penalty) + slots[slots[:, 0] >= 0, 0]
-
-    def mixed(self, periods: Indices, slots: Indices) -> int:
-        """The durations beyond the first, over all rooms and periods."""
-        sitting, cells = self._bookings(periods, slots)
-        return len(np.unique(cells << 32 | self.length[sitting])) - len(np.unique(cells))
-
-    def score(self, periods: Indices, slots: Indices) -> tuple[int, int, int]:
-        """The cost, the students without a seat, and the rules that are broken."""
-        sitting, booked = self._bookings(periods, slots)
-        room, students = slots[slots[:, 0] >= 0].T
-        cells, cell = np.unique(booked, return_inverse=True)
-        held = np.bincount(sitting, minlength=len(self.exam))
-        mixed = self.mixed(periods, slots) if self.mixed_cost else 0
-        cost = int(self.penalty[room].sum()) + self.mixed_cost * mixed + self.split_cost * int((held - 1).clip(0).sum())
-        unseated = (np.bincount(cell, students) - self.seats.reshape(-1)[cells]).clip(0).sum()
-        intruders = (np.bincount(cell) - 1) @ (np.bincount(cell, self.alone[sitting]) > 0)
-        broken = intruders + (held - self.most).clip(0).sum() + (held == 0).sum()
-        return cost, int(unseated + self.sizes.sum() - students.sum()), int(broken)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,13 +116,12 @@ class Constraints:
         return self.rooms is None or bool((self.slots(timetable)[self.rooms.first_slot[:-1], 0] >= 0).all())
 
     def score(self, timetable: Indices) -> tuple[int, int]:
-        """What these constraints add to the cost, and the faults."""
-        periods, seated = timetable[: len(self.sizes)], np.zeros(len(self.seats), np.int64)
-        np.add.at(seated, periods, self.sizes)
-        cost, unseated, broken = self.rooms.score(periods, self.slots(timetable)) if self.rooms else (0, 0, 0)
-        cost += int(self.exam_costs[np.arange(len(periods)), periods].sum())
-        unseated += int((seated - self.seats).clip(0).sum())
-        broken += int(self.barred[self.pairs[:, 2], periods[self.pairs[:, 0]], periods[self.pairs[:, 1]]].sum())
-        hurt = int(self.limits.weights @ self.limits.passed(periods)) if self.limits else 0
-        faults = sum(count * weight for count, weight in zip((unseated, broken, hurt), self.faults, strict=True))
+        """What these constraints add to the cost, and the faults, by the compiled core's own account."""
+        if (tables := _TABLES.get(self)) is None:
+            tables = _TABLES[self] = ConstraintTables(self)
+        cost, faults = tables.score(timetable)
         return (cost + faults, 0) if self.lenient else (cost, faults)
+
+
+# The tables are kept outside the constraints, which must pickle. Two threads may each build them, to no harm.
+_TABLES: WeakKeyDictionary[Constraints, ConstraintTables] = WeakKeyDictionary()

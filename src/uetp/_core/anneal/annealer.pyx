@@ -229,7 +229,7 @@ cdef class Annealer:
         walker.ordering.trial = <i32*>self.arena.zeros(layout.graph.periods, sizeof(i32))
         walker.best, walker.width = <i32*>self.arena.zeros(width, sizeof(i32)), width
         if self.tables:
-            walker.state = self.tables.new_state(walker.walk.period)
+            walker.state = self.tables.new_state(self.arena, walker.walk.period)
             walker.ordering.placed = <i64*>self.arena.zeros(layout.graph.periods * layout.graph.periods, sizeof(i64))
         return walker
 

@@ -77,7 +77,7 @@ cdef class ConstraintTables:
     cdef ConstraintState shared
     cdef lay_out_limits(self, limits)
     cdef lay_out_rooms(self, rooms)
-    cdef ConstraintState* new_state(self, i32* timetable) except NULL
+    cdef ConstraintState* new_state(self, Arena arena, i32* timetable) except NULL
 
 
 cdef inline void reset(ConstraintState* state) noexcept nogil:

@@ -1,4 +1,6 @@
+from uetp.problem.arrays import Indices
 from uetp.problem.constraints import Constraints
 
 class ConstraintTables:
     def __init__(self, constraints: Constraints, with_rooms: bool = True) -> None: ...
+    def score(self, timetable: Indices) -> tuple[int, int]: ...

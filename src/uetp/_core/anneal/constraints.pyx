@@ -3,7 +3,34 @@
 import numpy as np
 
 from uetp._core.base cimport Arena, i16, i32, i64, u8
-from uetp._core.anneal.rooms cimport Cell, Party, Sitting, Slot
+from uetp._core.anneal.rooms cimport Cell, Party, Seating, Sitting, Slot
+
+
+cdef bint is_in_range(const ConstraintState* state, const i32* periods) noexcept nogil:
+    """Whether all of a timetable's periods and rooms exist."""
+    cdef i64 i
+    for i in range(state.exams):
+        if not 0 <= periods[i] < state.periods:
+            return False
+    for i in range(state.first_slot[state.exams]):
+        if state.seating.slots[i].room >= state.seating.rooms:
+            return False
+    return True
+
+
+cdef i64 unseated_faults(const ConstraintState* state, const Sitting* sitting) noexcept nogil:
+    """The faults for a sitting's students who are in no room, and for having no room at all. No move makes these."""
+    cdef const Slot* slots = state.seating.slots
+    cdef i64 missing = 0
+    cdef int i
+    for i in range(sitting.first_party, sitting.end_party):
+        missing += state.seating.parties[i].size
+    for i in range(sitting.first_slot, sitting.end_slot):
+        if slots[i].room < 0:
+            break
+        missing -= slots[i].students
+    cdef i64 faults = state.score.seat_fault * max(missing, 0)
+    return faults + state.score.rule_fault if slots[sitting.first_slot].room < 0 else faults
 
 
 cdef class ConstraintTables:
@@ -35,6 +62,23 @@ cdef class ConstraintTables:
             self.lay_out_rooms(constraints.rooms)
             faults += 2 * int(constraints.rooms.first_slot.max())
         state.highest_rate = max(1, 2 ** 59 // (faults * max(constraints.faults)))  # No penalised cost overflows.
+
+    def score(self, timetable):
+        """What the constraints add to a timetable's cost, and its faults. Any number of threads may ask at once."""
+        cdef Arena arena = Arena()
+        cdef i32* periods = <i32*>arena.borrow(timetable, np.int32)
+        cdef ConstraintState* state = self.new_state(arena, periods)
+        if len(timetable) < state.exams + 2 * state.first_slot[state.exams] or not is_in_range(state, periods):
+            raise ValueError("a timetable has a period or a room that its problem lacks, or is too short")
+        cdef i64 cost = 0, sitting
+        cdef int exam
+        with nogil:
+            for exam in range(state.exams):
+                reinstate(state, exam, periods[exam], 1)
+                cost += state.exam_costs[<i64>exam * state.periods + periods[exam]]
+            for sitting in range(state.first_sitting[state.exams]):
+                state.score.faults += unseated_faults(state, state.seating.sittings + sitting)
+        return cost + state.score.cost, state.score.faults
 
     cdef lay_out_limits(self, limits):
         cdef Limits* table = &self.shared.limits
@@ -74,9 +118,8 @@ cdef class ConstraintTables:
         self.shared.first_sitting = <i64*>arena.borrow(first_sitting, np.int64)
         self.shared.first_slot = <i64*>arena.borrow(rooms.first_slot[first_sitting], np.int64)
 
-    cdef ConstraintState* new_state(self, i32* timetable) except NULL:
-        """An empty state that keeps its rooms in the slots of `timetable`."""
-        cdef Arena arena = self.arena
+    cdef ConstraintState* new_state(self, Arena arena, i32* timetable) except NULL:
+        """An empty state, in the memory of `arena`, that keeps its rooms in the slots of `timetable`."""
         cdef ConstraintState* state = <ConstraintState*>arena.zeros(1, sizeof(ConstraintState))
         cdef Py_ssize_t exams = self.shared.exams, periods = self.shared.periods
         state[0] = self.shared

@@ -43,7 +43,7 @@ cdef class BranchAndBound:
         self.arena, self.tables = Arena(), ConstraintTables(problem.constraints, with_rooms=False)
         self.graph, self.band = self.arena.graph(problem), problem.bandwidth
         self.best, self.trail, self.options = np.zeros((3, exams), np.int32)
-        self.state = self.tables.new_state(&self.best[0])
+        self.state = self.tables.new_state(self.arena, &self.best[0])
         self.room_cost = room_cost
         self.price = np.array(problem.constraints.exam_costs, order="C")
         self.bans = (~problem.allowed).astype(np.int32, order="C")
