@@ -65,7 +65,7 @@ def test_a_term_that_runs_wild_is_left_out(monkeypatch):
 
 def test_a_stopped_run_proves_nothing_and_goes_on(monkeypatch):
     monkeypatch.setattr(branching, "ROUNDS", 20)
-    incumbent, budget = started(sample_instance().problem), Budget(Clock(600))
+    incumbent, budget = started(sample_instance().enrolled), Budget(Clock(600))
     brancher = branching.Brancher(incumbent, 2, np.random.default_rng(0))
 
     def stopping(*arguments):

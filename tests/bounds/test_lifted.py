@@ -97,7 +97,7 @@ def test_an_offices_checkpoint_and_certificate_keep_its_own_costs(tmp_path, monk
 @pytest.mark.parametrize("relaxation", [1.85, 9])
 def test_a_run_that_is_stopped_or_runs_wild_claims_nothing_false(brisk, monkeypatch, relaxation):
     monkeypatch.setattr("uetp.bounds.lifted.splitting.RELAXATION", relaxation)
-    packer, budget = CliquePacker(Incumbent(sample_instance().problem), 2, np.random.default_rng(0)), counted(1)
+    packer, budget = CliquePacker(Incumbent(sample_instance().enrolled), 2, np.random.default_rng(0)), counted(1)
     packer.run(counted(0.1))
     if relaxation < 2:
         budget.clock.flag.set()

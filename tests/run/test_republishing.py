@@ -33,14 +33,11 @@ def published(office, rng):
         if rng.random() < 0.85:
             kept[label] = int(best[1].periods[exam]) if best and rng.random() < 0.7 else rng.randrange(instance.periods)
             if names:
-                rooms = rng.sample(names * 3 + GONE, rng.choice([1, 1, 2]))
+                rooms = rng.sample([*names * 3, "Gone"], rng.choice([1, 1, 2]))
                 students = [instance.students[each] for each in instance.enrolled.sitters[exam]]
                 kept.places[label] = {student: rng.choice(rooms) for student in students if rng.random() < 0.8}
                 kept.rooms[label] = dict(Counter(kept.places[label].values()))
     return kept
-
-
-GONE = []
 
 
 def every_timetable(office, kept):

@@ -13,6 +13,7 @@ from uetp.problem.arrays import Indices
 Rooms = Mapping[Label, Mapping[Label, int]]  # Exam, room, students seated there.
 Seating = list[dict[int, int]]  # The same by number.
 StudentRooms = dict[int, dict[int, int]]  # Exam, student, room; by number, and for the exams where that is known.
+GONE = -1  # In a partial assignment, the number of a student's room that the instance no longer has.
 
 
 class Booking(NamedTuple):

@@ -65,7 +65,7 @@ def solve(
     if freeze is not None:
         from uetp.run.freezing import frozen_instance
 
-        frozen = frozen_instance(instance, keep, kept, freeze)
+        frozen = frozen_instance(instance, kept, freeze)
     run = Run(instance, time_limit, threads, seed=seed, iterations=iterations, kept=kept, frozen=frozen)
     return run_solver(run, method, start, on_progress, executor, checkpoint, best_effort)
 

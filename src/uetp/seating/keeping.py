@@ -12,7 +12,7 @@ import numpy as np
 from uetp._core.enumerate.exhaustive import BranchAndBound
 from uetp.common.errors import MOST_COST
 from uetp.exact.exhaustive import MOST_EXAMS_WITH_ROOMS
-from uetp.model.assignment import Assignment, Seating, StudentRooms
+from uetp.model.assignment import GONE, Assignment, Seating, StudentRooms
 from uetp.model.data import Instance
 from uetp.problem.arrays import Indices, Totals, indices
 from uetp.problem.budget import Budget
@@ -33,9 +33,6 @@ class Keeper:
     def __init__(self, instance: Instance, kept: Assignment) -> None:
         self.instance, self.kept, self.parties = instance, kept, primitives_of(instance).parties
         self.old_rooms = kept.student_rooms or {}
-        """Exam, student, room. A room that is gone has a negative number."""
-        if any(seats and exam not in self.old_rooms for exam, seats in enumerate(kept.seating or ())):
-            self.old_rooms = student_rooms(instance, kept) | self.old_rooms
         self.before: list[Totals] = []
         """[exam][party][room]: the students who were there."""
         self.homeless = np.zeros(len(self.parties), np.int64)
@@ -44,9 +41,7 @@ class Keeper:
             old = self.old_rooms.get(exam, {})
             counts = np.zeros((len(parties), len(instance.office.rooms)), np.int64)
             for row, party in zip(counts, parties, strict=True):
-                rooms = Counter(
-                    room for room in map(old.get, party.students.tolist()) if room is not None and room >= 0
-                )
+                rooms = Counter(room for room in map(old.get, party.students.tolist()) if room not in (None, GONE))
                 row[list(rooms)] = list(rooms.values())
             self.before.append(counts)
             self.homeless[exam] = (
@@ -166,7 +161,7 @@ class Keeper:
                     for room in seating[exam]:
                         seating[exam][room] += seats[room]
                     for student in party.students.tolist():
-                        if (room := old.get(student, -1)) >= 0 and seats[room]:
+                        if (room := old.get(student, GONE)) != GONE and seats[room]:
                             staying[exam][student] = room
                             seats[room] -= 1
         return Assignment(periods, seating, student_rooms(self.instance, Assignment(periods, seating, staying)))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from uetp.common.errors import MOST_PERIODS, MOST_SEATS, InputError, quoted
-from uetp.model.assignment import Assignment, Seating, StudentRooms, Timetable
+from uetp.model.assignment import GONE, Assignment, Booking, Seating, StudentRooms, Timetable
 from uetp.model.calendar import Period, starts_of
 from uetp.model.data import Instance, Label, checked_instance, whole_number
 from uetp.problem.arrays import indices
@@ -27,17 +27,26 @@ def as_assignment(instance: Instance, timetable: Mapping[Label, int], partial: b
         {number[room]: count for room, count in checked.rooms.get(exam, {}).items() if room in number}
         for exam in instance.exams
     ]
-    places = dict(checked.places or {})
-    if partial:  # To keep the students of a split exam in their rooms, it must be known which those were.
-        split = {exam: each for exam, each in bookings(instance, checked).items() if len(each.rooms or ()) > 1}
-        places |= {exam: booking.places for exam, booking in split.items() if booking.places}
+    places = checked.places or {}
+    if partial:  # To keep students in their rooms, it must be known which those were, even where they are gone.
+        places = {exam: _places_of_the_enrolled(booking) for exam, booking in bookings(instance, checked).items()}
     student = {label: place for place, label in enumerate(instance.students)} if places else {}
     known = {
-        exam: {student[who]: number[room] for who, room in places[label].items() if who in student and room in number}
+        exam: {
+            student[who]: number.get(room, GONE)
+            for who, room in places[label].items()
+            if who in student and (partial or room in number)
+        }
         for exam, label in enumerate(instance.exams)
         if label in places
     }
     return Assignment(periods, seating, known, original)
+
+
+def _places_of_the_enrolled(booking: Booking) -> Mapping[Label, Label]:
+    """Without any student who is known to have come since, and so never had a room."""
+    places = booking.places or {}
+    return places if booking.students is None else {who: places[who] for who in booking.students if who in places}
 
 
 def checked_timetable(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Timetable:
