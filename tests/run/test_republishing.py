@@ -6,6 +6,7 @@ from functools import cache
 from itertools import product
 
 import pytest
+from changed_offices import by_student, changed_office
 from small_offices import small_office
 
 import uetp
@@ -99,6 +100,51 @@ def test_keep_moves_fewest_exams_then_reseats_fewest_students_and_then_costs_lea
         result = solved(instance, keep=kept)
         assert (*changes(result, kept), result.cost, result.stop_reason) == (*least, "proved"), seed
         assert uetp.evaluate(instance, result.timetable).feasible, seed
+
+
+def least_change(office):
+    """The fewest moves, then students who change room, then cost, worked out from the list by student alone."""
+    instance, before = office.new, by_student(office.old, office.published)
+    starts, was = (
+        [period.start for period in instance.calendar],
+        {exam: start for (_, exam), (start, _) in before.items()},
+    )
+    sitters = {
+        label: [instance.students[each] for each in instance.enrolled.sitters[exam]]
+        for exam, label in enumerate(instance.exams)
+    }
+
+    @cache
+    def reseated(period, exams):
+        seats = {room.name: room.seats for room in instance.office.rooms if period not in room.closed}
+        old = [before.get((student, exam)) for exam in exams for student in sitters[exam]]
+        old = [each[1] if each and each[0] == starts[period] else None for each in old]
+        fitting = (
+            rooms
+            for rooms in product(seats, repeat=len(old))
+            if all(rooms.count(room) <= seats[room] for room in seats)
+        )
+        counts = (sum(had not in (None, room) for had, room in zip(old, rooms, strict=True)) for rooms in fitting)
+        return min(counts, default=None) if instance.rooms else 0
+
+    ranks = []
+    for periods in map(indices, product(range(instance.periods), repeat=len(instance.exams))):
+        (cost, clashes), at = instance.enrolled.score(periods), dict(zip(instance.exams, periods.tolist(), strict=True))
+        if not clashes and None not in (
+            counts := [reseated(p, tuple(e for e in at if at[e] == p)) for p in set(at.values())]
+        ):
+            ranks.append((sum(exam in was and was[exam] != starts[at[exam]] for exam in at), sum(counts), cost))
+    return min(ranks, default=None)
+
+
+@seeded(30, 200)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_keep_changes_least_after_periods_rooms_exams_and_students_have_come_and_gone(seeds):
+    for seed in seeds:
+        office = changed_office(seed)
+        result = solved(office.new, keep=office.published)
+        found = None if result.timetable is None else (len(result.moved), result.reseated, result.cost)
+        assert found == least_change(office), seed
 
 
 @seeded(40, 200)
