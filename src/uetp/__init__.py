@@ -14,6 +14,7 @@ __all__ = [
     "Result",
     "decompose",
     "evaluate",
+    "inspect",
     "lower_bound",
     "read",
     "read_timetable",
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from uetp.common.errors import InputError
     from uetp.formats.certificate import verify
     from uetp.formats.instance import Instance
-    from uetp.formats.reading import read
+    from uetp.formats.reading import inspect, read
     from uetp.formats.timetable import read_timetable
     from uetp.formats.writing import write
     from uetp.run.answers import Progress, Result

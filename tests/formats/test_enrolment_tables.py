@@ -104,10 +104,14 @@ def test_leading_zeros_that_only_a_format_shows(tmp_path):
 @pytest.mark.parametrize(
     ("content", "expected", "options"),
     [
-        ("student,course,module\n1,a,x\n1,b,x\n2,a,y\n", "choose one with --exam-column", ["--exam-column", "Module"]),
+        (
+            "student,course,module\n1,a,x\n1,b,x\n2,a,y\n",
+            "--exam-column course gives 3 enrolments",
+            ["--exam-column", "Module"],
+        ),
         (
             "1,4\n1,5\n2,4\n2,6\n3,5\n3,6\n",
-            "--student-column and --exam-column",
+            "--student-column 1 --exam-column 2 gives",
             ["--student-column", 1, "--exam-column", 2],
         ),
         (

@@ -58,9 +58,9 @@ def test_by_chooses_the_rows_and_format_outranks_the_ending(solved, tmp_path, by
 def test_json_holds_a_results_fields_and_claims_none_for_a_mapping(solved, tmp_path):
     (instance, result), path = solved, tmp_path / "t.json"
     uetp.write(path, instance, result)
-    assert json.loads(path.read_text()).keys() == {"format", "version", *vars(result)}
+    assert json.loads(path.read_text()).keys() == {"format", "version", "made_for", *vars(result)}
     uetp.write(path, instance, dict(result.timetable))
-    assert json.loads(path.read_text()).keys() == {"format", "version", "timetable", "starts"}
+    assert json.loads(path.read_text()).keys() == {"format", "version", "timetable", "starts", "made_for"}
 
 
 def test_icalendar_has_an_event_for_each_exam(solved, tmp_path):

@@ -24,6 +24,14 @@ def seconds(text: str) -> float:
     return float(text)
 
 
+def setting(text: str) -> tuple[str, str]:
+    """The type of --set: what stands before the first equals sign, and what stands after it."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like rooms.sheet=Halls")
+    return key.strip().lower(), value
+
+
 def parser() -> Parser:
     """The parser of the whole command line."""
     top = Parser(
@@ -46,10 +54,14 @@ def parser() -> Parser:
         _add_common(command)
         return command
 
+    init = add_command(
+        "init", "write a project file that says how to read the input", "export.csv --rooms rooms.csv -o june.toml"
+    )
+    init.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the .toml file to write")
     _add_solve(add_command("solve", "find a timetable and a lower bound", "sta83.in -o sta83.sol"))
     evaluate = add_command("evaluate", "score a timetable", "sta83.in --timetable sta83.sol")
     evaluate.add_argument("--timetable", type=Path, required=True, metavar="FILE", help="the timetable to score")
-    add_command("info", "describe an instance and its subproblems", "sta-f-83.crs --periods 13")
+    add_command("info", "show how each table is read, and describe the instance", "sta-f-83.crs --periods 13")
     _add_effort(add_command("bound", "find a lower bound alone", "car91.in --time-limit 10"))
     _add_verify(add_command("verify", "check a certificate", "sta83.in --certificate sta83.cert.json"))
     _add_report(
@@ -67,7 +79,11 @@ def parser() -> Parser:
 
 def _add_common(command: Parser) -> None:
     command.add_argument(
-        "input", nargs="+", type=Path, metavar="INPUT", help="the instance; one file of a set is enough"
+        "input",
+        nargs="+",
+        type=Path,
+        metavar="INPUT",
+        help="the instance, or a project file; one file of a set is enough",
     )
     command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
     command.add_argument("--quiet", action="store_true", help="show no progress and no notes")
@@ -82,6 +98,14 @@ def _add_common(command: Parser) -> None:
     reading.add_argument("--sheet", metavar="NAME", help="the one sheet of a workbook that has the enrolments")
     reading.add_argument("--encoding", metavar="NAME", help="the code page of text that is not UTF-8 or UTF-16")
     reading.add_argument("--format", choices=FORMATS, help="needed only where the files leave it open")
+    reading.add_argument(
+        "--set",
+        type=setting,
+        action="append",
+        default=[],
+        metavar="TABLE.KEY=VALUE",
+        help="one key of a project file, such as rooms.sheet=Halls; repeatable",
+    )
     office = command.add_argument_group("seats, rooms and limits")
     office.add_argument("--exams", type=Path, metavar="FILE", help="a table of exam, duration and title")
     office.add_argument("--rooms", type=Path, metavar="FILE", help="a table of room and seats")

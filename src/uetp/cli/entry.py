@@ -14,7 +14,7 @@ from importlib import import_module
 
 from uetp.cli.arguments import parser
 from uetp.cli.console import BAD_INPUT, INTERRUPTED, complain
-from uetp.common.errors import InputError
+from uetp.common.errors import InputError, Unlikely
 from uetp.common.log import LOG
 
 
@@ -58,7 +58,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with _sigterm_as_ctrl_c(), warnings.catch_warnings(), _log_shown() if arguments.verbose else nullcontext():
             warnings.simplefilter("ignore" if arguments.quiet else "default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: complain("note", message)
+            warnings.showwarning = lambda message, kind, *_, **__: complain(
+                "warning" if kind is Unlikely else "note", message
+            )
             status: int = import_module(f"uetp.cli.commands.{arguments.command}").execute(arguments)
         sys.stdout.flush()
         return status

@@ -6,28 +6,55 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import uetp
 from uetp.cli.console import DONE, answer, complain
 from uetp.common.choices import SET_SUFFIXES
 from uetp.common.disk import NAME_START, STANDARD, beside, check_writable
 from uetp.common.errors import file_error
+from uetp.common.project import COLUMNS, OPTIONS, SHORTHANDS, Project, gathered
 
-TABLES = ("calendar", "rules", "penalties", "exams", "rooms", "students")
-READING = ("format", "student_column", "exam_column", "sheet", "encoding")
-LIMITS = ("seats", "at_most", "max_rooms", "no_sharing")
+REPEATABLE = ("file", "sheet", "ignore")  # Keys for which each --set adds a value.
+
+
+def reading_options(arguments: Namespace) -> dict[str, Any]:
+    """The options that describe the input, as the keywords of `uetp.read`."""
+    settings: dict[str, Any] = {}
+    for name, value in arguments.set:
+        table, _, key = name.partition(".")
+        if not key:
+            raise uetp.InputError(f"--set takes TABLE.KEY=VALUE, where TABLE is one of {', '.join(COLUMNS)}")
+        keys = settings.setdefault(table, {})
+        keys[key] = [*keys.get(key, ()), value] if key in REPEATABLE else value
+    for option, key in SHORTHANDS.items():
+        if getattr(arguments, option) is not None and key in settings.get("enrolments", ()):
+            raise uetp.InputError(f"--{option.replace('_', '-')} and --set enrolments.{key} say the same: keep one")
+    given = {name: getattr(arguments, name, None) for name in (*OPTIONS, *COLUMNS, *SHORTHANDS)}
+    return {name: value for name, value in given.items() if value is not None} | {"settings": settings}
+
+
+def project_of(arguments: Namespace) -> Project:
+    """Any project file among the input, with the options that outrank it."""
+    options = reading_options(arguments)
+    return gathered(arguments.input, options, options["settings"])
 
 
 def read_instance(arguments: Namespace) -> uetp.Instance:
-    """The instance that the input files and the options describe."""
-    options = {name: getattr(arguments, name) for name in (*TABLES, *READING, *LIMITS)}
-    return uetp.read(arguments.input, arguments.periods, **options)
+    """The instance that the input and the options describe. The arguments take on a project file's encoding."""
+    instance = uetp.read(arguments.input, **reading_options(arguments))
+    arguments.encoding = project_of(arguments).options.get("encoding")
+    return instance
 
 
 def check_outputs(arguments: Namespace, *paths: Path | None) -> None:
     """Refuse, before any work, an output that cannot be written or would replace an input or another output."""
-    others = (getattr(arguments, name, None) for name in (*TABLES, "timetable"))
-    inputs, seen = [*arguments.input, *map(Path, filter(None, others))], set()
+    project = project_of(arguments)
+    named = [] if arguments.command == "init" else arguments.input  # A project file may be written anew.
+    others = [project.options.get("penalties"), getattr(arguments, "timetable", None)]
+    inputs = [*named, *(file for table in COLUMNS for file in project.files(table))]
+    inputs += [Path(each) for each in others if isinstance(each, str | Path) and each]
+    seen = set()
     for path in filter(None, paths):
         check_writable(path)
         if path != STANDARD and any(_belongs_to(path, each) for each in inputs):

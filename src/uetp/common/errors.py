@@ -26,6 +26,10 @@ class InputError(ValueError):
         return "\n".join(map(str, self.args))
 
 
+class Unlikely(UserWarning):
+    """The input was read, but what came of it is unlikely to be what was meant."""
+
+
 def file_error(path: str | os.PathLike[str], line: int | None, message: str) -> InputError:
     """The error for a fault in a file, or in one line of it."""
     return InputError(f"{os.fspath(path)}{'' if line is None else f', line {line}'}: {message}")

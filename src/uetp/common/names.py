@@ -16,6 +16,7 @@ HOMES = {
     "Result": "run.answers",
     "decompose": "run.decomposition",
     "evaluate": "run.scoring",
+    "inspect": "formats.reading",
     "lower_bound": "run.solver",
     "read": "formats.reading",
     "read_timetable": "formats.timetable",
@@ -31,6 +32,7 @@ MOVED = {
     "errors": "common.errors",
     "evaluation": "timetables.evaluation",
     "evaluator": "run.evaluator",
+    "formats.tables.enrolments.layout": "common.errors",
     "instance": "formats.instance",
     "result": "run.answers",
     "model.evaluation": "timetables.evaluation",
@@ -39,7 +41,7 @@ MOVED = {
     "model.timetable": "model.assignment",
     "run.results": "run.answers",
 }
-RENAMED = {"Placement": "Timetable", "Rule": "RuleRow", "Timetable": "ReadOnlyTimetable"}
+RENAMED = {"NoEnrolments": "InputError", "Placement": "Timetable", "Rule": "RuleRow", "Timetable": "ReadOnlyTimetable"}
 
 
 def public_name(name: str) -> Any:

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from numpy.typing import ArrayLike
 
 from uetp.common.errors import InputError, quoted
+from uetp.common.project import Project
 from uetp.formats.tables.containers.frames import frame_pairs
-from uetp.formats.tables.kinds import Kind
 from uetp.formats.tables.office.assembly import dated, with_office
 from uetp.formats.tables.office.limits import Limits, limited_office
 from uetp.formats.tables.sources import Source, Sources
@@ -21,12 +21,13 @@ def from_enrolments(
     exams: Iterable[Hashable],
     penalty: ArrayLike | None,
     allowed: Mapping[Label, Iterable[int]] | None,
-    tables: Mapping[Kind, Source],
+    tables: Mapping[str, Source],
     limits: tuple[int | None, Limits | None, int | None, bool],
 ) -> Instance:
     """What `Instance.from_enrolments` builds. `limits` has seats, at_most, max_rooms and no_sharing."""
-    office, sources = limited_office(*limits), Sources()
-    sources.ask(tables, {"exams": "durations"})
+    project = Project(tables={kind: [{"file": [table]}] for kind, table in tables.items() if table is not None})
+    office, sources = limited_office(*limits), Sources(project)
+    sources.ask({"exams": "durations"})
     calendar, periods = dated(sources, periods)
     if periods is None:
         raise InputError("enrolments do not give the periods: add `periods` or `calendar`")

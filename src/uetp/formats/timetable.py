@@ -9,6 +9,7 @@ from datetime import datetime
 
 from uetp.common.disk import PathLike, checked_path, input_name, read_bytes
 from uetp.common.errors import MOST_PERIODS, MOST_SEATS, file_error, quoted
+from uetp.formats import provenance
 from uetp.formats.decoding import checked_encoding
 from uetp.formats.itc2007_full import is_solution_file, read_solution
 from uetp.formats.tables.containers import files
@@ -237,6 +238,7 @@ def _read_json(source: TextFile, exams: ExamFinder) -> Contents:
         raise source.error(None, f"it has format version {quoted(document.get('version'))}: upgrade uetp to read it")
     if "timetable" not in document:
         document = {"timetable": document}
+    provenance.note_differences(source.name, document.get(provenance.FIELD), exams.instance)
     timetable, starts, cancelled = document["timetable"], document.get("starts") or [], document.get("cancelled") or {}
     if not isinstance(timetable, dict):
         raise source.error(None, "it holds no timetable")

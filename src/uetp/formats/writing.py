@@ -7,7 +7,7 @@ from pathlib import Path
 from uetp.common.choices import MIP_METHODS, VIEWS
 from uetp.common.disk import PathLike, check_writable, checked_path, write_atomically
 from uetp.common.errors import InputError, file_error, quoted
-from uetp.formats import convert
+from uetp.formats import convert, provenance
 from uetp.formats.icalendar import as_icalendar
 from uetp.formats.itc2007_full import is_solution_file, solution_text
 from uetp.formats.tables import spreadsheets, views
@@ -109,7 +109,8 @@ def _timetable_file(
     periods = dict(zip(published.instance.exams, published.periods, strict=True))
     timetable = {exam: periods[exam] for exam in timetable if exam in periods}
     if suffix == ".json":
-        return as_json(_fields(published, result, timetable, faults)).encode()
+        record = {provenance.FIELD: provenance.made_for(published.instance)}
+        return as_json(_fields(published, result, timetable, faults) | record).encode()
     if published.room_names:
         warnings.warn("a list of exams and periods holds no rooms: write .xlsx, .csv or .json", stacklevel=3)
     remarks = [f"{UNUSABLE}:", *(fault.text for fault in faults)] if faults else []

@@ -5,6 +5,7 @@ from argparse import Namespace
 import uetp
 from uetp.cli.console import DONE, answer, table
 from uetp.cli.files import read_instance
+from uetp.cli.tables import readings
 
 
 def execute(arguments: Namespace) -> int:
@@ -28,12 +29,19 @@ def execute(arguments: Namespace) -> int:
         }
         for part in parts.subproblems
     ]
+    tables = uetp.inspect(instance)
     summary = [f"{name.replace('_', ' ')}: {round(count, 4)}" for name, count in counts.items()]
     summary.append(f"subproblems: {len(subproblems)}")
     summary += table([(part.name, f"{len(part.interchangeable)} interchangeable sets") for part in parts.subproblems])
     answer(
         arguments,
-        {**counts, "subproblems": subproblems, "rooms": instance.rooms, "durations": instance.durations},
-        summary,
+        {
+            **counts,
+            "subproblems": subproblems,
+            "rooms": instance.rooms,
+            "durations": instance.durations,
+            "tables": tables,
+        },
+        [*readings(tables), *summary],
     )
     return DONE

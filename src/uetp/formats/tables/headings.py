@@ -2,6 +2,7 @@
 """What a column's heading says that it holds, in common languages."""
 
 import re
+from enum import IntEnum
 
 from uetp.formats.tables.labels import Vocabulary, words
 
@@ -12,13 +13,15 @@ STUDENT = Vocabulary(
     学生* 学籍* 學號 學生* 考生* 학번 학생* طالب الطالب סטודנט φοιτητ* teilnehmer* elev elever uczeń uczniowie mssv
     neptun"""
 )
-EXAM = Vocabulary(
-    """exam exams examination* examen* exame* examcode examid course* crs crn sub subj subject* subcode module*
-    modul* paper* unit units assessment* ders* sınav* cours matière* épreuve* ue asignatura* materia materias curso*
-    disciplina* prova* esame esami insegnament* corso corsi prüfung* klausur* kurs* fach fächer vak vakken vakcode
-    tentamen* przedmiot* egzamin* předmět* tárgy* tantárgy* matakuliah kuliah mk экзамен* предмет* дисциплин* курс*
-    课程* 科目* 考试* 課程* 試験* 과목* 교과목* مقرر المقرر مادة المادة קורס μάθημα* lehrveranstaltung* zkouška*
-    emne* vizsga*"""
+SITTING = Vocabulary(
+    """exam exams examination* examen* exame* examcode examid paper* assessment* sınav* épreuve* prova* esame esami
+    prüfung* klausur* tentamen* egzamin* экзамен* 考试* 試験* zkouška* vizsga*"""
+)
+EXAM = Vocabulary(  # An exam is often named by its course.
+    f"""{SITTING.text} course* crs crn sub subj subject* subcode module* modul* unit units ders* cours matière* ue
+    asignatura* materia materias curso* disciplina* insegnament* corso corsi kurs* fach fächer vak vakken vakcode
+    przedmiot* předmět* tárgy* tantárgy* matakuliah kuliah mk предмет* дисциплин* курс* 课程* 科目* 課程* 과목* 교과목*
+    مقرر المقرر مادة المادة קורס μάθημα* lehrveranstaltung* emne*"""
 )
 PERSON = Vocabulary("id uid sid pid netid login user username email mail dni nia nif rut person* enrol* registration")
 LESSON = Vocabulary("class classes test tests code kod kodu codigo codice")
@@ -112,7 +115,19 @@ YES = {"1", "x", "y", "*", "✓", "✔"} | {
 }
 NO = {"", "0", "-", "–", "n", "no", "false", "nein", "nee", "non", "não", "hayır", "falsch", "faux", "nie", "нет"}
 NOTHING = {"", "-", "–", "n/a", "null", "none", "nan"}
-_ATTACHED = {2: ("nummer", "nr", "code", "id", "号", "代码", "コード"), -1: ("name", "naam", "titel", "名", "名称")}
+_ATTACHED_NUMBER = ("nummer", "nr", "code", "id", "号", "代码", "コード")
+_ATTACHED_NAME = ("name", "naam", "titel", "名", "名称")
+
+
+class Evidence(IntEnum):
+    """How surely a heading says that its column names the students, or the exams."""
+
+    NONE = 0
+    ANY_NAME = 1  # "name"
+    NAME = 2  # "student name"
+    HINT = 3  # "email"
+    WORD = 4  # "student"
+    ID = 6  # "student number"
 
 
 def is_property(heading: str) -> bool:
@@ -120,34 +135,31 @@ def is_property(heading: str) -> bool:
     return any(each.occurs(heading) for each in (_PROPERTY, STAFF, SEATS, DURATION, DATE, TIME))
 
 
-def _score(heading: str, role: Vocabulary, other: Vocabulary, hint: Vocabulary) -> int:
+def _score(heading: str, role: Vocabulary, other: Vocabulary, hint: Vocabulary) -> Evidence:
     parts = words(heading)
-    if len(parts) > 6 or is_property(heading):
-        return 0
+    if len(parts) > 6 or is_property(heading) or is_count(heading):
+        return Evidence.NONE
     if not any(map(role.has, parts)):
         plain = all(hint.has(word) or NUMBER.has(word) or word in ("e", "address") for word in parts)
-        return 3 if plain and any(map(hint.has, parts)) else 0
+        return Evidence.HINT if plain and any(map(hint.has, parts)) else Evidence.NONE
     if ROOM.occurs(heading) or (role is EXAM and any(map(other.has, parts))):  # "Exam candidate" is a student.
-        return 0
+        return Evidence.NONE
     if any(NAME.has(word) and not role.has(word) for word in parts):
-        return 2
-    attached = max((bonus for bonus, endings in _ATTACHED.items() if parts[-1].endswith(endings)), default=0)
-    return 6 if any(map(NUMBER.has, parts)) or "#" in heading else 4 + attached
+        return Evidence.NAME
+    if any(map(NUMBER.has, parts)) or "#" in heading or parts[-1].endswith(_ATTACHED_NUMBER):
+        return Evidence.ID
+    return Evidence.HINT if parts[-1].endswith(_ATTACHED_NAME) else Evidence.WORD
 
 
-def student_score(heading: str) -> int:
-    """How surely a heading names students.
-
-    6 for "student number", 4 for "student", 3 for "email", 2 for "student name", 1 for "name", and else 0.
-    """
-    if is_count(heading):
-        return 0
-    return _score(heading, STUDENT, EXAM, PERSON) or int(NAME.covers(heading) and not exam_score(heading))
+def student_score(heading: str) -> Evidence:
+    """How surely a heading names students."""
+    any_name = NAME.covers(heading) and not exam_score(heading) and not is_count(heading)
+    return _score(heading, STUDENT, EXAM, PERSON) or (Evidence.ANY_NAME if any_name else Evidence.NONE)
 
 
-def exam_score(heading: str) -> int:
-    """How surely a heading names exams, on the scale of `student_score`."""
-    return 0 if is_count(heading) else _score(heading, EXAM, STUDENT, LESSON)
+def exam_score(heading: str) -> Evidence:
+    """How surely a heading names exams."""
+    return _score(heading, EXAM, STUDENT, LESSON)
 
 
 def is_count(heading: str) -> bool:

@@ -1,11 +1,12 @@
 """What a table is. That is decided before it is read, from its first rows, so that only enrolments make students."""
 
+import re
 from dataclasses import replace
 from typing import Literal
 
 from uetp.formats.tables.enrolments.clashes import is_clash_list
 from uetp.formats.tables.enrolments.columns import Columns
-from uetp.formats.tables.enrolments.layout import Layout, Wanted
+from uetp.formats.tables.enrolments.table import EnrolmentTable
 from uetp.formats.tables.headings import (
     CLOSED,
     DATE,
@@ -18,6 +19,7 @@ from uetp.formats.tables.headings import (
     RULE,
     SEATS,
     STAFF,
+    Evidence,
     exam_score,
     is_known,
     is_plural,
@@ -29,7 +31,7 @@ from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Sheet
 from uetp.formats.tables.times.calendar import is_calendar
 from uetp.formats.text import are_numbers
 
-Kind = Literal["enrolments", "clashes", "calendar", "rules", "exams", "rooms", "students", "staff"]
+Kind = Literal["enrolments", "clashes", "calendar", "rules", "exams", "rooms", "students", "staff", "text"]
 MOST_LIST_COLUMNS = 60  # A wider table is a matrix, or has a row of students for each exam.
 SAMPLE = 5 * SAMPLE_ROWS
 
@@ -38,19 +40,21 @@ def kind_of(sheet: Sheet) -> Kind | None:
     """What the sheet holds, or None if its headings do not say. Its shape may then still show enrolments."""
     if len(sheet.positions) > MOST_LIST_COLUMNS:
         square = 0 <= len(sheet.rows) - len(sheet.positions) < MOST_TITLE_ROWS
-        return "clashes" if square and is_clash_list(Layout(sheet, Wanted())) else None
+        return "clashes" if square and is_clash_list(EnrolmentTable(sheet)) else None
     sample = replace(sheet, rows=sheet.rows[:SAMPLE])
-    layout = Layout(sample, Wanted())
-    header, columns = layout.header, Columns(layout)
-    students = [column for column in columns.used if student_score(header[column]) > 1]
-    exams = [column for column in columns.used if exam_score(header[column]) > 1]
-    if not students and _has_rules(layout):
+    table = EnrolmentTable(sample)
+    header, columns = table.header, Columns(table)
+    students = [column for column in columns.used if student_score(header[column]) >= Evidence.NAME]
+    exams = [column for column in columns.used if exam_score(header[column]) >= Evidence.NAME]
+    if not students and _has_rules(table):
         return "rules"
-    if not layout.body:
+    if not (students and exams and students != exams) and _is_text(sample):
+        return "text"
+    if not table.body:
         return "calendar" if is_calendar(sample) else None
-    if is_clash_list(layout):
+    if is_clash_list(table):
         return "clashes"
-    if _lists_rooms(layout, students, exams):
+    if _lists_rooms(table, students, exams):
         return "rooms"
     if exams and _lists_exams(columns, students, exams):
         return "exams"
@@ -60,39 +64,57 @@ def kind_of(sheet: Sheet) -> Kind | None:
         return "enrolments"
     if not students and any(_names_staff(header[column]) for column in columns.used[:2]) and not _has_people(columns):
         return "staff"
+
     if not students and _is_dates(columns, exams) and is_calendar(sample):
         return "calendar"
     return None
 
 
-def _has_rules(layout: Layout) -> bool:
-    headed = any(map(RULE.covers, layout.header))
-    if headed and any(map(exam_score, layout.header)):
+def _is_text(sheet: Sheet) -> bool:
+    """Whether most rows are sentences, as on a sheet of instructions. On a row of its own, one needs no full stop."""
+    sentence = r"(?:\S+ ){3}.*[^\W\d][.!?:]|.{8,}。"
+    rows = [[cell for cell in cells if cell] for _, cells in sheet.rows]
+    prose = [
+        (len(cells) == 1 and len(cells[0].split()) > 2 and not sheet.spaced)
+        or (any(re.fullmatch(sentence, cell[-200:]) for cell in cells) and not any(map(_is_label, cells)))
+        for cells in rows
+    ]
+    return 2 * sum(prose) > len(prose)
+
+
+def _is_label(cell: str) -> bool:
+    """Whether it is a code, a date or a number, but not the number of a step."""
+    return has_digit(cell) and len(cell.rstrip(".)")) > 1 and len(cell.split()) < 3
+
+
+def _has_rules(table: EnrolmentTable) -> bool:
+    headed = any(map(RULE.covers, table.header))
+    if headed and any(map(exam_score, table.header)):
         return True
-    if any(map(ROOM.occurs, layout.header)) and not headed and not any(map(exam_score, layout.header)):
+    if any(map(ROOM.occurs, table.header)) and not headed and not any(map(exam_score, table.header)):
         return False  # A list of rooms may have "room" as a kind, which is a rule's word too.
-    rows = layout.body or layout.sheet.rows
+    rows = table.body or table.sheet.rows
     return 2 * sum(any(map(rule_word, cells[:4])) for _, cells in rows) > len(rows)
 
 
-def _lists_rooms(layout: Layout, students: list[int], exams: list[int]) -> bool:
-    header = layout.header
-    if any(student_score(header[column]) > 3 and not is_plural(header[column]) for column in students):
+def _lists_rooms(table: EnrolmentTable, students: list[int], exams: list[int]) -> bool:
+    header = table.header
+    if any(student_score(header[column]) >= Evidence.WORD and not is_plural(header[column]) for column in students):
         return False
-    if any(EXAM.occurs(header[column]) and not are_numbers(layout.columns[column]) for column in exams):
+    if any(EXAM.occurs(header[column]) and not are_numbers(table.columns[column]) for column in exams):
         return False
     if any(DATE.occurs(heading) and not CLOSED.occurs(heading) for heading in header[:2]):
         return False
-    named = ROOM.covers(layout.sheet.name or "")
+    named = ROOM.covers(table.sheet.name or "")
     if not (named or any(ROOM.occurs(heading) and not has_digit(heading) for heading in header)):
-        return any(map(SEATS.occurs, header)) and not exams and not is_calendar(layout.sheet)
+        return any(map(SEATS.occurs, header)) and not exams and not is_calendar(table.sheet)
     first = next((heading for heading in header if not NUMBER.covers(heading)), "")
     return named or ROOM.occurs(first) or any(map(SEATS.occurs, header))
 
 
 def _lists_exams(columns: Columns, students: list[int], exams: list[int]) -> bool:
     """Whether each exam has one row, which says things of it and lists no students."""
-    header, cells = columns.layout.header, columns.layout.columns
+    header, cells = columns.table.header, columns.table.columns
     key = max(exams, key=lambda column: (columns.count(column), exam_score(header[column])))
     timed = any(map(DURATION.occurs, header))
     if columns.count(key) < (0.7 if timed else 1) * (
@@ -103,7 +125,7 @@ def _lists_exams(columns: Columns, students: list[int], exams: list[int]) -> boo
         counts = (
             is_plural(header[column]) and all(len(cell) < 5 for cell in cells[column]) and are_numbers(cells[column])
         )
-        if (student_score(header[column]) != 3 and not counts) or len(columns.spread(key, column)) > 1:
+        if (student_score(header[column]) != Evidence.HINT and not counts) or len(columns.spread(key, column)) > 1:
             return False
     rest = [column for column in columns.used if column != key]
     if any(
@@ -119,7 +141,7 @@ def _lists_exams(columns: Columns, students: list[int], exams: list[int]) -> boo
 
 def _lists_students(columns: Columns, students: list[int], exams: list[int]) -> bool:
     """Whether each student has one row, in which no column could hold exams."""
-    header = columns.layout.header
+    header = columns.table.header
     key = max(students, key=lambda column: student_score(header[column]))
     if not columns.is_key(key):
         return False
@@ -138,7 +160,7 @@ def _names_staff(heading: str) -> bool:
 
 def _has_people(columns: Columns) -> bool:
     """Whether some column with no known heading, or one of mere names, could hold students."""
-    header = columns.layout.header
+    header = columns.table.header
     return any(not is_known(header[column]) or NAME.covers(header[column]) for column in columns.used)
 
 
@@ -147,4 +169,4 @@ def _is_dates(columns: Columns, exams: list[int]) -> bool:
     if exams:
         return not any(map(columns.is_coded, exams)) and max(map(columns.count, exams)) < 2
     coded = [column for column in columns.used if columns.is_coded(column) and not columns.is_key(column)]
-    return not any(columns.count(column) > 2 and not is_known(columns.layout.header[column]) for column in coded)
+    return not any(columns.count(column) > 2 and not is_known(columns.table.header[column]) for column in coded)

@@ -81,7 +81,7 @@ class Numbering:
         numbers = {(number, when) for cells, when in dated.items() if (number := whole(cells.period)) is not None}
         slots = {(spelling(cells.slot.removeprefix("'")), when) for cells, when in dated.items() if cells.slot}
         shifts = [number - when if isinstance(when, int) else None for number, when in numbers]
-        is_ours = any(cells.slot for cells in rows)
+        is_ours = any(cells.slot and cells.period for cells in rows)
         self.numbers, self.slots = None, self.index.names
         if len(shifts) > 1 and set(shifts) == {1} and not is_ours:
             self.numbered = lambda cell: self.index.numbered(str((whole(cell) or 0) - 1))
@@ -92,7 +92,8 @@ class Numbering:
         if len(stale) > (0 if self.partial else 1) and self._fit_one_calendar(numbers, slots, set(dated.values())):
             self.numbers, self.slots = dict(numbers), dict(slots)
             return True
-        cells = [each.period for each in rows]
+        # With no calendar, a slot can only be a period's number.
+        cells = [each.period or ("" if self.index.calendar else each.slot) for each in rows]
         self.numbered = self.index.numbering(cells, is_ours or 0 in shifts or self.is_cut_short(cells))
         return False
 

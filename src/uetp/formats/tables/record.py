@@ -1,17 +1,19 @@
 """The hidden sheet of our workbooks: the timetable as it was written, by which edits and a changed calendar are told.
 
 Its first row gives the version. In versions 1 and 2 each other row is `exam, period, room, seats`. In version 3 a row
-opens with its kind: `exam` before those cells, `period, number, start, slot`, `cancelled, exam, start`, or `cells`
-before a piece of the digests of all other sheets.
+opens with its kind: `exam` before those cells, `period, number, start, slot`, `cancelled, exam, start`,
+`made_for` before the record of `provenance` as JSON, or `cells` before a piece of the digests of all other sheets.
 """
 
 import base64
+import json
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
 
+from uetp.formats import provenance
 from uetp.formats.tables.sheet import Row, Sheet
 from uetp.formats.tables.views import Table
 from uetp.timetables.publication import Publication
@@ -32,6 +34,7 @@ class Record:
     starts: dict[int, datetime] = field(default_factory=dict)
     slots: dict[str, int] = field(default_factory=dict)
     cancelled: dict[str, datetime] = field(default_factory=dict)
+    made_for: str = ""
     digests: set[int] | None = None
     """None before version 3."""
 
@@ -46,6 +49,7 @@ def record_table(published: Publication, digests: Collection[int]) -> Table:
     calendar = published.instance.calendar or ()
     table += [["period", number, each.start.isoformat(), each.name] for number, each in enumerate(calendar)]
     table += [["cancelled", exam, start.isoformat()] for exam, start in published.cancelled.items()]
+    table.append([provenance.FIELD, json.dumps(provenance.made_for(published.instance))])
     text = base64.b64encode(np.sort(np.fromiter(digests, DIGEST)).tobytes()).decode()
     return table + [["cells", text[first : first + PIECE]] for first in range(0, len(text), PIECE)]
 
@@ -72,6 +76,8 @@ def read_record(sheet: Sheet) -> Record:
                 record.slots[cells[2]] = int(cells[0])
             elif kind == "cancelled":
                 record.cancelled[cells[0]] = datetime.fromisoformat(cells[1])
+            elif kind == provenance.FIELD:
+                record.made_for = cells[0]
             elif kind == "cells":
                 pieces.append(cells[0])
         record.digests = set(np.frombuffer(base64.b64decode("".join(pieces)), DIGEST).tolist())

@@ -2,12 +2,13 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from uetp.common.errors import MOST_CELLS, MOST_COLUMNS, InputError, file_error, quoted
+from uetp.common.project import COLUMNS
 from uetp.formats.decoding import Guess
 
 MOST_TITLE_ROWS = 30
@@ -22,6 +23,60 @@ Row = tuple[int, list[str]]  # Its line or row in the file, and its cells.
 
 class Unreadable(ValueError):
     """Why a cell cannot be used, as the rest of a sentence about it."""
+
+
+class Question(InputError):
+    """An error that settings may cure. The `choices` are tried, and those that read the table are offered.
+
+    If none does, the message ends with the advice `otherwise`. While `searching`, the choices are mere possibilities,
+    so those with an unlikely result are not offered.
+    """
+
+    def __init__(
+        self, problem: str, otherwise: str, choices: Sequence[dict[str, str]] = (), searching: bool = False
+    ) -> None:
+        super().__init__(f"{problem}: {otherwise}")
+        self.problem, self.choices, self.searching = problem, choices, searching
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
+class NoTable(Question):
+    """Nothing in the sheet says that it holds this table. In a workbook, it may be there for something else."""
+
+
+class Doubt(NamedTuple):
+    """Why a result is unlikely, and the settings that may give a better one."""
+
+    text: str
+    choices: Sequence[dict[str, str]] = ()
+
+
+class Routine(str):
+    """A remark that only says what was read. It is not made of a table from memory, whose owner knows that."""
+
+
+@dataclass
+class Reading:
+    """How a sheet is read as one kind of table: what the user set, and what came of it."""
+
+    kind: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    table: Any = None
+    """The Table that was made of the sheet, as far as its reader got."""
+    doubts: list[Doubt] = field(default_factory=list)
+    faults: int = 0
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The parts that the columns can play."""
+        return COLUMNS.get(self.kind, ())
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The settings that name columns."""
+        return {part: self.settings[part] for part in self.parts if part in self.settings}
 
 
 class Given(str):
@@ -52,18 +107,22 @@ class Sheet:
     """Whether its cells are the words of lines that have no separator."""
     ordered: bool = False
     """Whether it is a list or a mapping from memory, whose columns are in our own order."""
+    unseen: tuple[str, ...] = ()
+    """What the file holds otherwise than a person sees it, such as hidden rows."""
+    reading: Reading = field(default_factory=Reading)
 
     @classmethod
     def of(cls, source: str, name: str | None, rows: list[Row], guess: Guess | None = None) -> "Sheet":
         """A sheet from raw rows, which may be ragged, padded or empty."""
         rows = [(line, cells) for line, raw in rows if any(cells := list(map(str.strip, raw)))]
-        width = max((len(cells) for _, cells in rows), default=0)
+        widths = {len(cells) for _, cells in rows}
+        width = max(widths, default=0)
         if width > MOST_COLUMNS:
             line = next(line for line, cells in rows if len(cells) == width)
             raise file_error(source, line, f"{width:,} columns are more than the limit of {MOST_COLUMNS:,}")
         check_cells(source, width * len(rows))
-        for _, cells in rows:
-            if len(cells) < width:
+        if len(widths) > 1:
+            for _, cells in rows:
                 cells += [""] * (width - len(cells))
         used = [column for column in range(width) if any(cells[column] for _, cells in rows)]
         if len(used) < width:
@@ -104,6 +163,7 @@ class Faults:
     def add(self, sheet: Sheet, line: int | None, cell: str | None, reason: str) -> None:
         """Record a fault. With a `cell`, the reason is the rest of a sentence about it."""
         self.found.setdefault((sheet, reason), []).append((line, cell))
+        sheet.reading.faults += 1
 
     @contextmanager
     def about(self, sheet: Sheet, line: int, cell: str | None = None) -> Iterator[None]:

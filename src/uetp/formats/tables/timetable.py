@@ -13,6 +13,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from uetp.common.errors import InputError, quoted
+from uetp.formats.provenance import note_differences
 from uetp.formats.tables.edits import cell_name
 from uetp.formats.tables.headings import ROOM, exam_score, is_total
 from uetp.formats.tables.labels import Vocabulary, shape
@@ -73,6 +74,7 @@ class _Entry(NamedTuple):
 def read_table(sheets: list[Sheet], exams: ExamFinder) -> Contents:
     """The period of each exam that the file has, and the rooms and students if it gives any."""
     record = next((read_record(sheet) for sheet in sheets if is_record(sheet)), None)
+    note_differences(sheets[0].source, record and record.made_for, exams.instance)
     reader = _Reader(exams, record)
     shown = [sheet for sheet in sheets if not is_record(sheet) and not _is_summary(sheet, record)]
     tables = [reader.table(sheet, *found) for sheet in shown if (found := reader.columns(sheet))]

@@ -1,12 +1,12 @@
 """One grid of cells for every kind of workbook: what a value looks like, and what a merged range holds."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
 
-from uetp.formats.tables.sheet import Sheet, check_cells
+from uetp.formats.tables.sheet import UNSAVED, Sheet, check_cells, listed
 from uetp.formats.text import visible
 
 
@@ -19,6 +19,10 @@ class Grid:
     cells: list[list[str]]
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     """The first row, the last row and the first column of each merged range, from 0."""
+    hidden: list[int] = field(default_factory=list)
+    """The rows that are hidden or filtered out, from 0."""
+    unseen: list[str] = field(default_factory=list)
+    """As in Sheet."""
 
     def sheet(self, source: str) -> Sheet:
         """A range that is merged downwards repeats its text in each row. Across, it stays one cell, as a title."""
@@ -29,7 +33,12 @@ class Grid:
                 if left < len(self.cells[top]) and any(row):
                     row += [""] * (left + 1 - len(row))
                     row[left] = self.cells[top][left]
-        return Sheet.of(source, self.name, list(enumerate(self.cells, 1)))
+        if hidden := [str(row + 1) for row in self.hidden if row < len(self.cells) and any(self.cells[row])]:
+            self.unseen.append(f"hidden or filtered rows are read too ({listed(hidden)}): delete any that do not count")
+        if unsaved := [str(line) for line, row in enumerate(self.cells, 1) if UNSAVED in row]:
+            advice = "open the workbook in a spreadsheet, recalculate it, and save it"
+            self.unseen.append(f"formulas have no saved value (rows {listed(unsaved)}): {advice}")
+        return replace(Sheet.of(source, self.name, list(enumerate(self.cells, 1))), unseen=tuple(self.unseen))
 
 
 @lru_cache(1024)

@@ -68,6 +68,8 @@ class _Parser(HTMLParser):
             if tag in ROWS or not table.grid.cells:
                 table.grid.cells.append([])
                 table.column = 0
+                if given.get("hidden", "0") != "0" or re.search(r"display:\s*none", given.get("style", "")):
+                    table.grid.hidden.append(len(table.grid.cells) - 1)
             if tag in CELLS:
                 numbers = {key: int(value) for key, value in given.items() if re.fullmatch(r"[0-9]{1,9}", value)}
                 self._open_cell(table, numbers)

@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element, iterparse
 
 from uetp.formats.tables.containers.grid import Grid, text
-from uetp.formats.tables.sheet import check_cells
+from uetp.formats.tables.sheet import UNSAVED, check_cells
 
 OFFICE, TABLE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -30,6 +30,8 @@ def read_ods(source: str, archive: zipfile.ZipFile) -> Iterator[Grid]:
                     check_cells(source, spanned + (row + repeats) * width)
                     grid.cells += ([] for _ in range(row - len(grid.cells)))
                     grid.cells += (list(cells) for _ in range(repeats))
+                    if element.get(f"{TABLE}visibility", "visible") != "visible":
+                        grid.hidden += range(row, row + repeats)
                 row += repeats
                 element.clear()
             elif element.tag == f"{TABLE}table":
@@ -61,6 +63,8 @@ def _cells(source: str, element: Element, row: int, grid: Grid) -> list[str]:
 def _shown(cell: Element) -> str:
     written = "\n".join(map(_words, cell.findall(f"{TEXT}p")))
     kind = cell.get(f"{OFFICE}value-type")
+    if not (kind or len(cell)) and f"{TABLE}formula" in cell.attrib:
+        return UNSAVED
     if written.startswith(("#", "Err:")):
         return written
     if kind == "date":

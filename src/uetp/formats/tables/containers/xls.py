@@ -30,5 +30,7 @@ def read_xls(source: str, data: bytes) -> Iterator[Grid]:
         sheet = book.sheet_by_index(number)
         check_cells(source, spanned := spanned + sheet.nrows * sheet.ncols)
         merged = [(top, end - 1, left) for top, end, left, _ in sheet.merged_cells]
-        yield Grid(sheet.name, not sheet.visibility, [list(map(shown, row)) for row in sheet.get_rows()], merged)
+        hidden = sorted(row for row, info in sheet.rowinfo_map.items() if info.hidden)
+        cells = [list(map(shown, row)) for row in sheet.get_rows()]
+        yield Grid(sheet.name, not sheet.visibility, cells, merged, hidden)
         book.unload_sheet(number)

@@ -1,7 +1,7 @@
 """The sheets of an .xlsx workbook.
 
-Calamine reads the values. It gives no number formats, and an error as an empty cell, so the few sheets that have
-either are looked through once more.
+Calamine reads the values. It gives no number formats or hidden rows, and an error as an empty cell, so the few
+sheets that have any are looked through once more.
 """
 
 import io
@@ -21,26 +21,52 @@ BUILT_IN = {"2": "0.00", "4": "#,##0.00", "9": "0%", "10": "0.00%"}  # The numbe
 _COLUMN = re.compile(rb' r=["\']([A-Z]{1,7})[0-9]')
 _ROW = re.compile(rb' r=["\'][A-Z]{0,7}([0-9]{1,12})["\']')
 _FAILED = re.compile(rb' t=["\']e["\']|</f>(?:<v ?/>|<v></v>|</c>)')
+_HIDDEN = re.compile(rb' hidden=["\'](?:1|true)')
+_RESULT = re.compile(rb"(?:</f>|<f [^<>]*/>)<v>([^<]*)")
+_ODD_EXTENT = re.compile(rb'<(?:\w+:)?dimension ref=["\'](?![A-Z]+\d+(?::[A-Z]+\d+)?["\'])[^<>]*/>')
+NOT_CALCULATED = "formulas that give 0 may never have been calculated: recalculate the workbook, and save it"
+HEAD_BYTES = 4096  # A sheet gives its extent within these.
 
 
 def read_xlsx(source: str, data: bytes, archive: zipfile.ZipFile) -> Iterator[Grid]:
     """A grid for each worksheet."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    check_cells(source, sum(_span(archive.read(name)) for name in archive.namelist() if "worksheets/" in name))
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = {name: archive.read(name) for name in archive.namelist() if "worksheets/" in name}
+    check_cells(source, sum(map(_span, sheets.values())))
+    odd = any(_ODD_EXTENT.search(xml, 0, HEAD_BYTES) for xml in sheets.values())
+    book = CalamineWorkbook.from_filelike(_without_odd_extents(archive) if odd else io.BytesIO(data))
     members, formats = _members(archive), _formats(archive)
     styled = re.compile(rf""" s=["'](?:{"|".join(formats)})["']""".encode())
+    # A program that writes formulas without calculating them stores 0 for each, and asks for this.
+    pending = bool(_elements(archive, "xl/workbook.xml", "{*}calcPr[@fullCalcOnLoad='1']"))
     for each in book.sheets_metadata:
         if each.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_name(each.name)
-            values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-            xml = archive.read(members[each.name]) if each.name in members else b""
-            if _FAILED.search(xml) or (formats and ("0" in formats or styled.search(xml))):
-                _Overlay(values, formats).parser.Parse(xml, True)
-            merged = [(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
-            cells = [list(map(text, row)) for row in values]
-            yield Grid(each.name, each.visible == SheetVisibleEnum.Visible, cells, merged)
+            overlay = _Overlay(sheet.to_python(skip_empty_area=False), formats)
+            xml = sheets.get(members.get(each.name, ""), b"")
+            results = set(_RESULT.findall(xml)) if b"</f>" in xml else set()
+            zeros = b"0" in results and (pending or len(results) == 1)
+            overlay.unsaved = ("", 0) if pending and results == {b"0"} else ("",)
+            formatted = formats and ("0" in formats or styled.search(xml))
+            if zeros or formatted or _FAILED.search(xml) or _HIDDEN.search(xml):
+                overlay.parser.Parse(xml, True)
+            yield Grid(
+                each.name,
+                shown=each.visible == SheetVisibleEnum.Visible,
+                cells=[list(map(text, row)) for row in overlay.values],
+                merged=[(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()],
+                hidden=overlay.hidden,
+                unseen=[NOT_CALCULATED] if zeros and 0 not in overlay.unsaved else [],
+            )
+
+
+def _without_odd_extents(archive: zipfile.ZipFile) -> io.BytesIO:
+    """Calamine refuses an extent such as 1:44, which some programs write. It needs none."""
+    with zipfile.ZipFile(mended := io.BytesIO(), "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, _ODD_EXTENT.sub(b"", archive.read(name)))
+    return io.BytesIO(mended.getvalue())
 
 
 def _span(xml: bytes) -> int:
@@ -61,13 +87,12 @@ def _elements(archive: zipfile.ZipFile, member: str, path: str) -> list[ElementT
 def _members(archive: zipfile.ZipFile) -> dict[str, str]:
     """Where in the archive each sheet is."""
     targets = {link.get("Id"): link.get("Target", "") for link in _elements(archive, "xl/_rels/workbook.xml.rels", "*")}
-    members = {
+    return {
         sheet.get("name", ""): str(PurePosixPath("/xl", targets.get(value, "")))[1:]
         for sheet in _elements(archive, "xl/workbook.xml", "{*}sheets/*")
         for key, value in sheet.items()
         if key.endswith("}id")
     }
-    return {name: member for name, member in members.items() if member in archive.NameToInfo}
 
 
 def _formats(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -85,6 +110,8 @@ class _Overlay:
         self.values, self.formats = values, formats
         self.row = self.column = 0
         self.kind = "n"
+        self.hidden: list[int] = []
+        self.unsaved: tuple[object, ...] = ()  # What a formula that was never calculated has for its value.
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
@@ -94,12 +121,15 @@ class _Overlay:
         self.parser.CharacterDataHandler = self._put if tag == "v" and self.kind == "e" else None
         if tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 1)), 0
+            if attributes.get("hidden") in ("1", "true"):
+                self.hidden.append(self.row - 1)
         elif tag == "c":
             self.column = _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else self.column + 1
             self.kind = attributes.get("t", "n")
-            if (number_format := self.formats.get(attributes.get("s", "0"))) and (value := self._value()) != "":
-                self._put(text(value, number_format))
-        elif tag == "f" and self.kind == "n" and self._value() == "":
+            self.stored = self._value()
+            if (number_format := self.formats.get(attributes.get("s", "0"))) and self.stored != "":
+                self._put(text(self.stored, number_format))
+        elif tag == "f" and self.kind == "n" and self.stored in self.unsaved:
             self._put(UNSAVED)
 
     def _value(self) -> Any:

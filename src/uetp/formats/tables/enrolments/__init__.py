@@ -1,1 +1,1 @@
-"""Who sits which exam, from tables in any layout."""
+"""Who sits which exam, from tables in any table."""

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from uetp.common.errors import MOST_STUDENTS, quoted
-from uetp.formats.tables.enrolments.layout import Layout
-from uetp.formats.tables.headings import NO, exam_score, is_count, is_plural, is_property, student_score
+from uetp.formats.tables.enrolments.table import EnrolmentTable
+from uetp.formats.tables.headings import NO, Evidence, exam_score, is_count, is_plural, is_property, student_score
 from uetp.formats.tables.labels import folded, shape, words
 from uetp.formats.tables.sheet import Faults, Row, as_given
 from uetp.formats.text import are_numbers, blaming, whole
@@ -19,15 +19,15 @@ SAMPLE_PAIRS = 5000
 Clash = tuple[int, tuple[str, str], str | None]  # The line, the two exams, and the count if there is one.
 
 
-def is_clash_list(layout: Layout) -> bool:
+def is_clash_list(table: EnrolmentTable) -> bool:
     """Whether the sheet gives pairs of exams, as rows or as a square."""
-    return _square(layout) is not None or _columns(layout) is not None
+    return _square(table) is not None or _columns(table) is not None
 
 
-def _square(layout: Layout) -> tuple[list[str], list[Row]] | None:
+def _square(table: EnrolmentTable) -> tuple[list[str], list[Row]] | None:
     """The exams and the rows, if the same exams head the rows and the columns."""
-    header, rows = (layout.header, layout.body) if layout.has_header else (layout.body[0][1], layout.body[1:])
-    if len(rows) < 2 or len(rows) != len(header) - 1 or student_score(header[0]) > 1:
+    header, rows = (table.header, table.body) if table.has_header else (table.body[0][1], table.body[1:])
+    if len(rows) < 2 or len(rows) != len(header) - 1 or student_score(header[0]) >= Evidence.NAME:
         return None
     if [folded(cells[0]) for _, cells in rows] != list(map(folded, header[1:])):
         return None
@@ -40,15 +40,15 @@ def _square(layout: Layout) -> tuple[list[str], list[Row]] | None:
     return header[1:], rows
 
 
-def _columns(layout: Layout) -> tuple[int, int, int | None] | None:
+def _columns(table: EnrolmentTable) -> tuple[int, int, int | None] | None:
     """Two columns that draw on the same exams, and that of the counts."""
-    header, sample = layout.header, [cells for _, cells in layout.body[:SAMPLE_PAIRS]]
+    header, sample = table.header, [cells for _, cells in table.body[:SAMPLE_PAIRS]]
     if len(header) > 12:
         return None
     values = [[folded(cells[column]) for cells in sample] for column in range(len(header))]
     numeric = [column for column, cells in enumerate(values) if are_numbers(cells)]
     best = max(map(exam_score, header))
-    headed = [column for column, heading in enumerate(header) if exam_score(heading) == best > 1]
+    headed = [column for column, heading in enumerate(header) if exam_score(heading) == best >= Evidence.NAME]
     if len(headed) == 2:
         pair = headed
     else:
@@ -83,44 +83,51 @@ def _columns(layout: Layout) -> tuple[int, int, int | None] | None:
     return pair[0], pair[1], counts[0] if counts else None
 
 
-def _clashes(layout: Layout) -> Iterator[Clash]:
-    if square := _square(layout):
+def _clashes(table: EnrolmentTable) -> Iterator[Clash]:
+    """Decide which columns hold the exams and the counts, and read them. A square has one column of exams."""
+    table.layout, named = "clashes", table.roles.get("exam", [])
+    if len(named) != 2 and (square := _square(table)):
+        table.roles = {"exam": [0]}
         for line, cells in square[1]:
             yield from ((line, (cells[0], exam), cell) for exam, cell in zip(square[0], cells[1:], strict=True))
-    elif columns := _columns(layout):
-        for line, cells in layout.body:
-            yield line, (cells[columns[0]], cells[columns[1]]), None if columns[2] is None else cells[columns[2]]
+        return
+    first, second, count = _columns(table) or (None, None, None)
+    if len(pair := table.take("exam", [] if first is None or second is None else [first, second])) != 2:
+        raise table.error("cannot tell which two columns hold the exams: name them with --exam-column A+B")
+    numeric = [column for column in table.free if are_numbers(table.columns[column])]
+    counts = table.take("count", [count] if count is not None else numeric[:1] if first is None else [])
+    for line, cells in table.body:
+        yield line, (cells[pair[0]], cells[pair[1]]), cells[counts[0]] if counts else None
 
 
-def read_clashes(layouts: list[Layout], periods: int) -> tuple[Instance, str]:
+def read_clashes(tables: list[EnrolmentTable], periods: int) -> tuple[Instance, str]:
     """The instance, and a note. A pair may be listed in both orders. Without counts, a row stands for a student."""
     exams: dict[str, tuple[int, str]] = {}
     weights: dict[tuple[int, int], int] = {}
     rows: Counter[tuple[int, int]] = Counter()
     faults = Faults()
-    for layout in layouts:
-        square = _square(layout) is not None
-        for line, labels, count in _clashes(layout):
+    for table in tables:
+        for line, labels, count in _clashes(table):
             one, other = (exams.setdefault(folded(each), (len(exams), each))[0] for each in labels)
             pair = min(one, other), max(one, other)
             if not all(labels):
-                faults.add(layout.sheet, line, None, "this row lacks one of its two exams: fill it in, or remove it")
-            elif one == other or (square and str(count).casefold() in NO):
+                faults.add(table.sheet, line, None, "this row lacks one of its two exams: fill it in, or remove it")
+            elif one == other or (len(table.roles["exam"]) == 1 and str(count).casefold() in NO):
                 continue
             elif count is None:
                 rows[one, other] += 1
                 weights[pair] = max(weights.get(pair, 0), rows[one, other])
             elif (weight := whole(count)) is None or weight > MOST_STUDENTS:
-                faults.add(layout.sheet, line, count, "is not a number of students: correct it")
+                faults.add(table.sheet, line, count, "is not a number of students: correct it")
             elif weights.setdefault(pair, weight) != weight:
                 both = " and ".join(map(quoted, labels))
                 faults.add(
-                    layout.sheet, line, None, f"{both} shared {weights[pair]} before, and {weight} here: keep one"
+                    table.sheet, line, None, f"{both} shared {weights[pair]} before, and {weight} here: keep one"
                 )
     faults.check()
     names = [as_given(label) for _, label in exams.values()]
     pairs = [pair for pair, weight in weights.items() if weight]
-    with blaming(layouts[0].sheet.error):
+    with blaming(tables[0].sheet.error):
         instance = assemble(
             names,
             [(names[one], names[other]) for one, other in pairs],

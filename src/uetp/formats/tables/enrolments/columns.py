@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Collection
 from functools import cache
 
-from uetp.formats.tables.enrolments.layout import Layout
-from uetp.formats.tables.headings import NAME, NOTHING, exam_score, is_count, is_property, student_score
+from uetp.formats.tables.enrolments.table import EnrolmentTable
+from uetp.formats.tables.headings import NAME, NOTHING, Evidence, exam_score, is_count, is_property, student_score
 from uetp.formats.tables.labels import folded, has_digit, patterns_of, shape, without_point, words
 
 NEARLY_ALL = 0.9
@@ -28,20 +28,38 @@ def _fit(patterns: set[str], known: set[str], loosely: bool) -> bool:
 class Columns:
     """Facts about the values in each column of a sheet. Each is worked out once, when it is first needed."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
+    def __init__(self, table: EnrolmentTable) -> None:
+        self.table = table
         self.spellings: Callable[[int], dict[str, str]] = cache(
-            lambda column: {cell: folded(without_point(cell)) for cell in dict.fromkeys(layout.columns[column])}
+            lambda column: {cell: folded(without_point(cell)) for cell in dict.fromkeys(table.columns[column])}
         )
         self.values: Callable[[int], set[str]] = cache(lambda column: set(self.spellings(column).values()) - NOTHING)
         self.keys: Callable[[int], list[str]] = cache(
-            lambda column: list(map(self.spellings(column).__getitem__, layout.columns[column]))
+            lambda column: list(map(self.spellings(column).__getitem__, table.columns[column]))
         )
         self.is_key: Callable[[int], bool] = cache(self._is_key)
         self.is_coded: Callable[[int], bool] = cache(lambda column: are_codes(self.values(column)))
         self.combinations: Callable[[tuple[int, ...]], int] = cache(self._combinations)
         self.spread: Callable[[int, int], list[int]] = cache(self._spread)
-        self.used = [column for column, cells in enumerate(layout.columns) if any(cells)]
+        self.joined: dict[tuple[int, ...], int] = {}
+        """Where a setting joins columns, the further column that is made of them."""
+        aside = set(table.roles.get("ignore", ()))
+        for parts in (table.roles.get(role, []) for role in ("student", "exam")):
+            if len(parts) > 1:
+                aside.update(parts)
+                self.joined[tuple(parts)] = len(table.header)
+                table.columns.append([" ".join(filter(None, (row[each] for each in parts))) for _, row in table.body])
+                table.header.append("+".join(table.header[each] for each in parts))
+        self.used = [column for column, cells in enumerate(table.columns) if any(cells) and column not in aside]
+
+    def of(self, role: str) -> int | None:
+        """The one column that plays a part, if any does."""
+        parts = self.table.roles.get(role)
+        return self.joined.get(tuple(parts), parts[0]) if parts else None
+
+    def parts(self, column: int) -> list[int]:
+        """The sheet's own columns that a column is made of."""
+        return next((list(parts) for parts, joined in self.joined.items() if joined == column), [column])
 
     def count(self, column: int) -> int:
         """The number of different values in a column."""
@@ -53,13 +71,13 @@ class Columns:
 
     def _is_key(self, column: int) -> bool:
         """Whether no two different rows have the same value here."""
-        cells = self.layout.columns[column]
+        cells = self.table.columns[column]
         if self.count(column) < NEARLY_ALL * (len(cells) - cells.count("")) - 2:
             return False
         first: dict[str, list[str]] = {}
         return all(
             first.setdefault(key, row) is row or first[key][column + 1 :] == row[column + 1 :]
-            for key, (_, row) in zip(self.keys(column), self.layout.body, strict=True)
+            for key, (_, row) in zip(self.keys(column), self.table.body, strict=True)
             if key
         )
 
@@ -72,9 +90,9 @@ class Columns:
 
     def _spread(self, key: int, listed: int) -> list[int]:
         """`listed`, and the other columns that carry on its list: by their headings, or by what is in them."""
-        header, positions = self.layout.header, self.layout.sheet.positions
+        header, positions = self.table.header, self.table.sheet.positions
         others = [column for column in self.used if column not in (key, listed) and column < len(positions)]
-        named = exam_score(header[listed]) or student_score(header[listed]) > 1
+        named = exam_score(header[listed]) or student_score(header[listed]) >= Evidence.NAME
         found = {listed, *(column for column in others if named and words(header[column]) == words(header[listed]))}
         # Where a student may have several rows, only unheaded columns that draw on the same values are one list.
         # Past a header of three or more, a cell more likely comes from a separator that has shifted its row.
@@ -108,13 +126,15 @@ class Columns:
 
     def _is_ragged(self, column: int) -> bool:
         """Whether the rows are filled from the left and end at different columns, as lists of different lengths do."""
-        before, cells = self.layout.columns[column - 1 : column + 1]
-        ends = "" in cells or "" in self.layout.columns[len(self.layout.sheet.positions) - 1]
+        before, cells = self.table.columns[column - 1 : column + 1]
+        ends = "" in cells or "" in self.table.columns[len(self.table.sheet.positions) - 1]
         return ends and all(one or not other for one, other in zip(before, cells, strict=True))
 
     def separator(self, column: int, one_row_each: bool) -> str | None:
         """What sets off the items of a list in these cells, if anything does."""
         cells = {cell for cell in self.spellings(column) if cell and without_point(cell) == cell}
+        if "separator" in self.table.settings:
+            return self.table.separator if any(str(self.table.separator) in cell for cell in cells) else None
         for separator in ("\n", ";", "|", ",", " "):
             lists = [
                 [item.strip() for item in cell.split(separator) if item.strip()] for cell in cells if separator in cell
@@ -126,9 +146,10 @@ class Columns:
             also_alone = not cells.isdisjoint(items)
             if codes and (also_alone or (one_row_each and len(set(map(shape, items))) == 1)):
                 return separator
-            if one_row_each and separator != " " and not (separator == "," and NAME.occurs(self.layout.header[column])):
+            if one_row_each and separator != " " and not (separator == "," and NAME.occurs(self.table.header[column])):
                 # "Doe, Ann" and "Doe, Bob" are no lists: an item of a list turns up in different places.
                 moving = {each[0] for each in lists if each} & {item for each in lists for item in each[1:]}
-                if also_alone or moving or (separator != "," and (codes or len(set(items)) < len(items))):
+                several = 2 * sum(len(each) > 2 for each in lists) > len(cells)
+                if also_alone or moving or ((separator != "," or several) and (codes or len(set(items)) < len(items))):
                     return separator
         return None

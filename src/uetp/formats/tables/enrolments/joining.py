@@ -8,11 +8,14 @@ import numpy as np
 
 from uetp.common.errors import quoted
 from uetp.formats.tables.enrolments.blocks import read_blocks
-from uetp.formats.tables.enrolments.layout import Layout, NoEnrolments, Reading, Wanted
+from uetp.formats.tables.enrolments.columns import Columns
+from uetp.formats.tables.enrolments.doubts import question_counts
+from uetp.formats.tables.enrolments.layouts import decide_layout
 from uetp.formats.tables.enrolments.listing import read_listing
-from uetp.formats.tables.enrolments.matrix import read_matrix
+from uetp.formats.tables.enrolments.matrix import decide_matrix, read_matrix
+from uetp.formats.tables.enrolments.table import Enrolments, EnrolmentTable
 from uetp.formats.tables.labels import folded, patterns_of, spelling, without_point
-from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, as_given, error_reason, is_error
+from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, NoTable, Sheet, as_given, error_reason, is_error
 from uetp.formats.text import blaming
 from uetp.model.data import Instance, assemble
 from uetp.problem.arrays import Indices, Rows
@@ -21,44 +24,39 @@ _ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")  # What a spreadsheet makes of a lo
 NOT_FOUND = "#N/A"
 
 
-def find_enrolments(sheets: Sequence[Sheet], wanted: Wanted, alone: Callable[[Sheet], bool]) -> list[Reading]:
+def find_enrolments(sheets: Sequence[Sheet], alone: Callable[[Sheet], bool]) -> list[Enrolments]:
     """The enrolments of each sheet that holds any. It is an error if a sheet that is `alone` in its file holds none."""
     readings, failures = [], []
     for sheet in sheets:
         try:
-            readings.append(_reading(sheet, wanted))
-        except NoEnrolments as failure:
+            readings.append(_enrolments(EnrolmentTable(sheet)))
+        except NoTable as failure:
             failures.append((sheet, failure))
     if not readings:
         raise failures[0][1]
     if len(sheets) == 1:
         return readings
     # Where only their shape speaks for some tables, they must go with the others.
-    sure = [each for each in readings if each.named] or [max(readings, key=lambda each: len(each.lines))]
+    sure = [each for each in readings if each.table.named] or [max(readings, key=lambda each: len(each.lines))]
     students, exams = (
         set(map(spelling, set(chain(*side))))
         for side in zip(*((each.students, each.exams) for each in sure), strict=True)
     )
     kept = []
     for each in readings:
-        least = 1 if alone(each.sheet) else 3  # In a workbook, it must share students or exams with the others.
+        sheet = each.table.sheet
+        least = 1 if alone(sheet) else 3  # In a workbook, it must share students or exams with the others.
         fits = _fit(each.students, students), _fit(each.exams, exams)
         if any(each is other for other in sure) or (min(fits) > 0 and sum(fits) >= least):
             kept.append(each)
         else:
-            message = (
-                "its columns do not hold the same students and exams as the other tables: head them, or leave it out"
-            )
-            failures.append((each.sheet, NoEnrolments(str(each.sheet.error(None, message)))))
-    for sheet, problem in failures:
-        cells = {
-            spelling(cell)
-            for _, cells in sheet.rows[:SAMPLE_ROWS]
-            for cell in cells
-            if not (cell.isdecimal() and len(cell) < 4)
-        }
+            problem = f"{sheet.place()}: its columns do not hold the same students and exams as the other tables"
+            failures.append((sheet, NoTable(problem, "head them, or leave it out")))
+    for sheet, error in failures:
+        sample = (cell for _, cells in sheet.rows[:SAMPLE_ROWS] for cell in cells)
+        cells = {spelling(cell) for cell in sample if not (cell.isdecimal() and len(cell) < 4)}
         if alone(sheet) or (cells & students and cells & exams):
-            raise problem
+            raise error
     return kept
 
 
@@ -70,16 +68,25 @@ def _fit(labels: Sequence[str], known: set[str]) -> int:
     return 0 if patterns_of(spellings).isdisjoint(patterns_of(known)) else 1
 
 
-def _reading(sheet: Sheet, wanted: Wanted) -> Reading:
-    if reading := read_blocks(sheet, wanted):
-        return reading
-    layout = Layout(sheet, wanted)
-    if not layout.body:
-        raise layout.unrecognised("there are no enrolments under the header")
-    reading = read_matrix(layout) or read_listing(layout)
-    if layout.titles_above:
-        reading.remarks.append(f"{sheet.title} is read from {sheet.line(layout.line)}")
-    return reading
+def _enrolments(table: EnrolmentTable) -> Enrolments:
+    """Decide on the table's layout, trying the most telling ones first, and read it in that layout."""
+    both = table.roles.get("student") and table.roles.get("exam")
+    if (table.layout == "blocks" or not (table.layout or both)) and (found := read_blocks(table)):
+        return found
+    if table.layout == "blocks":
+        raise table.error("it is not in blocks, each a line with one label and then lines of ids")
+    if not table.body:
+        raise NoTable(table.place("there are no enrolments under the header"), "check that it is the right file")
+    if table.layout in (None, "matrix"):
+        decide_matrix(table)
+    if table.layout == "matrix":
+        found = read_matrix(table)
+    else:
+        decide_layout(columns := Columns(table))
+        found = read_listing(columns)
+    if table.titles_above:
+        found.remarks.append(f"{table.sheet.title} is read from {table.sheet.line(table.line)}")
+    return found
 
 
 class _Labels:
@@ -112,7 +119,7 @@ class _Labels:
         return np.fromiter(chain(*found), np.int32)
 
 
-def join_enrolments(readings: list[Reading], periods: int) -> tuple[Instance, list[str]]:
+def join_enrolments(readings: list[Enrolments], periods: int) -> tuple[Instance, list[str]]:
     """The instance, and what to tell of it."""
     faults = Faults()
     for number, reading in enumerate(readings, 1):
@@ -120,7 +127,7 @@ def join_enrolments(readings: list[Reading], periods: int) -> tuple[Instance, li
         if reading.anonymous and len(readings) > 1:  # Rows that nothing names are different students in each sheet.
             reading.students = [f"table {number} {student}" for student in reading.students]
     faults.check()
-    first, count = readings[0].sheet, sum(len(reading.lines) for reading in readings)
+    first, count = readings[0].table.sheet, sum(len(reading.lines) for reading in readings)
     if not count:
         raise first.error(None, "it holds no enrolment")
     students = _Labels([reading.students for reading in readings], False)
@@ -129,10 +136,17 @@ def join_enrolments(readings: list[Reading], periods: int) -> tuple[Instance, li
     enrolments = Rows.from_pairs(rows, items, len(students.first))
     with blaming(first.error):
         instance = assemble(exams.first, students.first, enrolments, periods)
+    question_counts(
+        readings[0].table,
+        students=len(students.first),
+        exams=len(exams.first),
+        enrolments=len(enrolments.items),
+        rows=count,
+    )
     changes = {
         "repeated enrolments merged": count - len(enrolments.items),
         "other spellings of a label merged": students.merged + exams.merged,
-        "rows without an enrolment dropped": sum(reading.dropped for reading in readings),
+        "rows without an enrolment dropped": sum(reading.dropped + reading.table.dropped for reading in readings),
     }
     notes = [
         f"read {len(enrolments.items)} enrolments of {len(students.first)} students in {len(exams.first)} exams"
@@ -146,9 +160,9 @@ def join_enrolments(readings: list[Reading], periods: int) -> tuple[Instance, li
     return instance, notes
 
 
-def _check_labels(reading: Reading, faults: Faults) -> None:
+def _check_labels(reading: Enrolments, faults: Faults) -> None:
     """Record the labels that are damaged. A lookup that found no exam is dropped, with a remark."""
-    sheet, reasons = reading.sheet, dict[str, str]()
+    sheet, reasons = reading.table.sheet, dict[str, str]()
     students, exams = set(reading.students), set(reading.exams)
     for label in chain(students, exams):
         if not label:

@@ -9,6 +9,7 @@ from uetp.formats.tables.office.rooms import RoomIndex, read_rooms
 from uetp.formats.tables.office.rules import read_rules
 from uetp.formats.tables.office.students import read_students
 from uetp.formats.tables.office.table import some_of
+from uetp.formats.tables.sheet import Routine
 from uetp.formats.tables.sources import Sources
 from uetp.formats.tables.times.calendar import read_calendar
 from uetp.formats.tables.times.periods import PeriodIndex
@@ -23,7 +24,7 @@ def dated(sources: Sources, periods: int | None) -> tuple[Calendar | None, int |
     """The calendar, if there is one, and the number of periods, if anything gives it."""
     if periods is not None:
         periods = whole_number(periods, "the number of periods", 1, MOST_PERIODS)
-    if not (sheets := sources.tables.get("calendar")):
+    if not (sheets := sources.begin("calendar")):
         return None, periods
     calendar, remarks = read_calendar(sheets)
     if periods not in (None, len(calendar)):
@@ -39,28 +40,36 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
     if not tables.keys() - {"enrolments"} and office == NO_OFFICE:
         return instance
     rooms, rules = RoomIndex(), list[RuleRow]()
-    if "rooms" in tables:
+    if sources.begin("rooms"):
         rooms, remarks = read_rooms(tables["rooms"], periods)
         seats = sum(room.seats for room in rooms.rooms)
         count = f"{len(rooms.rooms)} rooms" if rooms.rooms[1:] else "1 room"
-        sources.tell("rooms", f"read {count} with {seats} seats", *remarks, *periods.remarks())
+        sources.tell("rooms", f"read {count} with {seats} seats", *remarks, *map(Routine, periods.remarks()))
         office = replace(office, rooms=rooms.rooms)
-    if "rules" in tables:
+    if sources.begin("rules"):
         rules, remarks = read_rules(tables["rules"], LabelIndex(instance.exams), periods, rooms)
-        sources.tell("rules", f"read {len({rule.text for rule in rules})} rules", *remarks, *periods.remarks())
+        sources.tell(
+            "rules", f"read {len({rule.text for rule in rules})} rules", *remarks, *map(Routine, periods.remarks())
+        )
     skipped = {exam for rule in rules if rule.kind == Skip.kind for exam in rule.exams}
     if skipped and len(skipped) == len(instance.exams):
         raise tables["rules"][0].error(None, "its rules skip every exam: leave one to timetable")
     if skipped:
-        sources.tell("rules", f"not timetabled: {some_of(instance.exams[exam] for exam in sorted(skipped))}")
-    if "exams" in tables:
+        sources.tell("rules", Routine(f"not timetabled: {some_of(instance.exams[exam] for exam in sorted(skipped))}"))
+    if sources.begin("exams"):
         minutes, titles, remarks = read_exams(tables["exams"], instance.exams, skipped, "exams" in sources.asked)
         idle = "durations are set aside until there is a calendar" if minutes and not calendar else ""
-        sources.tell("exams", f"read a list of {len(instance.exams) - len(skipped)} exams", *remarks, idle)
+        lengths = f" of {min(filter(None, minutes))} to {max(minutes)} minutes" if minutes else ""
+        sources.tell("exams", f"read a list of {len(instance.exams) - len(skipped)} exams{lengths}", *remarks, idle)
         office = replace(office, minutes=minutes, titles=titles)
-    if "students" in tables:
+    if sources.begin("students"):
         arrangements, remarks = read_students(tables["students"], instance.students, rooms)
         slower = sum(each.has_extra_time for each in arrangements.values())
+        if slower and not calendar:
+            table = tables["students"][0].reading.table
+            source = f"{slower} with extra time, from {table.titles(table.roles['extra_time'])}"
+            raise table.error(f"it has {source}, and extra time needs the periods' times: add --calendar FILE")
         sources.tell("students", f"read a list of {len(arrangements)} students, {slower} with extra time", *remarks)
         office = replace(office, arrangements=arrangements)
+    sources.begin("enrolments")
     return assembled(instance, calendar, rules, office)

@@ -3,30 +3,23 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from datetime import date, datetime, timedelta
+from itertools import permutations
 
-from uetp.formats.tables.headings import (
-    COUNT,
-    DATE,
-    DURATION,
-    END,
-    EXTRA,
-    NAME,
-    ROOM,
-    SEATS,
-    STAFF,
-    START,
-    TIME,
-    exam_score,
-)
+from uetp.formats.tables import headings
+from uetp.formats.tables.headings import DURATION, END, EXTRA, SITTING, START, TIME, exam_score
 from uetp.formats.tables.labels import LabelIndex, Vocabulary
-from uetp.formats.tables.office.table import Table, is_blank, some_of
-from uetp.formats.tables.sheet import Faults, Sheet, Unreadable
-from uetp.formats.tables.times.durations import HOURS, LEAST_MINUTES, MINUTES, Durations
+from uetp.formats.tables.office.table import ListTable, labelled_table, some_of
+from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, Unreadable, quoting
+from uetp.formats.tables.times.durations import HOURS, LEAST_MINUTES, MINUTES, Durations, duration_reader
+from uetp.formats.tables.times.moments import ending, moment, said_in
 from uetp.model.data import Label
 
 OTHER_TIME = Vocabulary(
     "credit* contact teaching lecture* weekly week weeks semester reading setup prep* study ects sws mark* score* pass"
 )
+TEACHING = Vocabulary("class classes lesson* lecture* teaching tutorial* seminar* weekly vorlesung* unterricht* clases")
+LONGEST_SPAN = 8 * 60  # If an exam seems to run longer than this, its start and its end are mixed up.
 LONGEST_UNHEADED = 5 * 60  # Without a heading that says so, 9:00 is a start and no duration.
 
 
@@ -40,27 +33,25 @@ def read_exams(
     remarks: list[str] = []
     idle, seen, timed = [], set(skipped), False
     for sheet in sheets:
-        table = Table(sheet, lambda cells: any(index.find(cell) is not None for cell in cells))
-        key, length = table.take_labels("exam", index, exam_score), _length(table, remarks)
-        if length is None and asked:
-            raise table.error("no column gives the exams' durations: head one 'duration'")
-        names = sorted(table.headed(NAME, STAFF, ROOM), key=lambda column: not exam_score(table.header[column]))
-        title, timed = table.take("titles", names[:1]), timed or length is not None
+        table = labelled_table(sheet, "exam", index, exam_score)
+        _decide(table, asked)
+        length, unit_remark = duration_reader(table) if table.roles["duration"] else (_span_reader(table), "")
+        timed = timed or length is not None
         for line, cells in table.body:
-            with faults.about(sheet, line, cells[key]):
-                if (exam := index.find(cells[key])) is None:
+            with faults.about(sheet, line, label := table.cell(cells, "exam")):
+                if (exam := index.find(label)) is None:
                     if sheet.ordered:
                         raise Unreadable("is not an exam that anyone sits: check its spelling")
-                    idle.append(cells[key])
+                    idle.append(label)
                     continue
-                titles[exam] = titles.get(exam) or "".join(cells[column] for column in title)
+                titles[exam] = titles.get(exam) or str(table.cell(cells, "title"))
                 if length and exam not in skipped:
                     seen.add(exam)
                     if (duration := length(cells)) is None:
                         raise Unreadable("has no duration: give it one, or the rule 'skip'")
                     if minutes.setdefault(exam, duration) != duration:
                         raise Unreadable(f"lasts {duration} minutes here, and {minutes[exam]} above: keep one row")
-        remarks += table.described()
+        remarks += [*table.described(), unit_remark]
     exams = range(len(labels))
     if timed and (missing := [labels[exam] for exam in exams if exam not in seen]):
         faults.add(sheets[0], None, None, f"it has no duration for {some_of(missing)}: add that, or the rule 'skip'")
@@ -72,25 +63,67 @@ def read_exams(
     )
 
 
-def _length(table: Table, remarks: list[str]) -> Callable[[list[str]], int | None] | None:
-    """What gives a row's minutes, if any column does."""
+def _decide(table: ListTable, asked: bool) -> None:
+    """Find the durations and the titles. With no durations, starts and ends give them."""
     header = table.header
-    found = table.headed(DURATION, OTHER_TIME, COUNT, SEATS, EXTRA, START, END)
-    if _are_hours_and_minutes(table, found):
-        hours, minutes = table.take("durations", found)
-        return lambda cells: Durations("", ()).minutes(f"{cells[hours] or 0} h {cells[minutes] or 0} min")
-    if not found:
-        maybe = table.unknown() + ([] if table.headed(DATE) else table.headed(TIME, OTHER_TIME, EXTRA, START, END))
-        found = [column for column in maybe if _are_durations(table.columns[column], header[column])]
+    found = table.headed(DURATION, OTHER_TIME, headings.COUNT, headings.SEATS, EXTRA, START, END)
+    found = [column for column in found if not _has_times(table, column, ranges=True)]
+    if not found and "start" not in table.settings:
+        timed = [] if table.headed(headings.DATE) else table.headed(TIME, OTHER_TIME, EXTRA, START, END)
+        found = [column for column in table.unknown() + timed if _are_durations(table.columns[column], header[column])]
     named = [column for column in found if exam_score(re.sub(r"\W\w+\W*$", "", header[column]))]  # "Exam length"
-    if (column := table.take_one("durations", named or found, "duration")) is None:
-        return None
-    reader = Durations("minutes" if table.sheet.ordered else header[column], table.columns[column])
-    remarks.append("bare durations taken as hours" if reader.guessed else "")
-    return lambda cells: None if is_blank(cells[column]) else reader.minutes(cells[column])
+    if _are_hours_and_minutes(table, found):
+        table.take("duration", found)
+    elif not table.take_one("duration", named or found):
+        _take_times(table, asked)
+    names = table.headed(headings.NAME, headings.STAFF, headings.ROOM)
+    table.take("title", sorted(names, key=lambda column: not exam_score(header[column]))[:1])
+    if TEACHING.occurs(table.sheet.name or "") and not SITTING.occurs(
+        f"{table.sheet.name} {table.heading('duration')}"
+    ):
+        table.doubt("by the sheet's name, this may be a list of lessons, and not of exams")
 
 
-def _are_hours_and_minutes(table: Table, columns: list[int]) -> bool:
+def _take_times(table: ListTable, asked: bool) -> None:
+    """Find a start and an end, or one column that has both."""
+    times = [each for each in table.free if _has_times(table, each) and not OTHER_TIME.occurs(table.header[each])]
+    ends = table.take_one("end", [column for column in table.headed(END, START) if column in times])
+    starts = [column for column in table.headed(START) or table.headed(TIME) if column in times]
+    spans = [column for column in times if _has_times(table, column, ranges=True) and column not in ends]
+    if not table.take_one("start", starts if ends else spans) and asked and "duration" not in table.settings:
+        pairs = [{"start": [start], "end": [end]} for start, end in permutations(times[:4], 2)]
+        others = [{"duration": [column]} for column in table.free if _are_durations(table.columns[column], "")]
+        advice = "head such a column 'duration', or name it with --set exams.duration=HEADING"
+        raise table.ask("no column gives the exams' durations", advice, pairs or others, searching=True)
+
+
+def _has_times(table: ListTable, column: int, ranges: bool = False) -> bool:
+    """Whether most cells give a time of day or, with `ranges`, a start and an end."""
+    spans = [said_in(cell).spans for cell in table.columns[column][:SAMPLE_ROWS] if cell]
+    return 2 * sum(len(each) == 1 and (each[0][1] is not None or not ranges) for each in spans) > len(spans)
+
+
+def _span_reader(table: ListTable) -> Callable[[list[str]], int | None] | None:
+    """What gives the minutes from a row's start to its end, if the table has starts."""
+
+    def minutes(cells: list[str]) -> int | None:
+        first, last = table.cell(cells, "start"), table.cell(cells, "end")
+        if not first:
+            return None
+        with quoting(f"{first} {last}".strip()):
+            start, end = moment(first, True), moment(last, True)
+            clocks = [clock for span in start.spans + end.spans for clock in span if clock]
+            if len(clocks) != 2 or (start.readings and end.readings and start.readings != end.readings):
+                raise Unreadable("is not a start and an end on one day: write them as 09:00 and 11:00")
+            begun = datetime.combine(date.min, clocks[0].time)
+            if (length := (ending(begun, clocks[1]) - begun) // timedelta(minutes=1)) > LONGEST_SPAN:
+                raise Unreadable("does not end soon after it starts: correct it, on the 24-hour clock")
+        return length
+
+    return minutes if table.roles["start"] else None
+
+
+def _are_hours_and_minutes(table: ListTable, columns: list[int]) -> bool:
     """Whether two columns add up, and do not say the same thing twice."""
     if len(columns) != 2 or not (HOURS.occurs(table.header[columns[0]]) and MINUTES.occurs(table.header[columns[1]])):
         return False

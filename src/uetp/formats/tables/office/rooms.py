@@ -3,14 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
-from uetp.common.errors import MOST_COST, MOST_ROOMS, MOST_SEATS
-from uetp.formats.tables.headings import CLOSED, EXAM, NAME, NO, NUMBER, OPEN, PENALTY, ROOM, SEATS, STAFF, YES
+from uetp.common.errors import MOST_COST, MOST_ROOMS, MOST_SEATS, quoted
+from uetp.formats.tables.headings import CLOSED, NAME, NO, NUMBER, OPEN, PENALTY, ROOM, SEATS, SITTING, STAFF, YES
 from uetp.formats.tables.labels import Vocabulary, folded, spelling, without_point
-from uetp.formats.tables.office.table import Table, is_blank, labels_in, members, yes_or_no
-from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, as_given
+from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members, yes_or_no
+from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, as_given, filled
+from uetp.formats.tables.times.moments import said_in
 from uetp.formats.tables.times.periods import PeriodIndex
-from uetp.formats.text import amount
+from uetp.formats.text import amount, is_number
 from uetp.model.office import Room
 
 SIZE = Vocabulary("size desks tables chairs students candidates persons people max maximum größe taille tamaño")
@@ -22,6 +24,8 @@ BUILDING = Vocabulary("building* bldg block* blok* campus site wing gebäude* ha
 FLOOR = Vocabulary("floor* level storey etage* stock* piso planta piano kat phone tel ext longitude latitude area")
 KIND = Vocabulary("kind* type* typ *typ category art tipo tür türü soort feature* facilit* equipment ausstattung")
 RESERVED = Vocabulary("reserv* restricted riservat* ayrilmis gereserveerd")
+MOST_LIKELY_SEATS = 5000  # The largest exam halls, in exhibition centres, hold a few thousand.
+FEWEST_LIKELY_SEATS = 10  # A column in which no number reaches this more likely holds floors or penalties.
 NO_ROOM = ("none", "no room", "online")
 
 
@@ -48,6 +52,10 @@ class RoomIndex:
             return [room, *self.found.get(spelling(label), ())]
         return self.found.get(spelling(label), [])
 
+    def knows(self, label: str) -> bool:
+        """Whether the label is a room or a kind of room."""
+        return bool(self._find(label))
+
     def is_none(self, cell: str) -> bool:
         """Whether the cell says that no room is needed."""
         return folded(cell) in NO_ROOM and not self._find(cell)
@@ -55,7 +63,7 @@ class RoomIndex:
     def find(self, cell: str) -> tuple[int, ...]:
         """The numbers of the rooms that a cell names."""
         found = set()
-        for label in labels_in(cell, lambda each: bool(self._find(each))):
+        for label in labels_in(cell, self.knows):
             if not self._find(label):
                 raise Unreadable("is neither a room nor a kind of room: check its spelling, or list it", label)
             found.update(self._find(label))
@@ -69,14 +77,19 @@ def read_rooms(sheets: Sequence[Sheet], periods: PeriodIndex) -> tuple[RoomIndex
     for sheet in sheets:
         if len(sheet.rows) > 2 * MOST_ROOMS:
             raise sheet.error(None, f"its {len(sheet.rows):,} rows are more than the limit of {MOST_ROOMS:,} rooms")
-        table = Table(sheet, lambda cells: any(map(_is_number, cells)))
+        table = ListTable(_with_buildings(sheet), _has_number)
+        _decide(table)
         reader = _Reader(table, periods)
         for line, cells in table.body:
             with faults.about(sheet, line):
                 room = reader.room(cells)
                 known, _ = rooms.setdefault(folded(str(room.name)), (room, reader.aliases(cells)))
                 if known != replace(room, name=known.name):
-                    raise Unreadable("is listed twice, with different values: keep one row", str(room.name))
+                    advice = "keep one row, or tell them apart by a column 'building'"
+                    raise Unreadable(f"is listed twice, with different values: {advice}", str(room.name))
+                if room.seats > MOST_LIKELY_SEATS and sheet.items is None and not sheet.reading.doubts:
+                    choices = [{"seats": [column]} for column in table.unused()]
+                    table.doubt(f"the room {quoted(room.name)} has {room.seats:,} seats, which is unlikely", choices)
         remarks += table.described()
     faults.check()
     if not rooms:
@@ -88,125 +101,177 @@ def _is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"-?\d[\d.,]*(?: ?(?:seats?|places))?", cell))
 
 
+def _has_number(cells: list[str]) -> bool:
+    return any(map(_is_number, cells))
+
+
+def _with_buildings(sheet: Sheet) -> Sheet:
+    """Where the rooms stand under a line for each building, the sheet with those lines made into a column."""
+    rows, heads, above = [], {}, (0, "")
+    for line, cells in sheet.rows:
+        if filled(cells) == 1 and not _has_number(cells):
+            above = line, max(cells)
+        elif _has_number(cells):
+            heads[above[0]] = above[1]
+        rows.append((line, [*cells, above[1] if _has_number(cells) else "building" if filled(cells) > 1 else ""]))
+    items = [cells for _, cells in rows if _has_number(cells[:-1])]
+    again = len({cells[0] for cells in items}) < len({(cells[0], cells[-1]) for cells in items})
+    if (
+        len(heads) < 2
+        or 0 in heads
+        or sheet.items is not None
+        or not (again or all(map(BUILDING.occurs, heads.values())))
+    ):
+        return sheet
+    rows = [row for row in rows if row[0] not in heads]
+    return replace(sheet, rows=rows, positions=[*sheet.positions, sheet.positions[-1] + 1])
+
+
+def _decide(table: ListTable) -> None:
+    """Give the columns their parts. Those with known headings go first, so that shape chooses among few."""
+    _take_headed_seats(table)
+    table.take_one("penalty", table.headed(PENALTY))
+    table.take("closed", table.headed(CLOSED))
+    table.take("open", table.headed(OPEN))
+    table.take_one("reserved", table.headed(RESERVED))
+    table.take("kind", table.headed(KIND))
+    buildings = table.take("building", table.headed(BUILDING, ROOM))
+    if not (names := table.take("room", _naming_columns(table)[:1] or buildings[:1])):
+        raise table.ask_for("room", "no column names the rooms")
+
+    def count(*columns: int) -> int:
+        return len({tuple(folded(cells[each]) for each in columns) for _, cells in table.body})
+
+    # Where a name is in two buildings, the building is part of it.
+    best = max(buildings, key=lambda column: count(column, *names), default=names[0])
+    table.roles["room"] = names = [best, *names] if count(best, *names) > count(*names) else names
+    if not table.roles["seats"]:
+        aside = table.headed(NUMBER) + table.headed(FLOOR) + table.headed(ROWS)
+        found = [each for each in table.unknown() if each not in aside and _may_be_seats(table, each)]
+        if not table.take_one("seats", found):
+            raise table.ask_for("seats", "no column gives the rooms' seats")
+    table.ask_if_any(lambda cells: any(said_in(cell).readings and not cell.isdecimal() for cell in cells), "closed")
+    seats = table.roles["seats"][0]
+    if not (SEATS.occurs(table.header[seats]) or table.roles["rows"] or _may_be_seats(table, seats)):
+        table.doubt(f"{table.title(seats)} looks like no count of seats")
+    if count(*names) < len(table.body):
+        choices = [
+            {"room": sorted([column, *names])} for column in table.unused() if count(column, *names) > count(*names)
+        ]
+        table.doubt("some rooms are listed twice, and each counts once", choices)
+
+
+def _is_numeric(table: ListTable, column: int) -> bool:
+    cells = list(filter(None, table.columns[column]))
+    return 2 * sum(map(_is_number, cells)) >= len(cells) > 0
+
+
+def _may_be_seats(table: ListTable, column: int) -> bool:
+    """Whether its numbers neither count the rows, nor have leading zeros, nor are all tiny under a strange heading."""
+    cells = table.columns[column]
+    numbers = [int(cell) for cell in map(without_point, cells) if is_number(cell)]
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    counting = table.is_serial(column) or (len(steps) > 1 and 2 * steps.count(1) > len(steps))
+    tiny = (
+        table.header[column]
+        and not SIZE.occurs(table.header[column])
+        and numbers
+        and max(numbers) < FEWEST_LIKELY_SEATS
+    )
+    return _is_numeric(table, column) and not (counting or tiny or any(re.match(r"0\d", cell) for cell in cells))
+
+
+def _take_headed_seats(table: ListTable) -> None:
+    """A capacity for exams outranks any other. With no capacity, there may be rows, and the seats in each."""
+
+    def numeric(columns: list[int]) -> list[int]:
+        return [column for column in columns if _is_numeric(table, column)]
+
+    header, aside = table.header, (OTHER_SEATS, COLUMNS, KIND, PENALTY)
+    found = table.headed(SEATS, *aside)
+    counts = numeric(found) or numeric(table.headed(SIZE, SEATS, *aside))
+    for_exams = table.headed(SITTING, ROOM, NUMBER, SEATS, SIZE, *aside) + counts if counts else []
+    for_exams = [each for each in for_exams if SITTING.occurs(header[each]) or SPACED.occurs(header[each])]
+    grid = (
+        []
+        if counts or "seats" in table.settings
+        else numeric(table.headed(ROWS, COLUMNS)[:1] + table.headed(COLUMNS)[:1])
+    )
+    table.take("rows", grid[:-1])
+    chosen = grid[1:] or numeric(for_exams) or counts or found[-1:]
+    table.take_one("seats", chosen if len(header) > 1 else [])
+
+
+def _headed_names(table: ListTable) -> list[int]:
+    """The free columns that are headed as a room's name or number."""
+    found = table.headed(ROOM, FLOOR) + table.headed(NAME, STAFF, BUILDING) + table.headed(NUMBER, BUILDING, FLOOR)
+    return [column for column in dict.fromkeys(found) if any(table.columns[column])]
+
+
+def _naming_columns(table: ListTable) -> list[int]:
+    """The columns that could name the rooms, the best first. A count of the rows is the last resort."""
+    found = _headed_names(table)
+    if all(table.is_serial(column) for column in found):
+        rest = [column for column in table.unknown() if column not in found]
+        worded = [column for column in rest if not _is_numeric(table, column)]
+        numbers = [column for column in rest if column not in worded]
+        if not (found or table.roles["seats"]):  # The last is the seats.
+            numbers = numbers[:-1]
+        worded.sort(key=lambda column: -len(set(table.columns[column])))
+        found = [*worded[:1], *found] or sorted(numbers, key=lambda column: table.is_serial(column))[:1]
+
+    def rank(column: int) -> tuple[bool, bool, bool]:
+        is_id = table.header[column].casefold().endswith("id")
+        return table.is_serial(column), "" in table.columns[column], is_id and _is_numeric(table, column)
+
+    return sorted(found, key=rank)
+
+
 class _Reader:
-    """Finds the columns of one list of rooms, and reads its rows."""
+    """Reads the rows of one list of rooms."""
 
-    def __init__(self, table: Table, periods: PeriodIndex) -> None:
-        self.table, self.periods = table, periods
-        self.factors = self._headed_seats()
-        self.penalty = table.take_one("penalties", table.headed(PENALTY), "penalty")
-        self.closed = table.take("closures", table.headed(CLOSED))
-        self.open = table.take("openings", table.headed(OPEN))
-        self.reserved = table.take_one("reservations", table.headed(RESERVED), "reserved")
-        self.kinds = table.take("kinds", table.headed(KIND))
-        self.buildings = table.headed(BUILDING, ROOM)
-        self.others = self._names()
-        self.names = table.take("names", self._telling(self.others[0]))
-        self.factors = self.factors or self._unheaded_seats()
-        for column in self.closed + self.open:
+    def __init__(self, table: ListTable, periods: PeriodIndex) -> None:
+        self.table, self.periods, self.roles = table, periods, table.roles
+        self.other_names = _headed_names(table)
+        for column in self.roles["closed"] + self.roles["open"]:
             if set(table.columns[column]) <= {"0", "1"} and len(table.body) > 1 and not table.sheet.ordered:
-                message = f"0 and 1 under {table.titles([column])} could be periods, or no and yes"
+                message = f"0 and 1 under {table.title(column)} could be periods, or no and yes"
                 raise table.error(f"{message}: write 'period 1', or 'yes'")
-
-    def _is_numeric(self, column: int) -> bool:
-        cells = list(filter(None, self.table.columns[column]))
-        return 2 * sum(map(_is_number, cells)) >= len(cells) > 0
-
-    def _is_serial(self, column: int) -> bool:
-        cells = list(map(without_point, self.table.columns[column]))
-        return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
-
-    def _headed_seats(self) -> list[int]:
-        """The columns whose product is the seats. A capacity for exams outranks any other."""
-        table, header = self.table, self.table.header
-        aside = (OTHER_SEATS, COLUMNS, KIND, PENALTY)
-        found = table.headed(SEATS, *aside)
-        numeric = list(filter(self._is_numeric, found + table.headed(SIZE, SEATS, *aside)))
-        numeric = [column for column in numeric if column in found] or numeric
-        for_exams = table.headed(EXAM, ROOM, NUMBER, SEATS, SIZE, *aside) + numeric if numeric else []
-        for_exams = [each for each in for_exams if EXAM.occurs(header[each]) or SPACED.occurs(header[each])]
-        across = table.headed(COLUMNS)
-        grid = list(filter(self._is_numeric, table.headed(ROWS, COLUMNS)[:1] + across[:1]))
-        if not numeric and len(grid) == 2:
-            return table.take("seats", grid)
-        chosen = list(filter(self._is_numeric, for_exams)) or numeric or found[-1:]
-        if len(table.free) < 2 or table.take_one("seats", chosen, "seats") is None:
-            return []
-        return table.roles["seats"]
-
-    def _unheaded_seats(self) -> list[int]:
-        """The one column of numbers that nothing else explains. An id is never seats."""
-        table = self.table
-        aside = table.headed(NUMBER) + table.headed(FLOOR) + table.headed(ROWS) + self.buildings
-        found = [each for each in table.unknown() if each not in aside and self._is_numeric(each)]
-        if table.take_one("seats", [each for each in found if not self._is_serial(each)], "seats") is None:
-            raise table.error("no column gives the rooms' seats: head the columns 'room' and 'seats'")
-        return table.roles["seats"]
-
-    def _names(self) -> list[int]:
-        """The columns that name rooms, the best first. A count of the rows is the last resort."""
-        table = self.table
-        found = table.headed(ROOM, FLOOR) or table.headed(NAME, STAFF, BUILDING)
-        found += table.headed(NAME, STAFF, BUILDING) + table.headed(NUMBER, BUILDING, FLOOR)
-        found = [column for column in dict.fromkeys(found) if any(table.columns[column])]
-        if all(map(self._is_serial, found)):
-            rest = [column for column in table.unknown() if column not in found + self.buildings]
-            worded = [column for column in rest if not self._is_numeric(column)]
-            numbers = [column for column in rest if column not in worded]
-            if not (found or self.factors):  # The last is the seats.
-                numbers = numbers[:-1]
-            worded.sort(key=lambda column: -len(set(table.columns[column])))
-            found = [*worded[:1], *found] or sorted(numbers, key=self._is_serial)[:1] or self.buildings
-        if not found:
-            raise table.error("no column names the rooms: head the columns 'room' and 'seats'")
-
-        def rank(column: int) -> tuple[bool, bool, bool]:
-            heading = table.header[column]
-            is_id = heading.casefold().endswith("id")
-            return self._is_serial(column), "" in table.columns[column], is_id and self._is_numeric(column)
-
-        return sorted(found, key=rank)
-
-    def _telling(self, name: int) -> list[int]:
-        """The columns that make up a room's name. Where a name is in two buildings, the building is part of it."""
-
-        def count(*columns: int) -> int:
-            return len({tuple(folded(cells[each]) for each in columns) for _, cells in self.table.body})
-
-        best = max(self.buildings, key=lambda column: count(column, name), default=name)
-        return [best, name] if count(best, name) > count(name) else [name]
 
     def aliases(self, cells: list[str]) -> list[str]:
         """The other names that a row gives its room, with and without the building."""
-        names = [cells[column] for column in self.others if cells[column]]
-        return names + [f"{cells[column]}{gap}{names[0]}" for column in self.buildings for gap in ("", " ", "-", "_")]
+        names = [cells[column] for column in self.roles["room"][-1:] + self.other_names if cells[column]]
+        gaps = ("", " ", "-", "_")
+        return names + [f"{cells[column]}{gap}{names[0]}" for column in self.roles["building"] for gap in gaps]
 
     def room(self, cells: list[str]) -> Room:
-        """The room in a row."""
-        if not (name := cells[self.names[-1]]):
+        """The room in a row. Several columns of seats add up."""
+        if not cells[self.roles["room"][-1]]:
             raise Unreadable("this room has no name: give it one, or remove the row")
-        seats = 1
-        for column in self.factors:
-            if is_blank(cells[column]):
-                raise Unreadable("has no seats: give their number, or remove the row", name)
-            seats *= amount(re.sub(r"(?<=\d) ?(?:seats?|places)$", "", cells[column]), "seats", MOST_SEATS)
+        name, penalty = self.table.cell(cells, "room"), self.table.cell(cells, "penalty")
+        if any(is_blank(cells[column]) for column in self.roles["seats"] + self.roles["rows"]):
+            raise Unreadable(
+                "has no seats: give their number; if it is a building, put it in a column 'building'", name
+            )
+        counts = (re.sub(r"(?<=\d) ?(?:seats?|places)$", "", cells[column]) for column in self.roles["seats"])
+        seats = sum(amount(count, "seats", MOST_SEATS) for count in counts)
+        seats *= amount(self.table.cell(cells, "rows") or "1", "rows", MOST_SEATS)
         if seats > MOST_SEATS:
             raise Unreadable(f"has more than the limit of {MOST_SEATS:,} seats", name)
-        penalty, reserved = ("" if column is None else cells[column] for column in (self.penalty, self.reserved))
-        kinds = [kind for column in self.kinds for kind in labels_in(cells[column], lambda _: False)]
+        kinds = [kind for column in self.roles["kind"] for kind in labels_in(cells[column], lambda _: False)]
         return Room(
-            " ".join(cells[column] for column in self.names).strip() if self.names[1:] else as_given(name),
+            as_given(name),
             seats,
-            0 if is_blank(penalty) else amount(penalty, "a penalty", MOST_COST - 1),
-            self._closed(cells),
-            tuple(str(kind) for kind in dict.fromkeys(kinds) if not is_blank(kind)),
-            yes_or_no(reserved),
+            penalty=0 if is_blank(penalty) else amount(penalty, "a penalty", MOST_COST - 1),
+            closed=self._closed(cells),
+            kinds=tuple(str(kind) for kind in dict.fromkeys(kinds) if not is_blank(kind)),
+            reserved=yes_or_no(self.table.cell(cells, "reserved")),
         )
 
     def _closed(self, cells: list[str]) -> tuple[int, ...]:
         every = set(range(self.periods.periods))
-        closed = set().union(*(self._periods(cells[column], every) for column in self.closed))
-        for cell in (cells[column] for column in self.open if cells[column]):
+        closed = set().union(*(self._periods(cells[column], every) for column in self.roles["closed"]))
+        for cell in (cells[column] for column in self.roles["open"] if cells[column]):
             closed |= every - self._periods(cell, every)
         return tuple(sorted(closed))
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 
 from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT
-from uetp.formats.tables.headings import DATE, END, PERIOD, REMARK, ROOM, RULE, START, TIME, YES, exam_score
+from uetp.formats.tables.headings import DATE, END, PERIOD, REMARK, ROOM, RULE, START, TIME, YES, Evidence, exam_score
 from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, words
 from uetp.formats.tables.office.rooms import RoomIndex
-from uetp.formats.tables.office.table import Table, is_blank, labels_in, members
-from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, filled
+from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members
+from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, Unreadable, filled
 from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.model.office import RuleRow
 from uetp.rules.catalogue import ROW_RULES
@@ -52,26 +52,41 @@ class _Reader:
 
     def __init__(self, sheet: Sheet, exams: LabelIndex, periods: PeriodIndex, rooms: RoomIndex) -> None:
         self.exams, self.periods, self.rooms = exams, periods, rooms
-        self.table = table = Table(sheet, self._is_rule)
+        self.table = table = ListTable(sheet, self._is_rule)
         header = table.header
-        if len(table.free) < 2 or not (table.body or any(map(exam_score, header))):
+        if len(header) < 2 or not (table.body or any(map(exam_score, header))):
             raise sheet.error(sheet.rows[0][0], "expected the columns exam, rule and value, such as MATH1, pin, 0")
 
         def rank(column: int) -> tuple[bool, int, bool]:
             return RULE.covers(header[column]), sum(map(bool, map(rule_word, table.columns[column]))), column == 1
 
-        [self.kind] = table.take("rules", [max(table.free, key=rank)])
+        def known_exams(column: int) -> tuple[bool, bool]:
+            labels = [next(labels_in(cell, self._is_exam), "") for cell in table.columns[column][:SAMPLE_ROWS]]
+            return exam_score(header[column]) >= Evidence.HINT, 2 * sum(map(self._is_exam, labels)) > len(labels)
+
+        table.take("rule", sorted(table.free, key=rank, reverse=True)[:1])
         rest = [column for column in table.free if not REMARK.occurs(header[column])] or table.free
-        [self.exam] = table.take("exams", [next((each for each in rest if exam_score(header[each]) > 2), rest[0])])
-        rest = [column for column in rest if column != self.exam and exam_score(header[column]) != 2]
+        rest.sort(key=lambda column: "" in table.columns[column])  # Every rule has an exam, but not always a value.
+        table.take("exam", sorted(rest, key=known_exams, reverse=True)[:1])
+        for role in ("rule", "exam"):
+            if not table.roles[role]:
+                raise table.ask_for(role, f"no column gives the {role}")
+        rest = [column for column in table.free if column in rest and exam_score(header[column]) != Evidence.NAME]
+        rest = [column for column in rest if not (table.is_serial(column) and table.body[1:])] or rest
         named = [column for column in rest if self._heads_values(header[column])]
-        self.values = table.take("values", named if any(header[column] for column in named) else rest)
+        if not any(header[column] for column in named) and len(headed := [each for each in rest if header[each]]) > 1:
+            named = table.take_one("value", headed)
+        self.values = table.take("value", named if any(header[column] for column in named) else rest)
 
     @staticmethod
     def _heads_values(heading: str) -> bool:
         """Whether a column with this heading holds values. A priority of 1 is not period 1."""
         known = (VALUE, DATE, TIME, START, END, PERIOD, ROOM)
-        return not words(heading) or exam_score(heading) > 2 or any(each.occurs(heading) for each in known)
+        return (
+            (not words(heading) and heading != "#")
+            or exam_score(heading) >= Evidence.HINT
+            or any(each.occurs(heading) for each in known)
+        )
 
     def _is_rule(self, cells: list[str]) -> bool:
         if any(map(self._is_exam, cells)):
@@ -83,10 +98,10 @@ class _Reader:
 
     def rules(self, line: int, cells: list[str]) -> list[RuleRow]:
         """The rules of a row. There are none if it is about rooms, and no rooms are given."""
-        if not (word := rule_word(cells[self.kind])):
-            raise Unreadable(f"is not a rule: use {NAMES}", cells[self.kind])
-        kind, values, exams = KINDS[word], self._values(cells), self._exams([cells[self.exam]])
-        said = " ".join(filter(None, (cells[self.exam], word, "; ".join(values))))
+        if not (word := rule_word(self.table.cell(cells, "rule"))):
+            raise Unreadable(f"is not a rule: use {NAMES}", self.table.cell(cells, "rule"))
+        kind, values, exams = KINDS[word], self._values(cells), self._exams([self.table.cell(cells, "exam")])
+        said = " ".join(filter(None, (self.table.cell(cells, "exam"), word, "; ".join(values))))
         text = f"{self.table.sheet.place(line)} ({said})"
         if not exams:
             raise Unreadable(f"'{word}' needs an exam")
@@ -130,7 +145,7 @@ class _Reader:
 
     def _names_no_period(self, cells: list[str]) -> bool:
         """Whether a start with no end is a single value, and no open range."""
-        word = rule_word(cells[self.kind])
+        word = rule_word(self.table.cell(cells, "rule"))
         return word in PINS or word in BOUNDS or not issubclass(ROW_RULES[KINDS[word]], PeriodRule)
 
     def _exams(self, cells: list[str]) -> tuple[int, ...]:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from uetp.formats.tables.headings import EXTRA, GIVEN_NAME, NAME, NO, ROOM, STAFF, exam_score, student_score
+from uetp.formats.tables.headings import EXTRA, GIVEN_NAME, NAME, NO, ROOM, STAFF, TIME, exam_score, student_score
 from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded
 from uetp.formats.tables.office.rooms import RoomIndex
-from uetp.formats.tables.office.table import Table, is_blank, some_of
+from uetp.formats.tables.office.table import ListTable, is_blank, labelled_table, some_of
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable
 from uetp.formats.tables.times.durations import HOURS, MINUTES, Durations
 from uetp.model.data import Label
@@ -27,24 +27,31 @@ def read_students(
     """The arrangements of each student who has any, by number, and what to tell of them."""
     index, faults = LabelIndex(labels), Faults()
     found: dict[int, Arrangement] = {}
-    remarks, idle = [], []
+    remarks, idle, others = [], [], list[str]()
     for sheet in sheets:
-        table = Table(sheet, lambda cells: any(index.find(cell) is not None for cell in cells))
-        key = table.take_labels("student", index, student_score)
-        extra, room, names = _extra_column(table), table.take("rooms", table.headed(ROOM)), _name_columns(table)
+        table = labelled_table(sheet, "student", index, student_score)
+        extra, room, names = _extra_column(table), table.take("room", table.headed(ROOM)), _name_columns(table)
         if not rooms.rooms and any(any(table.columns[column]) for column in room):
             remarks.append("students' rooms set aside, as no rooms are given")
+        table.ask_if_any(lambda cells: any(map(rooms.knows, cells)), "room")
+        if not extra + room + names and table.unused():
+            choices = [{role: [column]} for role in ("extra_time", "room") for column in table.unused()]
+            table.doubt("no column was found to give a name, extra time or a room", choices)
+        mixed = not EXTRA.occurs(table.heading("extra_time")) and any(_says_extra_time(table, each) for each in extra)
         for line, cells in table.body:
-            with faults.about(sheet, line, cells[key]):
-                if (student := index.find(cells[key])) is None:
+            with faults.about(sheet, line, label := table.cell(cells, "student")):
+                if (student := index.find(label)) is None:
                     if sheet.ordered:
                         raise Unreadable("is not a student who sits an exam: check its spelling")
-                    idle.append(cells[key])
+                    idle.append(label)
                     continue
                 if sheet.ordered and re.fullmatch(r"\+?[\d.,]+ ?(?:%|min\w*)?", cells[1]):
                     raise Unreadable(f"is not a name: give it as {{'extra_time': {cells[1]!r}}}", cells[1])
                 needs = [cells[column] for column in room if rooms.rooms and not _is_nothing(cells[column])]
-                percent, minutes = (0, 0) if extra is None else _extra_time(cells[extra], table.header[extra])
+                cell = table.cell(cells, "extra_time")
+                percent, minutes = _extra_time(
+                    _about_time(cell, others) if mixed else cell, table.heading("extra_time")
+                )
                 arrangement = Arrangement(
                     ", ".join(filter(None, (cells[column] for column in names))) or None,
                     percent,
@@ -53,6 +60,7 @@ def read_students(
                 )
                 found[student] = _joined(found.get(student, arrangement), arrangement)
         remarks += table.described()
+    remarks.append(f"other arrangements are not used: {some_of(dict.fromkeys(others))}" if others else "")
     faults.check()
     kept = {student: arrangement for student, arrangement in found.items() if arrangement != Arrangement()}
     return kept, [*remarks, f"left out, as they sit no exam: {some_of(idle)}" if idle else ""]
@@ -71,7 +79,7 @@ def _is_nothing(cell: str) -> bool:
     return is_blank(cell) or folded(cell) in NO
 
 
-def _name_columns(table: Table) -> list[int]:
+def _name_columns(table: ListTable) -> list[int]:
     """A whole name, or else the family name and then the given one."""
     found = [each for each in table.headed(NAME, STAFF) if not exam_score(table.header[each])]
     given = [
@@ -80,26 +88,46 @@ def _name_columns(table: Table) -> list[int]:
     family = [column for column in found if column not in given]
     whole = [column for column in family if FULL_NAME.occurs(table.header[column])]
     family.sort(key=lambda column: "middle" in table.header[column].casefold())
-    return table.take("names", whole[:1] or family[:1] + given[:1])
+    return table.take("name", whole[:1] or family[:1] + given[:1])
 
 
-def _extra_column(table: Table) -> int | None:
+def _extra_column(table: ListTable) -> list[int]:
+    """The column that is headed so, or whose cells say so, or that has no known heading and holds such as 25%."""
+
     def reads(column: int) -> bool:
         for cell in set(table.columns[column]):
             with suppress(Unreadable):
-                if any(_extra_time(cell, "")):
+                if any(_extra_time(cell, table.header[column] if "%" in table.header[column] else "")):
                     return True
         return False
 
     found = table.headed(EXTRA, ROOM, NOT_TIME)
+    worded = [column for column in table.free if _says_extra_time(table, column)]
     return table.take_one(
-        "extra time", list(filter(reads, found)) or found or list(filter(reads, table.unknown())), "extra time"
+        "extra_time", list(filter(reads, found)) or worded or found or list(filter(reads, table.unknown()))
     )
+
+
+def _says_extra_time(table: ListTable, column: int) -> bool:
+    return any(" " in cell and _is_about_time(cell) for cell in set(table.columns[column]))
+
+
+def _is_about_time(text: str) -> bool:
+    return EXTRA.occurs(text) and (TIME.occurs(text) or MINUTES.occurs(text) or "%" in text)
+
+
+def _about_time(cell: str, others: list[str]) -> str:
+    """What a cell of several arrangements says of extra time. The rest is added to `others`."""
+    parts = [part.strip() for part in re.split(r"[;|\n]|,(?!\d)| [&+] ", cell) if not _is_nothing(part.strip())]
+    timed = [part for part in parts if _is_about_time(part) or "%" in part or re.match(r"\+?\d[\d.,]* ?\w*$", part)]
+    others += [part for part in parts if part not in timed]
+    return " ".join(timed)
 
 
 def _extra_time(cell: str, heading: str) -> tuple[float, int]:
     """The extra time in a cell, as a percentage and as minutes, of which one is 0."""
-    text = re.sub(r"^\+\s*|\s*(?:extra|more)(?: time)?$", "", folded(cell))
+    text = re.sub(r"[^\W\d]+", lambda word: "" if _is_wording(word[0]) else word[0], folded(cell)).strip(" +:()[]=")
+    text = folded(cell) if folded(cell) in _PHRASES else re.sub(r"^- ", "", text)
     if _is_nothing(cell) or re.fullmatch(r"0+(?:[.,]0+)?\s*(?:%|min\w*)?", text):
         return 0, 0
     bare = re.fullmatch(_NUMBER, text)
@@ -114,6 +142,13 @@ def _extra_time(cell: str, heading: str) -> tuple[float, int]:
     except Unreadable:
         raise Unreadable(f"is not extra time: {_HOW}", cell) from None
     return 0, minutes
+
+
+def _is_wording(word: str) -> bool:
+    """Whether a word only says that this is extra time, as in "Extra time (25%)"."""
+    return word in ("more", "of", "time", "temps", "tiempo", "tempo") or (
+        EXTRA.covers(word) and not MINUTES.covers(word)
+    )
 
 
 def _percent(text: str) -> float | None:

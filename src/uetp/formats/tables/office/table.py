@@ -2,81 +2,79 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from uetp.common.errors import quoted
-from uetp.formats.tables import table
 from uetp.formats.tables.containers.frames import LISTS, given
-from uetp.formats.tables.headings import NO, NOTHING, YES, is_known, is_row_of_totals
+from uetp.formats.tables.headings import NO, NOTHING, YES, Evidence, is_known, is_row_of_totals
 from uetp.formats.tables.labels import LabelIndex, folded
-from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Row, Sheet, Unreadable, as_given, filled, listed
+from uetp.formats.tables.sheet import Sheet, Unreadable, as_given, listed
+from uetp.formats.tables.table import Table, spoken
 
 IsItem = Callable[[list[str]], bool]
 
 
-class Table(table.Table):
+class ListTable(Table):
     """A list with a row for each item. `is_item` says whether a row is surely one of the list."""
 
     def __init__(self, sheet: Sheet, is_item: IsItem) -> None:
-        super().__init__(sheet, *((0, True) if sheet.items is not None else _first_row(sheet.rows, is_item)))
-        self.remarks: list[int] = []
+        self.is_item = is_item
+        super().__init__(sheet)
         if sheet.items is None:
-            rows = [row for row in self.body if row[1] != self.header]
-            self.remarks = [line for line, cells in rows if _is_remark(cells, is_item)]
+            self.remarks = [line for line, cells in self.body if _is_remark(cells, is_item)]
             dropped = set(self.remarks)
-            self.body = [row for row in rows if row[0] not in dropped]
-        self.free = [column for column, heading in enumerate(self.header) if heading or any(self.columns[column])]
+            self.body = [row for row in self.body if row[0] not in dropped]
+        self.free = [column for column in self.free if self.header[column] or any(self.columns[column])]
+
+    def headings_at(self, place: int) -> int:
+        """The known headings in a row, if there are two or more."""
+        known = sum(map(is_known, self.sheet.rows[place][1][:100]))
+        return known if known > 1 else 0
+
+    def is_item_at(self, place: int) -> bool:
+        """Whether `is_item` holds for the row at this place."""
+        return place < len(self.sheet.rows) and self.is_item(self.sheet.rows[place][1])
 
     def unknown(self) -> list[int]:
         """The free columns that hold something, and whose headings say nothing."""
         return [column for column in self.free if any(self.columns[column]) and not is_known(self.header[column])]
 
-    def take_one(self, role: str, columns: list[int], heading: str) -> int | None:
-        """Give a role to one of the columns. Where several fit and they differ, the user must choose."""
+    def take_one(self, role: str, columns: list[int]) -> list[int]:
+        """Give a part to one of the columns. Where several fit and they differ, the user must choose."""
         columns = [column for column in columns if any(self.columns[column])] or columns
-        if any(self.columns[column] != self.columns[columns[0]] for column in columns):
-            advice = f"head the right one '{heading}', and remove the others"
-            raise self.error(f"{self.titles(columns)} could each give the {role}: {advice}")
-        return next(iter(self.take(role, columns[:1])), None)
+        if role not in self.settings and any(self.columns[column] != self.columns[columns[0]] for column in columns):
+            advice = f"head the right one '{spoken(role)}', and remove the others"
+            choices = [{role: [column]} for column in columns]
+            raise self.ask(f"{self.titles(columns)} could each give the {spoken(role)}", advice, choices)
+        return self.take(role, columns[:1])
 
-    def take_labels(self, what: str, index: LabelIndex, score: Callable[[str], int]) -> int:
-        """The column with most of the known labels. Small numbers turn up anywhere, so a heading wins."""
-        found = {column: len(set(map(index.find, self.columns[column])) - {None}) for column in self.free}
-        named = [column for column in self.free if score(self.header[column]) > 1]
+    def take_labels(self, role: str, index: LabelIndex, score: Callable[[str], int]) -> None:
+        """Find the column with most of the known labels. Small numbers turn up anywhere, so a heading wins."""
         if self.sheet.ordered:
-            return self.take(f"{what}s", [0])[0]
+            self.take(role, [0])
+            return
+        found = {column: len(set(map(index.find, self.columns[column])) - {None}) for column in self.free}
+        named = [column for column in self.free if score(self.header[column]) >= Evidence.NAME]
         some = [column for column in named if found[column]]
         some = some or [each for each in self.free if found[each] and (not named or each in self.unknown())]
-        if not some:
-            message = f"no column has any {what} of the enrolments: check that both name their {what}s in the same way"
-            raise self.error(message)
         ranks = {column: (found[column], score(self.header[column])) for column in some}
         best = [column for column in some if ranks[column] == max(ranks.values())]
-        return self.take_one(f"{what}s", best if named else best[:1], what) or 0
-
-    def described(self) -> list[str]:
-        """For a note: what was used, and what was not."""
-        used = ", ".join(f"{role} from {self.titles(columns)}" for role, columns in self.roles.items() if columns)
-        aside = {
-            "columns not used": self.titles(column for column in self.free if any(self.columns[column])),
-            "taken as remarks": listed(list(map(self.sheet.place, self.remarks))),
-        }
-        return [used, *(f"{what}: {text}" for what, text in aside.items() if text)]
+        chosen = self.take_one(role, best if named else best[:1])
+        if all(index.find(self.cell(cells, role)) is None for _, cells in self.body):
+            problem = f"{self.titles(chosen)} has no" if chosen else "no column has any"
+            advice = f"check that both name their {role}s in the same way"
+            raise self.ask_for(role, f"{problem} {role} of the enrolments", advice)
 
 
-def _first_row(rows: list[Row], is_item: IsItem) -> tuple[int, bool]:
-    """The place of the header or, if there is none, of the first row under any title; and which it is."""
-    top = [cells for _, cells in rows[:MOST_TITLE_ROWS]]
-    items = [place for place, cells in enumerate(top) if is_item(cells)]
-    known = [0 if place in items else sum(map(is_known, cells[:100])) for place, cells in enumerate(top)]
-    for place, count in enumerate(known):
-        late = len(items) > 1 and items[1] < place  # A title may pass for an item, but hardly two.
-        if count > 1 and not late and (place + 1 in items or count >= max(known[place : place + 2])):
-            return place, True
-    first = items[0] if items else len(top)
-    above = [place for place in range(first) if filled(top[place]) >= min(2, len(top[place]))]
-    if not above:
-        return (first if items else 0), False
-    return max(above, key=lambda place: (filled(top[place]), known[place])), True
+def labelled_table(sheet: Sheet, role: str, index: LabelIndex, score: Callable[[str], int]) -> ListTable:
+    """A list of exams or students, with its column of labels found. Text with no separator may be one column."""
+    if sheet.spaced:
+        lines = [(line, [" ".join(filter(None, cells))]) for line, cells in sheet.rows]
+        if 2 * sum(index.find(cells[0]) is not None for _, cells in lines) > len(lines):
+            sheet = replace(sheet, rows=lines, positions=[1])
+    table = ListTable(sheet, lambda cells: any(index.find(cell) is not None for cell in cells))
+    table.take_labels(role, index, score)
+    return table
 
 
 def _is_remark(cells: list[str], is_item: IsItem) -> bool:

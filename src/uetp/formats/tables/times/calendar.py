@@ -8,9 +8,10 @@ from itertools import pairwise
 from uetp.common.errors import MOST_PERIODS, quoted
 from uetp.formats.tables.headings import DATE, TIME
 from uetp.formats.tables.labels import folded
-from uetp.formats.tables.sheet import MOST_LISTED, Faults, Sheet
-from uetp.formats.tables.times.columns import CalendarColumns
-from uetp.formats.tables.times.entries import EXPECTED, Entry, Table
+from uetp.formats.tables.sheet import MOST_LISTED, Faults, Routine, Sheet
+from uetp.formats.tables.times.columns import EXPECTED, CalendarColumns
+from uetp.formats.tables.times.entries import Entry, EntryReader
+from uetp.formats.tables.times.moments import ending
 from uetp.model.calendar import Calendar, Period
 
 LONGEST_HOURS = 12  # A period that would run longer than this, and past midnight, has its times mixed up.
@@ -19,7 +20,7 @@ LONGEST_HOURS = 12  # A period that would run longer than this, and past midnigh
 def is_calendar(sheet: Sheet) -> bool:
     """Whether the sheet has a column of dates, and times to go with them."""
     columns = CalendarColumns(sheet)
-    return columns.date is not None and bool(columns.starts or columns.grid)
+    return bool(columns.roles["date"] and columns.roles["start"])
 
 
 def has_days(sheet: Sheet) -> bool:
@@ -27,13 +28,13 @@ def has_days(sheet: Sheet) -> bool:
     if len(sheet.rows) > MOST_PERIODS or len(sheet.positions) > MOST_LISTED:
         return False
     columns = CalendarColumns(sheet)
-    return columns.date == 0 and DATE.covers(columns.header[0]) and any(map(TIME.occurs, columns.header))
+    return columns.roles["date"] == [0] and DATE.covers(columns.header[0]) and any(map(TIME.occurs, columns.header))
 
 
 def read_calendar(sheets: Sequence[Sheet]) -> tuple[Calendar, list[str]]:
     """The calendar, and what to tell of it."""
     faults = Faults()
-    tables = [Table(CalendarColumns(sheet), faults) for sheet in sheets]
+    tables = [EntryReader(CalendarColumns(sheet), faults) for sheet in sheets]
     entries = [entry for table in tables for entry in table.entries()]
     _check_clocks(entries, faults)
     faults.check()
@@ -45,10 +46,12 @@ def read_calendar(sheets: Sequence[Sheet]) -> tuple[Calendar, list[str]]:
     if len(calendar) > MOST_PERIODS:
         raise sheets[0].error(None, f"its {len(calendar)} periods are more than the limit of {MOST_PERIODS}")
     days = sorted({period.start.date() for period in calendar})
+    lengths = {(period.start, period.end) for _, period in placed if period.end}
     remarks = [
         f"read {len(calendar)} periods on {len(days)} days ({days[0]:%a %Y-%m-%d} to {days[-1]:%a %Y-%m-%d})",
         *(remark for table in tables for remark in table.remarks()),
-        f"{len(entries) - len(calendar)} repeated periods merged" if len(entries) > len(calendar) else "",
+        Routine(f"{len(entries) - len(calendar)} repeated periods merged" if len(entries) > len(calendar) else ""),
+        "of periods with one start, the longest is taken" if len(lengths) > len(calendar) else "",
     ]
     if sheets[0].items is not None and [period.start for _, period in placed] != [each.start for each in calendar]:
         remarks.append("its items are taken as periods in order of time, each once, and are numbered so")
@@ -83,24 +86,20 @@ def _period(entry: Entry, day: date) -> Period:
     start, until = datetime.combine(day, entry.span[0].time), entry.span[1]
     end = start + timedelta(minutes=entry.minutes) if entry.minutes else None
     if until:
-        end = datetime.combine(day, until.time)
-        if end <= start:  # 11:00-1:00 ends after noon, and 22:00-01:00 after midnight.
-            end += timedelta(hours=12 if not until.half and end.hour < 12 and end + timedelta(hours=12) > start else 24)
+        end = ending(start, until)
         if end - start > timedelta(hours=LONGEST_HOURS) and end.date() > day and entry.sheet.items is None:
             raise entry.sheet.error(entry.line, "this period ends before it starts: correct its times")
     return replace(entry.rest, start=start, end=end)
 
 
 def _in_order(placed: list[tuple[Entry, Period]], faults: Faults) -> Calendar:
-    """Repeated periods count once. A student could be given two that overlap, so those are refused."""
+    """Rows with one start are one period, with the longest end. Periods that overlap are a fault."""
     by_start: dict[datetime, tuple[Entry, Period]] = {}
     for entry, period in placed:
         first, known = by_start.setdefault(period.start, (entry, period))
-        if known.end is None and period.end:
+        if period.end and (known.end is None or period.end > known.end):
             by_start[period.start] = entry, period
-        elif period.end and known.end != period.end:
-            faults.add(entry.sheet, entry.line, None, _overlap(period, known, first))
-        elif (known.seats, known.penalty) != (period.seats, period.penalty):
+        if (known.seats, known.penalty) != (period.seats, period.penalty) and (known.end or not period.end):
             other = first.sheet.place(first.line)
             faults.add(
                 entry.sheet, entry.line, None, f"{period} has other seats or another penalty at {other}: keep one row"
@@ -108,13 +107,9 @@ def _in_order(placed: list[tuple[Entry, Period]], faults: Faults) -> Calendar:
     ordered = [by_start[start] for start in sorted(by_start)]
     for (first, earlier), (entry, period) in pairwise(ordered):
         if earlier.end and earlier.end > period.start:
-            faults.add(entry.sheet, entry.line, None, _overlap(period, earlier, first))
+            other = f"that of {earlier} to {earlier.end:%H:%M} at {first.sheet.place(first.line)}"
+            faults.add(entry.sheet, entry.line, None, f"the period of {period} overlaps {other}: change or remove one")
     names = {(period.start, folded(period.name or "")) for _, period in placed}
     if not len(names) == len({name for _, name in names}) == len(ordered):  # Names like AM fit many periods.
         return tuple(replace(period, name=None) for _, period in ordered)
     return tuple(replace(period, name=period.name and str(period.name)) for _, period in ordered)
-
-
-def _overlap(period: Period, other: Period, entry: Entry) -> str:
-    where = entry.sheet.place(entry.line)
-    return f"the period of {period} overlaps that of {other} to {other.end:%H:%M} at {where}: change or remove one"

@@ -1,33 +1,25 @@
 """Find the header of a calendar, and what each of its columns holds. A heading outranks the cells under it."""
 
+import re
 from dataclasses import replace
+from datetime import time
+from itertools import pairwise
 
-from uetp.formats.tables.headings import (
-    DATE,
-    DURATION,
-    END,
-    NAME,
-    NO,
-    NUMBER,
-    OPEN,
-    PENALTY,
-    PERIOD,
-    SEATS,
-    START,
-    TIME,
-    YES,
-)
+from uetp.formats.tables import headings
+from uetp.formats.tables.headings import DATE, DURATION, END, NO, PERIOD, START, TIME, YES
 from uetp.formats.tables.labels import Vocabulary, has_digit, shape, words
-from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Row, Sheet, filled
+from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Sheet, filled
 from uetp.formats.tables.table import Table
 from uetp.formats.tables.times.dates import Clock
 from uetp.formats.tables.times.moments import UNDATED, loosely, said_in
+from uetp.formats.text import is_number
 
 ASIDE = Vocabulary(
     """update* creat* modifi* edit* entered print* publish* export* deadline* report* arriv* door* check* regist*
     result* due timestamp stand geändert erstellt einlass aktualis* convocation llegada year week"""
 )
 LABEL = Vocabulary("label")
+EXPECTED = "expected a row for each period, with a date and a start time, such as 2027-01-11, 09:00"
 
 
 def _is_when(cell: str) -> bool:
@@ -44,6 +36,11 @@ def _is_mark(cell: str) -> bool:
     return cell.casefold() in YES or cell.casefold() in NO
 
 
+def _are_amounts(cells: list[str]) -> bool:
+    """Whether the cells are numbers that could be seats or minutes: too large for a day's number, and no year."""
+    return all(is_number(cell) and int(cell) > 31 and not 2000 < int(cell) < 2100 for cell in cells)
+
+
 def upright(sheet: Sheet) -> Sheet:
     """A grid with its dates across is turned. A date merged over several columns goes with each."""
     top = [cells for _, cells in sheet.rows[:MOST_TITLE_ROWS]]
@@ -58,51 +55,90 @@ def upright(sheet: Sheet) -> Sheet:
 
 
 class CalendarColumns(Table):
-    """The part that each column of a calendar plays. If the sheet is no calendar, it has no `date` or no `starts`."""
+    """The part that each column of a calendar plays. If the sheet is no calendar, none has the date or the start."""
 
     def __init__(self, sheet: Sheet) -> None:
-        sheet = upright(sheet)
-        super().__init__(sheet, *((0, True) if sheet.items is not None else _header(sheet.rows)))
-        header = self.header
-        self.body = [row for row in self.body if row[1] != header]
-        self.cells = [
-            [cells[column] for _, cells in self.body[:SAMPLE_ROWS] if cells[column]] for column in range(len(header))
+        super().__init__(upright(sheet))
+        header, sample = self.header, [cells for _, cells in self.body[:SAMPLE_ROWS]]
+        self.cells = [[cells[column] for cells in sample if cells[column]] for column in range(len(header))]
+        self.free = [
+            column
+            for column in self.free
+            if (self.cells[column] or said_in(header[column]).timed) and not ASIDE.occurs(header[column])
         ]
-        self.free = [column for column, cells in enumerate(self.cells) if cells or said_in(header[column]).timed]
-        self.unused = self.take("aside", self.headed(ASIDE))
-        self.duration, self.seats = self._first("durations", DURATION), self._first("seats", SEATS)
-        self.penalty, self.open = self._first("penalties", PENALTY), self._first("openings", OPEN)
-        self.dates = self._dates()
-        self.date = self.dates[0] if self.dates else None
-        self.ends = self.take("ends", filter(self._is_timed, self.headed(END, START)))
-        self.grid = self.take("grid", filter(self._is_grid, self.free))
+        # "Hours" may head 09:00-11:00, and "Start (hrs)" a start.
+        lengths = [column for column in self.headed(DURATION, START, END) if not any(self._ends_in(column))]
+        self.take("duration", self._undated(lengths))
+        for role, known in (("seats", headings.SEATS), ("penalty", headings.PENALTY), ("open", headings.OPEN)):
+            self.take(role, self._undated(self.headed(known)))
+        self.dates = self.roles.get("date", [])[:1] if "date" in self.settings else self._dates()
+        self.roles.setdefault("date", self.dates[:1])
+        self.free = sorted({*self.free, *self.dates})  # One cell may hold the date and the time.
+        self.take("end", [each for each in self.headed(END, START) if self._is_timed(each) and not self._is_grid(each)])
         self.doubtful: list[int] = []
-        self.starts = self._starts()
-        self.weekday = next(
-            (
-                column
-                for column in self.free
-                if self.cells[column]
-                and all(
-                    said_in(cell).weekdays and not said_in(cell).label and len(cell) > 2 for cell in self.cells[column]
-                )
-            ),
-            None,
-        )
-        names = [
-            column for column in self.free if column != self.weekday and not all(map(_is_when, self.cells[column]))
-        ]
-        self.name = next(
-            (column for each in (PERIOD, NAME, LABEL, NUMBER) for column in names if each.occurs(header[column])), None
-        )
-        self.unused += [column for column in self.free if column not in (self.weekday, self.name, self.date)]
+        """Columns of times, of which more than one could be the start."""
+        self.take("start", [] if "start" in self.settings else self._starts())
+        self.grid = list(filter(self._is_grid, self.roles["start"]))
+        self.starts = [column for column in self.roles["start"] if column not in self.grid]
+        self.take("weekday", [each for each in self.free if each not in self.dates and self._has_weekdays(each)][:1])
+        names = [column for column in self.free if not all(map(_is_when, self.cells[column]))]
+        known_names = (PERIOD, headings.NAME, LABEL, headings.NUMBER)
+        self.take("name", [column for each in known_names for column in names if each.occurs(header[column])][:1])
 
-    def _first(self, role: str, heading: Vocabulary) -> int | None:
-        found = self.headed(heading)
-        if heading is DURATION:  # "Hours" may head 09:00-11:00, and "Start (hrs)" a start.
-            found = [column for column in self.headed(heading, START, END) if not any(self._ends_in(column))]
-        found = [column for column in found if not any(map(_is_dated, self.cells[column][:3]))]
-        return next(iter(self.take(role, found[:1])), None)
+    def headings_at(self, place: int) -> int:
+        """A header has words such as "date" and no time, or else it has times with a grid's marks under them."""
+        cells, below = ([*row[1][:50]] for row in [*self.sheet.rows[place : place + 2], (0, [])][:2])
+        if any(map(_is_dated, below)) and not any(map(_is_when, cells[:1])):
+            marked = sum(said_in(cell).timed and _is_mark(under) for cell, under in zip(cells, below, strict=True))
+            if marked:
+                return marked
+        if any(map(_is_when, cells)) or filled(cells) < min(2, len(cells)):
+            return 0
+        return sum(any(each.occurs(cell) for each in (DATE, START, TIME, END, PERIOD)) for cell in cells)
+
+    def is_item_at(self, place: int) -> bool:
+        """A row with a date is, unless that comes with words such as "Printed on", or is unlike all later ones."""
+        cells = self.sheet.rows[place][1][:50]
+        if (cell := next(filter(_is_dated, cells), None)) is None:
+            return False
+        aside = any(map(ASIDE.occurs, cells))
+        if not aside and not said_in(cell).label:
+            return True
+        below = (each for _, row in self.sheet.rows[place + 1 : MOST_TITLE_ROWS + 1] for each in row[:50])
+        later = set(map(shape, filter(_is_dated, below)))
+        return not later or (not aside and shape(cell) in later)
+
+    def check(self) -> None:
+        """Ask, unless one column gives the dates, and it is clear which give the starts and the ends."""
+        for role in ("date", "start"):
+            if not self.roles[role]:
+                raise self.ask_for(role, f"{EXPECTED}, but no column gives the {role}")
+        if self.doubtful or len(self.roles["end"]) > max(1, len(self.starts)):
+            times = sorted(self.doubtful or self.starts + self.roles["end"], key=self._first_time)
+            choices = [{"start": [start], "end": [end]} for start, end in pairwise(times)]
+            choices += [{"start": each, "end": []} for each in (times, *([column] for column in times))]
+            raise self.ask("there are several times in a row", "head the columns 'date', 'start' and 'end'", choices)
+        if len({tuple(str(said_in(cell).readings) for cell in self.cells[each]) for each in self.dates}) > 1:
+            choices = [{"date": [column]} for column in self.dates]
+            raise self.ask(f"{self.titles(self.dates)} could each give the day", "head one of them 'date'", choices)
+        self.ask_if_any(_are_amounts, "seats", "duration")
+        missed = [
+            each for each in self.free if each not in self.dates and (self._is_grid(each) or self._is_timed(each))
+        ]
+        if missed and "start" in self.settings and "end" not in self.settings and not self.roles["end"]:
+            choices = [{"end": missed[:1]}, {"start": sorted(self.roles["start"] + missed)}]
+            self.doubt(f"{self.titles(missed)} has times too, and is not used", choices)
+
+    def _first_time(self, column: int) -> list[time]:
+        return [start.time for cell in self.cells[column][:1] for start, _ in said_in(cell).spans]
+
+    def _undated(self, columns: list[int]) -> list[int]:
+        """The first of the columns that holds no dates."""
+        return [column for column in columns if not any(map(_is_dated, self.cells[column][:3]))][:1]
+
+    def _has_weekdays(self, column: int) -> bool:
+        cells = self.cells[column]
+        return bool(cells) and all(said_in(cell).weekdays and not said_in(cell).label and cell[2:] for cell in cells)
 
     def _ends_in(self, column: int) -> list[Clock | None]:
         """The end of each time in a column, or None for a time that is no range."""
@@ -114,9 +150,8 @@ class CalendarColumns(Table):
     def _dates(self) -> list[int]:
         """The columns that could give the day. Where a date stands above its periods, it is in any column."""
         header = self.header
-        some = [
-            column for column in self.free if any(map(_is_dated, self.cells[column])) and not END.occurs(header[column])
-        ]
+        free = [column for column in self.free + self.roles.get("start", []) if not END.occurs(header[column])]
+        some = [column for column in free if any(map(_is_dated, self.cells[column])) and not self._is_ratio(column)]
         mostly = [column for column in some if self._share(column, sum(map(_is_when, self.cells[column])))]
         faulty = [
             column
@@ -128,6 +163,11 @@ class CalendarColumns(Table):
             column for column in found if any(each.occurs(header[column]) for each in (DATE, START, PERIOD))
         ]
         return named or found
+
+    def _is_ratio(self, column: int) -> bool:
+        """Whether its cells are like 10/30, under a heading that does not call them dates."""
+        heading, cells = self.header[column], self.cells[column]
+        return bool(heading) and not DATE.occurs(heading) and all(re.fullmatch(r"\d+/\d+", cell) for cell in cells)
 
     def _is_timed(self, column: int) -> bool:
         cells, heading = self.cells[column], self.header[column]
@@ -150,21 +190,24 @@ class CalendarColumns(Table):
         return (
             column not in self.dates
             and said_in(self.header[column]).timed
-            and not any(said_in(cell).spans for cell in cells)
+            and not any(said_in(cell).spans and not said_in(cell).label for cell in cells)
+            and 2 * sum(bool(said_in(cell).spans) for cell in cells) <= len(cells)
         )
 
     def _starts(self) -> list[int]:
-        header, timed = self.header, [column for column in self.free if self._is_timed(column)]
+        header, grid = self.header, list(filter(self._is_grid, self.free))
+        timed = [column for column in self.free if column not in grid and self._is_timed(column)]
         clocked = [
             column for column in timed if any(said_in(cell).spans or cell.isdecimal() for cell in self.cells[column])
         ]
         timed = clocked or timed[:1]
         if (
-            self.date in timed
+            self.dates
+            and self.dates[0] in timed
             and len(timed) > 1
-            and all(not span[0].hour for cell in self.cells[self.date] for span in said_in(cell).spans)
+            and all(not span[0].hour for cell in self.cells[self.dates[0]] for span in said_in(cell).spans)
         ):
-            timed.remove(self.date)  # A database writes a plain date with the time 00:00.
+            timed.remove(self.dates[0])  # A database writes a plain date with the time 00:00.
         sessions = [
             column
             for column in timed
@@ -172,7 +215,7 @@ class CalendarColumns(Table):
         ]
         named = [column for column in timed if START.occurs(header[column])]
         named = sorted({*sessions, *named}) or [column for column in timed if TIME.occurs(header[column])]
-        found = named or timed
+        found = named or ([] if grid else timed)
         ranges = all(all(self._ends_in(column)) for column in found)
         alike = (
             any(header)
@@ -185,48 +228,4 @@ class CalendarColumns(Table):
             or (alike and (START.occurs(header[found[0]]) or PERIOD.occurs(header[found[0]])))
         ):
             self.doubtful = found
-        return self.take("starts", [] if self.grid and not named else found)
-
-
-def _header(rows: list[Row]) -> tuple[int, bool]:
-    """The place of the header or, if there is none, of the first row under any title; and which it is."""
-    first = _first_row(rows)
-    headed = first > 0 and filled(rows[first - 1][1]) >= min(2, filled(rows[first][1]))
-    return (first - 1, True) if headed else (first, False)
-
-
-def _first_row(rows: list[Row]) -> int:
-    """The place of the first row under any titles and the header."""
-    top = [cells[:50] for _, cells in rows[: MOST_TITLE_ROWS + 1]]
-    for place, cells in enumerate(top[:-1]):
-        below = top[place + 1]
-        if not any(map(_is_dated, cells)) and any(map(_is_when, below)):
-            worded = not any(map(_is_when, cells)) and sum(
-                any(each.occurs(cell) for each in (DATE, START, TIME, END, PERIOD)) for cell in cells
-            )
-            grid = (
-                any(said_in(cell).timed and _is_mark(under) for cell, under in zip(cells, below, strict=True))
-                and any(map(_is_dated, below))
-                and (
-                    not place
-                    or not any(map(_is_dated, top[place - 1]))
-                    or (filled(top[place - 1]) == 1 and filled(below) > 1)
-                )
-            )
-            if (worded and filled(cells) >= min(2, filled(below)) and (filled(cells) > 1 or len(cells) == 1)) or grid:
-                return place + 1
-    for place, cells in enumerate(top):
-        if any(map(_is_dated, cells)) and not _is_title(cells, top[place + 1 :]):
-            return place
-    return next((place for place, cells in enumerate(top) if any(map(_is_when, cells))), 0)
-
-
-def _is_title(cells: list[str], below: list[list[str]]) -> bool:
-    """Whether its date is written as no later one is, or comes with words, such as "Printed on"."""
-    cell = next(filter(_is_dated, cells))
-    later = {shape(each) for row in below for each in row if _is_dated(each)}
-    return (
-        bool(later)
-        and (bool(said_in(cell).label) or any(map(ASIDE.occurs, cells)))
-        and (shape(cell) not in later or any(map(ASIDE.occurs, cells)))
-    )
+        return grid + found

@@ -1,10 +1,12 @@
 """Lengths of time as people write them. Where the unit is unclear, the user is asked."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+from uetp.formats.tables.headings import NOTHING
 from uetp.formats.tables.labels import Vocabulary
 from uetp.formats.tables.sheet import Unreadable, quoting
+from uetp.formats.tables.table import Table
 
 HOURS = Vocabulary(
     "h hr hrs hour* std stunde* heure* hora* ora ore uur uren u saat godz* hod* timm* ч час* 小时 時間 시간"
@@ -69,6 +71,20 @@ class Durations:
         if found and not found[3] and (found[2] == "'" or MINUTES.covers(found[2])):
             return _value(found[1])
         raise Unreadable(f"is not a duration: {_HOW}")
+
+
+def duration_reader(table: Table) -> tuple[Callable[[list[str]], int | None], str]:
+    """What gives the minutes in a row of the table, and any remark. Two columns hold hours and minutes."""
+    columns = table.roles["duration"]
+    heading = "minutes" if table.sheet.ordered else table.heading("duration")
+    reader = Durations(heading, table.columns[columns[0]] if len(columns) == 1 else ())
+
+    def minutes(cells: list[str]) -> int | None:
+        if (cell := table.cell(cells, "duration")).casefold() in NOTHING:
+            return None
+        return reader.minutes(f"{cells[columns[0]] or 0} h {cells[columns[1]] or 0} min" if columns[1:] else cell)
+
+    return minutes, "bare durations taken as hours" if reader.guessed else ""
 
 
 def _value(text: str) -> float:

@@ -6,16 +6,15 @@ from datetime import datetime, time, timedelta
 
 from uetp.common.errors import MOST_COST, MOST_PERIODS, MOST_STUDENTS, quoted
 from uetp.formats.tables.headings import NO, YES, is_total
+from uetp.formats.tables.labels import has_digit
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, filled, listed, quoting
 from uetp.formats.tables.times.columns import ASIDE, CalendarColumns
 from uetp.formats.tables.times.dates import NO_YEAR, Clock, Readings, on_weekday
-from uetp.formats.tables.times.durations import Durations
+from uetp.formats.tables.times.durations import duration_reader
 from uetp.formats.tables.times.moments import Span, loosely, moment, said_in
 from uetp.formats.tables.times.words import CANCELLED, PARTS
 from uetp.formats.text import amount
 from uetp.model.calendar import Period
-
-EXPECTED = "expected a row for each period, with a date and a start time, such as 2027-01-11, 09:00"
 
 
 @dataclass
@@ -32,51 +31,35 @@ class Entry:
     rest: Period
 
 
-class Table:
+class EntryReader:
     """Reads the rows of one sheet of a calendar, and keeps what to tell of them."""
 
     def __init__(self, columns: CalendarColumns, faults: Faults) -> None:
+        columns.check()
         self.columns, self.sheet, self.faults = columns, columns.sheet, faults
+        self.date, self.ends, self.unused = columns.roles["date"][0], columns.roles["end"], columns.unused()
+        self.minutes, self.unit_remark = duration_reader(columns)
         self.assumed: dict[str, time] = {}
         self.labels: dict[str, None] = {}
-        self.skipped: list[int] = []
         self.ambiguous = False
-        line = columns.body[0][0] if columns.body else self.sheet.rows[0][0]
-        if columns.date is None or not (columns.starts or columns.grid):
-            raise self.sheet.error(line, EXPECTED)
-        if columns.doubtful or len(columns.ends) > max(1, len(columns.starts)):
-            raise self.sheet.error(line, "there are several times in a row: head the columns 'date', 'start' and 'end'")
-        days = {tuple(str(said_in(cell).readings) for cell in columns.cells[each]) for each in columns.dates}
-        if len(days) > 1:
-            titles = listed(list(map(columns.title, columns.dates)))
-            raise self.sheet.error(line, f"{titles} could each give the day: head one of them 'date'")
-        self.date = columns.date
-        if columns.duration is not None:
-            self.durations = Durations(
-                columns.header[columns.duration], (cells[columns.duration] for _, cells in columns.body)
-            )
+        # A date sheet has no marks in its grid, but the names of exams.
+        cells = [cell.casefold() for column in columns.grid for cell in columns.cells[column]]
+        self.names_exams = (
+            YES.isdisjoint(cells) and 2 * len(set(cells) - NO) > sum(cell not in NO for cell in cells) > 1
+        )
 
     def remarks(self) -> list[str]:
         """For a note: the columns that were used, and what was assumed or passed over."""
-        columns = self.columns
-        roles = {
-            "dates": [self.date],
-            "starts": columns.starts + columns.grid,
-            "ends": columns.ends,
-            "durations": [] if columns.ends else [columns.duration],
-            "names": [columns.name],
-            "seats": [columns.seats],
-            "penalties": [columns.penalty],
-        }
-        titles = {role: [columns.title(each) for each in found if each is not None] for role, found in roles.items()}  # type: ignore[attr-defined]
         aside = {
             "assumed": [f"{start:%H:%M} for {quoted(word)}" for word, start in self.assumed.items()],
             "taken as mere names:": [quoted(label) for label in self.labels if label],
-            "columns not used:": list(map(columns.title, sorted(columns.unused))),
-            "taken as remarks:": list(map(self.sheet.place, self.skipped)),
         }
-        used = ", ".join(f"{role} from {' and '.join(found[:5])}" for role, found in titles.items() if found)
-        return [used, *(f"{what} {listed(texts)}" for what, texts in aside.items() if texts)]
+        return [
+            *self.columns.described(),
+            *(f"{what} {listed(texts)}" for what, texts in aside.items() if texts),
+            "each cell of the grid that names something is taken as a period" if self.names_exams else "",
+            "" if self.ends else self.unit_remark,
+        ]
 
     def entries(self) -> Iterator[Entry]:
         """The periods of every row. An empty date repeats the one above, as under a merged cell."""
@@ -88,10 +71,10 @@ class Table:
             seen.add(key)
             lone = next(filter(None, cells)) if filled(cells) == 1 and self.sheet.items is None else ""
             if self._is_remark(cells, lone, place):
-                self.skipped.append(line)
+                self.columns.remarks.append(line)
                 continue
             above = bool(said_in(lone).readings) and not said_in(lone).timed
-            cell, known = lone if above else cells[self.date], False
+            cell, known = lone if above else self.columns.cell(cells, "date"), False
             with self.faults.about(self.sheet, line, cell):
                 if cell and (
                     moment(cell).readings
@@ -111,11 +94,13 @@ class Table:
 
     def _under_a_date(self) -> bool:
         """Whether the column of dates holds other things, because each date stands above its periods."""
-        return self.date == self.columns.name
+        return [self.date] == self.columns.roles["name"]
 
     def _is_remark(self, cells: list[str], lone: str, place: int) -> bool:
         if not lone:
             return is_total(next(filter(None, cells))) and self.sheet.items is None
+        if cells.index(lone) in self.columns.grid:
+            return False
         said = loosely(lone)
         if said is None or said.readings or said.timed:
             return place == len(self.columns.body) - 1 and place > 0 and ASIDE.occurs(lone)
@@ -129,8 +114,7 @@ class Table:
             self.ambiguous = self.ambiguous or len(set(readings.values())) > 1
             raise Unreadable(f"has no year{', and is ambiguous' if self.ambiguous else ''}: write it as 2027-04-03")
         self.labels[moment(cell).label] = None
-        weekday = "" if self.columns.weekday is None else cells[self.columns.weekday]
-        return on_weekday(readings, said_in(weekday).weekdays)
+        return on_weekday(readings, said_in(self.columns.cell(cells, "weekday")).weekdays)
 
     def _periods(self, line: int, cells: list[str], day: str, readings: Readings) -> list[Entry]:
         columns, found = self.columns, []
@@ -138,7 +122,7 @@ class Table:
             if not self._is_open(cells):
                 return []
             for column in columns.grid:
-                if self._is_marked(cells[column]):
+                if self._names_an_exam(cells[column]) or self._is_marked(cells[column]):
                     found += [(columns.header[column], span) for span in self._spans(columns.header[column], False)]
             for place, column in enumerate(columns.starts):
                 if len(columns.starts) > 1 and (cells[column].casefold() in NO or CANCELLED.covers(cells[column])):
@@ -150,24 +134,26 @@ class Table:
             rest = Period(
                 datetime.min,
                 None,
-                self._name(cells, len(found)),
-                self._amount(cells, columns.seats, "seats", MOST_STUDENTS),
-                self._amount(cells, columns.penalty, "a penalty", MOST_COST) or 0,
+                (columns.cell(cells, "name") or None) if len(found) == 1 else None,
+                amount(seats, "seats", MOST_STUDENTS) if (seats := columns.cell(cells, "seats")) else None,
+                amount(columns.cell(cells, "penalty") or "0", "a penalty", MOST_COST),
             )
-            length = "" if columns.duration is None or columns.ends else cells[columns.duration]
-            minutes = self.durations.minutes(length) if length else None
+            minutes = None if self.ends else self.minutes(cells)
             return [Entry(self.sheet, line, day, readings, when, span, minutes, rest) for when, span in found]
         return []
 
     def _is_open(self, cells: list[str]) -> bool:
-        for column in self.columns.unused:
+        for column in self.unused:
             if CANCELLED.covers(cells[column]) and cells[column].casefold() not in NO:
                 raise Unreadable("may mean that there is no such period: remove the row, or the word", cells[column])
-        return self.columns.open is None or self._is_marked(cells[self.columns.open])
+        return all(self._is_marked(cells[column]) for column in self.columns.roles["open"])
+
+    def _names_an_exam(self, cell: str) -> bool:
+        return self.names_exams and cell.casefold() not in NO and (has_digit(cell) or not CANCELLED.occurs(cell))
 
     @staticmethod
     def _is_marked(cell: str) -> bool:
-        if cell.casefold() not in YES and cell.casefold() not in NO and not CANCELLED.covers(cell):
+        if cell.casefold() not in YES and cell.casefold() not in NO and not CANCELLED.covers(cell.partition(" ")[0]):
             raise Unreadable("is neither yes nor no: put x where there is a period, and leave the rest empty", cell)
         return cell.casefold() in YES
 
@@ -184,7 +170,7 @@ class Table:
         return [(Clock(PARTS[part][1].hour, 0), None) for part in said.parts]
 
     def _ended(self, spans: list[Span], cells: list[str], place: int) -> list[Span]:
-        cell = cells[self.columns.ends[place]] if place < len(self.columns.ends) else ""
+        cell = cells[self.ends[place]] if place < len(self.ends) else ""
         if not cell or not spans:
             return spans
         ends = self._spans(cell, True)
@@ -200,10 +186,3 @@ class Table:
             if not timedelta() < length <= timedelta(1):
                 raise Unreadable("must be after the start, by a day at most", cell)
         return [(start, end) for (start, _), (end, _) in zip(spans, ends, strict=True)]
-
-    def _name(self, cells: list[str], periods: int) -> str | None:
-        return (cells[self.columns.name] or None) if self.columns.name is not None and periods == 1 else None
-
-    @staticmethod
-    def _amount(cells: list[str], column: int | None, what: str, most: int) -> int | None:
-        return amount(cells[column], what, most) if column is not None and cells[column] else None

@@ -1,6 +1,7 @@
 """What one cell of a calendar says: a date, the times of one or more periods, or both."""
 
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from functools import lru_cache
 
 from uetp.formats.tables.sheet import Unreadable
@@ -74,6 +75,14 @@ def _add_clock(said: Moment, clock: Clock, previous: Token) -> None:
         said.spans[-1] = said.spans[-1][0], clock
     else:
         raise Unreadable("could be two starts, or a start and an end: put 'and' or '-' between them")
+
+
+def ending(start: datetime, clock: Clock) -> datetime:
+    """The end of what starts then, and runs until this time. 11:00-1:00 ends after noon, 22:00-01:00 after midnight."""
+    end = datetime.combine(start.date(), clock.time)
+    if end > start:
+        return end
+    return end + timedelta(hours=12 if not clock.half and end.hour < 12 and end + timedelta(hours=12) > start else 24)
 
 
 def loosely(cell: str) -> Moment | None:

@@ -1,0 +1,106 @@
+"""Build the instance that a project describes: a published one, or an office's tables."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from uetp.common.choices import FORMATS, SET_SUFFIXES
+from uetp.common.errors import MOST_PERIODS, InputError, file_error, quoted
+from uetp.formats import itc2007, itc2007_full, opthub
+from uetp.formats.sets import read_set
+from uetp.formats.tables.containers import files
+from uetp.formats.tables.enrolments.choosing import read_enrolments
+from uetp.formats.tables.office.assembly import dated, with_office
+from uetp.formats.tables.office.limits import limited_office
+from uetp.formats.tables.penalties import read_penalties
+from uetp.formats.tables.sheet import Question
+from uetp.formats.tables.sources import Source, Sources, is_path
+from uetp.model.calendar import distance_penalty
+from uetp.model.data import Instance, assemble
+from uetp.model.office import Office
+from uetp.problem.arrays import Totals
+
+_ENDS_IN_A_NUMBER = re.compile(r'(?<![^\s,;"])\d+[ \t,;"]*$', re.MULTILINE)  # As many lines of an OPTHUB file do.
+
+
+def build(sources: Sources) -> Instance:
+    """The instance of the sources' project. What was chosen, and what is in doubt, is left with the sources."""
+    project, option = sources.project, sources.project.options.get
+    inputs, periods, penalties = project.files("enrolments"), option("periods"), option("penalties")
+    if option("format") not in (None, *FORMATS):
+        raise InputError(f"unknown format {quoted(option('format'))}: choose from {', '.join(FORMATS)}")
+    office = limited_office(option("seats"), option("at_most"), option("max_rooms"), option("no_sharing", False))
+    sources.ask()
+    form = _format(inputs, option("format"), sources)
+    if form == "itc2007-full":
+        if office != Office() or sources.asked or periods is not None or penalties is not None:
+            raise InputError(
+                "--format itc2007-full takes periods, rooms, rules and costs from the file: give no others"
+            )
+        return itc2007_full.read(sources.files.text(inputs[0]))
+    tables = sources.inputs() if form == "table" else []
+    if tables and periods is None and not project.files("calendar"):
+        sources.take_up([sheet for file in tables for sheet in file])
+    dates, periods = dated(sources, periods)
+    sources.begin("enrolments")
+    if tables:
+        instance = read_enrolments(tables, sources, periods or (None if sources.needs_periods else MOST_PERIODS))
+        _check_clash_list(sources, office)
+    else:
+        instance = _published(inputs, periods, form, sources)
+    if penalties is not None:
+        instance = _priced(instance, read_penalties(penalties, instance.periods, dates, sources.files.encoding))
+    elif dates:
+        instance = _priced(instance, distance_penalty(instance.periods, dates))
+    return with_office(instance, dates, sources, office)
+
+
+def _format(inputs: list[Source], format: str | None, sources: Sources) -> str | None:
+    """None for a set of files, whose endings say the rest."""
+    if not all(map(is_path, inputs)):
+        if format not in (None, "table"):
+            raise InputError(f"a frame is a table: leave format={quoted(format)} out")
+        return "table"
+    if format in ("toronto", "polito") or (format is None and {path.suffix.lower() for path in inputs} <= SET_SUFFIXES):
+        return format
+    for path in inputs:
+        if (format or _recognise(path, sources)) != "table" and len(inputs) > 1:
+            raise file_error(path, None, "it does not form one instance with the other files: name it alone")
+    return format or ("table" if len(inputs) > 1 else _recognise(inputs[0], sources))
+
+
+def _recognise(path: Path, sources: Sources) -> str:
+    suffix, data = path.suffix.lower(), sources.files.data(path)
+    if suffix in files.SUFFIXES or data.startswith((files.ZIP, files.OLD_EXCEL)):
+        return "table"
+    source = sources.files.text(path)
+    if suffix == ".in" and not _ENDS_IN_A_NUMBER.search(source.text):
+        problem = source.unexpected(source.first_line(), "the header 'exams students periods'")
+        raise Question(str(problem), "if it is in another format, name that with --format", [{"format": "table"}])
+    if suffix in (".in", *SET_SUFFIXES):
+        return "opthub"
+    if suffix == ".exam" or itc2007.recognises(source):
+        return "itc2007"
+    return "opthub" if opthub.recognises(source) else "table"
+
+
+def _published(paths: list[Path], periods: int | None, format: str | None, sources: Sources) -> Instance:
+    if format in (None, "toronto", "polito"):
+        return read_set(paths, periods, format, sources.files.encoding)
+    reader = itc2007.read if format == "itc2007" else opthub.read
+    return reader(sources.files.text(paths[0]), periods)
+
+
+def _check_clash_list(sources: Sources, office: Office) -> None:
+    first = sources.tables["enrolments"][0]
+    seated = office.seats or office.at_most or sources.tables.keys() & {"rooms", "students"}
+    if seated and first.reading.table.layout == "clashes":
+        raise first.error(None, "a clash list does not say who sits what: seats, rooms and --at-most need enrolments")
+
+
+def _priced(instance: Instance, penalty: Totals) -> Instance:
+    problem = instance.enrolled
+    priced = assemble(
+        instance.exams, instance.students, problem.students, instance.periods, weights=problem.weights, penalty=penalty
+    )
+    return replace(instance, enrolled=priced.enrolled)
