@@ -80,3 +80,8 @@ class Assignment:
     def splits(self) -> int:
         """The rooms beyond each exam's first."""
         return sum(len(rooms) - 1 for rooms in self.seating or () if rooms)
+
+    @property
+    def rooms_opened(self) -> int | None:
+        """The pairs of room and period that are in use; None without rooms."""
+        return None if self.seating is None else len(self.occupants)

@@ -108,6 +108,8 @@ class Result(Certified):
     """
     starts: tuple[str, ...] | None = None
     """With a calendar, when each period starts."""
+    rooms_opened: int | None = None
+    """The pairs of room and period that are in use; None without rooms."""
 
 
 def json_fields(result: Result) -> dict[str, object]:

@@ -49,6 +49,7 @@ def result_of(run: Run) -> Result:
         explanation=run.explanation,
         rooms=None if timetable is None else timetable.rooms,
         splits=assignment.splits if assignment else None,
+        rooms_opened=assignment.rooms_opened if assignment else None,
         cost_parts=parts,
         moved=changed.moved if changed else None,
         affected=affected,

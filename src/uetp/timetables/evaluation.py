@@ -39,6 +39,8 @@ class Evaluation:
     splits: int = 0
     """The rooms beyond each exam's first."""
     cost_parts: dict[str, int] | None = field(default=None, hash=False)
+    rooms_opened: int | None = None
+    """The pairs of room and period that are in use; None without rooms."""
 
 
 def assess(instance: Instance, assignment: Assignment) -> Evaluation:
@@ -69,6 +71,7 @@ def assess(instance: Instance, assignment: Assignment) -> Evaluation:
         broken_rules=broken,
         splits=assignment.splits,
         cost_parts=parts,
+        rooms_opened=assignment.rooms_opened,
     )
 
 

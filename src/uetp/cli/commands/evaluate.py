@@ -20,6 +20,7 @@ def execute(arguments: Namespace) -> int:
         lines.append("cost: " + ", ".join(f"{name.replace('_', ' ')} {amount}" for name, amount in parts.items()))
     if instance.rooms:
         lines.append(f"splits (rooms beyond each exam's first): {score.splits}")
+        lines.append(f"rooms opened, over all periods: {score.rooms_opened}")
     lines.append(f"students with two exams in a row: {score.two_in_a_row}")
     if score.two_on_a_day is not None:
         lines.append(f"students with two exams on one day: {score.two_on_a_day}")

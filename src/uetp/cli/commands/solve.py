@@ -67,7 +67,7 @@ def _summary(result: uetp.Result) -> list[str]:
     rows = [(part.name, part.cost, part.lower_bound, part.proof) for part in result.subproblems]
     lines = [headline, *subproblem_table(("cost", "bound", "proof"), rows)]
     if result.rooms is not None:
-        lines.append(f"every student has a seat; splits: {result.splits}")
+        lines.append(f"every student has a seat; splits: {result.splits}; rooms opened: {result.rooms_opened}")
     lines += change_lines(result)
     if result.changes and result.affected:
         lines.append(f"students affected ({len(result.affected)}): {some(result.affected)}")
