@@ -18,6 +18,22 @@ from uetp.rules.rule import Breach, RowRule, Rule, with_office
 
 def divided(parties: Sequence[Party], rooms: Mapping[int, int]) -> Totals | None:
     """[party][room, in rising order]: how many sit there; None if these seats in these rooms cannot take them."""
+    order, spare = sorted(rooms), dict(rooms)
+    sent = np.zeros((len(parties), len(order)), np.int64)
+    for number, party in enumerate(parties):
+        missing = party.size
+        for column, room in enumerate(order):
+            if room in party.rooms:
+                sent[number, column] = taken = min(missing, spare[room])
+                spare[room] -= taken
+                missing -= taken
+        if missing:
+            return _divided_by_flow(parties, rooms)
+    return sent
+
+
+def _divided_by_flow(parties: Sequence[Party], rooms: Mapping[int, int]) -> Totals | None:
+    """The same, where a party that took the first rooms that it could must make way for another."""
     order = sorted(rooms)
     reach = np.array([[room in party.rooms for room in order] for party in parties], np.bool_)
     sizes, seats = np.array([party.size for party in parties]), np.array([rooms[room] for room in order])

@@ -2,16 +2,18 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Mapping, Sequence
-
-import numpy as np
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from itertools import chain, repeat
 
 from uetp.model.assignment import Assignment, StudentRooms
 from uetp.model.data import Instance
 from uetp.rules.catalogue import primitives_of
 from uetp.rules.primitives import Party
 from uetp.rules.rooms import divided
+
+RollKey = tuple[bool, str, str]
+DIGITS = re.compile(r"\d+")
 
 
 def student_rooms(instance: Instance, assignment: Assignment) -> StudentRooms:
@@ -20,52 +22,52 @@ def student_rooms(instance: Instance, assignment: Assignment) -> StudentRooms:
     Where the rooms cannot take an exam's students, some are left without one.
     """
     found: StudentRooms = {}
+    order = cache(partial(roll_order, instance))
     for exam, (parties, rooms) in enumerate(
         zip(primitives_of(instance).parties, assignment.seating or (), strict=False)
     ):
-        given = (assignment.student_rooms or {}).get(exam, {})
-        staying = {
-            student: given[student]
-            for party in parties
-            for student in party.students.tolist()
-            if given.get(student) in rooms and given[student] in party.rooms
-        }
-        seats = min(sum(rooms.values()), sum(party.size for party in parties))
-        anywhere = Party(instance.enrolled.sitters[exam], seats, tuple(rooms))
-        found[exam] = (
-            _filled(instance, parties, rooms, staying)
-            or _filled(instance, parties, rooms, {})
-            or _filled(instance, [anywhere], rooms, {})
-            or {}
-        )
+        staying: dict[int, int] = {}
+        if given := (assignment.student_rooms or {}).get(exam):
+            staying = {
+                student: given[student]
+                for party in parties
+                for student in party.students.tolist()
+                if given.get(student) in rooms and given[student] in party.rooms
+            }
+        room_of = _filled(parties, rooms, staying, order) or _filled(parties, rooms, {}, order)
+        if not room_of:
+            seats = min(sum(rooms.values()), sum(party.size for party in parties))
+            room_of = _filled([Party(instance.enrolled.sitters[exam], seats, tuple(rooms))], rooms, {}, order)
+        found[exam] = room_of or {}
     return found
 
 
 def _filled(
-    instance: Instance, parties: Sequence[Party], rooms: Mapping[int, int], kept: dict[int, int]
+    parties: Sequence[Party], rooms: Mapping[int, int], kept: dict[int, int], order: Callable[[int], RollKey]
 ) -> dict[int, int] | None:
     """The room of each student, with those in `kept` seated first; None if the others then do not fit."""
-    seated: Counter[int] = Counter()
-    room_of, waiting, rest = {}, [], []
+    spare, room_of, waiting, rest = dict(rooms), {}, [], []
     for party in parties:
         students = party.students.tolist()
-        if len(rooms) > 1:
-            students.sort(key=lambda student: roll_order(instance, student))
-        for student in students:
-            if student in kept and seated[kept[student]] < rooms[kept[student]]:
-                room_of[student] = kept[student]
-                seated[kept[student]] += 1
-        waiting.append([student for student in students if student not in room_of])
-        rest.append(party._replace(size=min(party.size, len(waiting[-1]))))
-    counts = divided(rest, {room: count - seated[room] for room, count in rooms.items()})
+        if sum(room in party.rooms for room in rooms) > 1 or (kept and len(rooms) > 1):
+            students.sort(key=order)
+        if kept:
+            for student in students:
+                if student in kept and spare[kept[student]] > 0:
+                    room_of[student] = kept[student]
+                    spare[kept[student]] -= 1
+            students = [student for student in students if student not in room_of]
+        waiting.append(students)
+        rest.append(Party(party.students, min(party.size, len(students)), party.rooms))
+    counts = divided(rest, spare)
     if counts is None:
         return None
-    for students, row in zip(waiting, counts, strict=True):
-        room_of.update(zip(students, np.repeat(sorted(rooms), row).tolist(), strict=False))
+    for students, row in zip(waiting, counts.tolist(), strict=True):
+        room_of.update(zip(students, chain.from_iterable(map(repeat, sorted(rooms), row)), strict=False))
     return room_of
 
 
-def roll_order(instance: Instance, student: int) -> tuple[bool, str, str]:
+def roll_order(instance: Instance, student: int) -> RollKey:
     """A key that sorts students with names first, by name, and then the others by id."""
     arrangement = instance.office.arrangements.get(student)
     name = arrangement.name if arrangement else None
@@ -74,5 +76,7 @@ def roll_order(instance: Instance, student: int) -> tuple[bool, str, str]:
 
 def _collated(text: str) -> str:
     """Without case and accents, and with numbers padded, so that S9 comes before S10."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), plain)
+    plain = text.casefold()
+    if not plain.isascii():
+        plain = "".join(c for c in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(c))
+    return DIGITS.sub(lambda digits: digits[0].zfill(20), plain)
