@@ -14,8 +14,8 @@ from importlib import import_module
 
 from uetp.cli.arguments import parser
 from uetp.cli.console import BAD_INPUT, INTERRUPTED, complain
+from uetp.cli.live import listening, long_phases_shown
 from uetp.common.errors import InputError, Unlikely
-from uetp.common.log import LOG
 
 
 @contextmanager
@@ -35,18 +35,6 @@ class _ToStandardError(logging.Handler):
         complain("log", record.getMessage())
 
 
-@contextmanager
-def _log_shown() -> Iterator[None]:
-    handler, level = _ToStandardError(), LOG.level
-    LOG.addHandler(handler)
-    LOG.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        LOG.removeHandler(handler)
-        LOG.setLevel(level)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     # Collecting garbage among the modules, as they load and at the exit, is a tenth of a short run.
@@ -56,7 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # A label that the terminal cannot show is no crash.
     arguments = parser().parse_args(argv)
     try:
-        with _sigterm_as_ctrl_c(), warnings.catch_warnings(), _log_shown() if arguments.verbose else nullcontext():
+        log_shown = listening(_ToStandardError(), logging.INFO) if arguments.verbose else nullcontext()
+        with _sigterm_as_ctrl_c(), warnings.catch_warnings(), log_shown, long_phases_shown(arguments.quiet):
             warnings.simplefilter("ignore" if arguments.quiet else "default", UserWarning)
             warnings.showwarning = lambda message, kind, *_, **__: complain(
                 "warning" if kind is Unlikely else "note", message

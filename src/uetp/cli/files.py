@@ -13,6 +13,7 @@ from uetp.cli.console import DONE, answer, complain
 from uetp.common.choices import SET_SUFFIXES
 from uetp.common.disk import NAME_START, STANDARD, beside, check_writable
 from uetp.common.errors import file_error
+from uetp.common.log import long_phase
 from uetp.common.project import COLUMNS, OPTIONS, SHORTHANDS, Project, gathered
 
 REPEATABLE = ("file", "sheet", "ignore")  # Keys for which each --set adds a value.
@@ -42,7 +43,8 @@ def project_of(arguments: Namespace) -> Project:
 
 def read_instance(arguments: Namespace) -> uetp.Instance:
     """The instance that the input and the options describe. The arguments take on a project file's encoding."""
-    instance = uetp.read(arguments.input, **reading_options(arguments))
+    with long_phase("reading"):
+        instance = uetp.read(arguments.input, **reading_options(arguments))
     arguments.encoding = project_of(arguments).options.get("encoding")
     return instance
 

@@ -25,5 +25,16 @@ def phase(name: str, figures: Figures | None = None) -> Iterator[None]:
         LOG.info("%s: %.2f s, %s", name, seconds, ", ".join(gains) or "no gain")
 
 
+@contextmanager
+def long_phase(name: str) -> Iterator[None]:
+    """A phase outside a run that may take seconds. Records at the level DEBUG let a display show it while it lasts."""
+    LOG.debug("%s ...", name, extra={"busy_with": name})
+    try:
+        with phase(name):
+            yield
+    finally:
+        LOG.debug("%s ended", name, extra={"busy_with": None})
+
+
 def _gain(figure: str, before: int | None, after: int | None) -> str:
     return f"{figure} {after}" if before is None else f"{figure} {before} to {after}"
