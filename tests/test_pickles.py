@@ -96,10 +96,10 @@ def test_an_old_error_is_still_an_input_error(check):
     ("sample", "fingerprint", "optimum", "broken"),
     [
         ("instance-plain", "fc1a4b75b3b64f5b", 16, 0),
-        ("instance-office", "d9fe5f85b6b2224e", None, 9),
+        ("instance-office", "d9fe5f85b6b2224e", None, 3),
         ("instance-itc2007", "bc7c0f8dc36a961d", 4, 2),
-        ("instance-rules", "e82db8ca9ebb12f0", 15, 9),
-        ("instance-solved", "e82db8ca9ebb12f0", 15, 9),
+        ("instance-rules", "e82db8ca9ebb12f0", 15, 7),
+        ("instance-solved", "e82db8ca9ebb12f0", 15, 7),
     ],
 )
 def test_an_instance_of_0_2_is_solved_scored_written_and_verified(check, sample, fingerprint, optimum, broken):
@@ -109,7 +109,8 @@ def test_an_instance_of_0_2_is_solved_scored_written_and_verified(check, sample,
         result = uetp.solve(old, iterations={10**8 if optimum else 10**5}, threads=1)
         assert (result.cost if result.status == "optimal" else None) == {optimum}
         assert result.certificate()["fingerprint"].startswith("sha256:{fingerprint}")
-        assert len(uetp.evaluate(old, dict.fromkeys(old.exams, 0)).broken_rules) == {broken}
+        crowded = uetp.evaluate(old, dict.fromkeys(old.exams, 0))  # Which rooms overflow is up to the seating.
+        assert sum(not rule.startswith("room ") for rule in crowded.broken_rules) == {broken}
         again = pickle.loads(pickle.dumps(old))
         score = uetp.evaluate(again, result.timetable)
         assert (score.feasible, score.cost) == (True, result.cost)

@@ -19,6 +19,7 @@ SOLVE_FIELDS = {
     "explanation",
     "rooms",
     "splits",
+    "rooms_opened",
     "cost_parts",
     "moved",
     "affected",

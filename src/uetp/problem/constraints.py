@@ -13,8 +13,6 @@ import numpy as np
 from uetp._core.anneal.constraints import ConstraintTables
 from uetp.problem.arrays import Indices, Mask, Rows, Totals, offsets
 
-SPARE_SLOTS = 8  # Beyond twice the rooms that a sitting cannot do without.
-
 
 @dataclass(frozen=True, eq=False)
 class Rooms:
@@ -44,6 +42,8 @@ class Rooms:
     """The most rooms that one sitting may use."""
     split_cost: int = 0
     mixed_cost: int = 0
+    opening_costs: Totals | None = None
+    """What each room costs in a period in which it is used at all."""
 
     @cached_property
     def permitted(self) -> Mask:
@@ -54,12 +54,13 @@ class Rooms:
 
     @cached_property
     def first_slot(self) -> Totals:
-        """Where each sitting's slots start. There is one for each party, even where to use them all is a fault."""
-        held = np.sort(self.permitted * self.seats.max(axis=0), axis=1)[:, ::-1].cumsum(axis=1)
-        needed = np.array([held[row].searchsorted(size) + 1 for row, size in zip(self.choice, self.sizes, strict=True)])
-        useful = np.minimum(self.choices.lengths[self.choice], 2 * needed + SPARE_SLOTS)
+        """Where each sitting's slots start. It has one for each room that could hold a student of it.
+
+        Each party has one at least, even where to use them all is a fault.
+        """
+        useful = np.minimum(self.choices.lengths[self.choice], self.sizes).clip(1).astype(np.int64)
         parties = Rows(self.first_party, self.choice)
-        slots = np.minimum(parties.sums(np.minimum(useful, self.sizes).clip(1).astype(np.int64)), self.most)
+        slots = np.minimum(parties.sums(useful), self.most)
         return offsets(slots + parties.lengths - 1)
 
 
@@ -110,6 +111,17 @@ class Constraints:
     def slots(self, timetable: Indices) -> Indices:
         """A view of a timetable's (room, students) pairs."""
         return timetable[len(self.sizes) :].reshape(-1, 2)
+
+    def set_rooms(self, timetable: Indices, sitting: int, seats: dict[int, int]) -> bool:
+        """Give a sitting these students in these rooms, in place; False if it may not have that many rooms."""
+        assert self.rooms
+        taken = [(room, students) for room, students in seats.items() if students or len(seats) == 1]
+        slots = self.slots(timetable)[self.rooms.first_slot[sitting] : self.rooms.first_slot[sitting + 1]]
+        if not 0 < len(taken) <= len(slots):
+            return False
+        slots[:] = -1, 0
+        slots[: len(taken)] = taken
+        return True
 
     def is_seated(self, timetable: Indices) -> bool:
         """Whether every sitting has a room."""

@@ -8,10 +8,11 @@ import numpy as np
 from uetp.model.assignment import Assignment, Seating
 from uetp.model.data import Instance
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices, Rows
+from uetp.problem.arrays import Indices, Totals
 from uetp.problem.constraints import Constraints
 from uetp.problem.objective import Objective
 from uetp.rules.catalogue import primitives_of
+from uetp.rules.primitives import Party
 from uetp.rules.rooms import divided
 
 
@@ -43,25 +44,14 @@ class CompiledInstance:
         timetable, rooms = self.constraints.timetable(periods), self.constraints.rooms
         if rooms is None or assignment.seating is None:
             return timetable
-        slots, all_parties = self.constraints.slots(timetable), primitives_of(self.instance).parties
-        unseated = np.zeros(len(periods), np.bool_)
+        parties, unseated = primitives_of(self.instance).parties, np.zeros(len(periods), np.bool_)
+        stays = (assignment.periods == periods[self.merged_into]).tolist()
         for sitting, exam in enumerate(self.sittings.tolist()):
-            seats, parties, (first, end) = (
-                assignment.seating[exam],
-                all_parties[exam],
-                rooms.first_slot[sitting : sitting + 2],
-            )
-            if (
-                assignment.periods[exam] == periods[self.merged_into[exam]]
-                and 0 < len(seats) <= end - first
-                and sum(seats.values()) == sum(party.size for party in parties)
-                and divided(parties, seats) is not None
-                and all(any(room in party.rooms for party in parties) for room in seats)
-            ):
-                slots[first : first + len(seats)] = list(seats.items())
-            else:
+            seats = assignment.seating[exam]
+            may_keep = stays[exam] and _suits(parties[exam], seats)
+            if not (may_keep and self.constraints.set_rooms(timetable, sitting, seats)):
                 unseated[self.merged_into[exam]] = True
-        slots[np.repeat(unseated[rooms.exam], np.diff(rooms.first_slot))] = -1, 0
+        self.constraints.slots(timetable)[np.repeat(unseated[rooms.exam], np.diff(rooms.first_slot))] = -1, 0
         return timetable
 
     def periods(self, assignment: Assignment) -> Indices:
@@ -74,10 +64,11 @@ class CompiledInstance:
         """A timetable of the problem as one of the instance."""
         seating: Seating = [{} for _ in self.merged_into]
         if rooms := self.constraints.rooms:
-            exams = np.repeat(self.sittings, np.diff(rooms.first_slot)).tolist()
-            for exam, (room, students) in zip(exams, self.constraints.slots(timetable).tolist(), strict=True):
-                if room >= 0:
-                    seating[exam][room] = students
+            slots = self.constraints.slots(timetable)
+            used = np.flatnonzero(slots[:, 0] >= 0)
+            exams = self.sittings[rooms.first_slot.searchsorted(used, side="right") - 1]
+            for exam, (room, students) in zip(exams.tolist(), slots[used].tolist(), strict=True):
+                seating[exam][room] = students
         return Assignment(timetable[self.merged_into], seating if self.instance.office.rooms else None)
 
     def exams(self, merged: Indices) -> list[int]:
@@ -97,8 +88,8 @@ class CompiledInstance:
         """A variant with other values in some fields of its `Constraints`."""
         return self.with_problem(constraints=replace(self.constraints, **changes))
 
-    def with_room_costs(self, scale: int = 1, **costs: int) -> Self:
-        """A variant with the rooms' penalties scaled, and another `split_cost` or `mixed_cost`."""
+    def with_room_costs(self, scale: int = 1, **costs: int | Totals) -> Self:
+        """A variant with the rooms' penalties scaled, and another `split_cost`, `mixed_cost` or `opening_costs`."""
         rooms: Any = self.constraints.rooms
         return self.with_constraints(rooms=replace(rooms, penalty=scale * rooms.penalty, **costs)) if rooms else self
 
@@ -112,16 +103,11 @@ class CompiledInstance:
         """The problem in which faults are allowed, and are all that costs anything."""
         return self.scaled(0).with_constraints(lenient=True).problem
 
-    def pinned(self, timetable: Indices) -> Self:
-        """A variant with each exam held in its period, so that only the rooms are chosen, and only they count."""
-        given = self.constraints
-        return self.with_constraints(
-            exam_costs=np.zeros_like(given.exam_costs),
-            seats=np.full_like(given.seats, given.sizes.sum()),
-            pairs=given.pairs[:0],
-            limits=None,
-        ).with_problem(
-            students=Rows.from_lists([]),
-            weights=self.problem.weights[:0],
-            allowed=np.equal.outer(timetable[: self.problem.exams], np.arange(self.problem.periods)),
-        )
+
+def _suits(parties: list[Party], seats: dict[int, int]) -> bool:
+    """Whether these are the seats of just these students, in rooms that they may use."""
+    return (
+        sum(seats.values()) == sum(party.size for party in parties)
+        and all(any(room in party.rooms for party in parties) for room in seats)
+        and divided(parties, seats) is not None
+    )

@@ -23,21 +23,13 @@ from uetp.rules.catalogue import primitives_of
 from uetp.rules.primitives import Party, Window
 
 
-def compile_instance(
-    instance: Instance,
-    kept: Indices | None = None,
-    narrowed: bool = True,
-    leaders: Indices | None = None,
-    may_clash: bool = False,
-) -> CompiledInstance:
+def compile_instance(instance: Instance, kept: Indices | None = None, may_clash: bool = False) -> CompiledInstance:
     """The problem for an instance. `kept` has the period that each exam should stay in, or -1.
 
-    Unless it is `narrowed`, exams keep the periods and rooms in which they are bound to break a rule, as seating
-    a given timetable needs. `leaders` replaces the rules' own account of which exams sit together. With `may_clash`,
-    exams that must sit together keep their periods even if they share a student.
+    With `may_clash`, exams that must sit together keep their periods even if they share a student.
     """
     primitives = primitives_of(instance)
-    leaders = primitives.leaders if leaders is None else leaders
+    leaders = primitives.leaders
     firsts, group = np.unique(leaders, return_inverse=True)
     sizes = _summed(primitives.seats_needed, group)
     order = np.argsort(-sizes, kind="stable")
@@ -46,7 +38,7 @@ def compile_instance(
     exam_costs, objective = _exam_costs(instance, kept)
     relaxed = united(primitives.problem, leaders)
     students, weights = merged_students(relaxed.students.relabelled(merged_into), relaxed.weights)
-    sittings, rooms = _rooms(instance, merged_into, narrowed)
+    sittings, rooms = _rooms(instance, merged_into, narrowed=True)
     pairs = indices(sorted({(merged_into[a], merged_into[b], table) for a, b, table in primitives.pairs})).reshape(
         -1, 3
     )
@@ -65,11 +57,30 @@ def compile_instance(
     )
     allowed = np.ones((len(firsts), instance.periods), np.bool_)
     np.logical_and.at(allowed, merged_into, primitives.allowed if may_clash else relaxed.allowed)
-    if narrowed:
-        allowed &= np.less_equal.outer(sizes, seats)
-        narrow(allowed, constraints, pairs)
+    allowed &= np.less_equal.outer(sizes, seats)
+    narrow(allowed, constraints, pairs)
     problem = Problem(students, weights, relaxed.penalty, allowed, constraints)
     return CompiledInstance(instance, problem, constraints, merged_into, sittings, objective)
+
+
+def compile_seating(instance: Instance, periods: Indices) -> CompiledInstance:
+    """The problem of finding rooms for exams that are held in these periods, whatever else that breaks."""
+    primitives, exams = primitives_of(instance), indices(range(len(instance.exams)))
+    check_limit(len(exams) * instance.periods, MOST_TABLE_CELLS, "exams times periods")
+    sittings, rooms = _rooms(instance, exams, narrowed=False)
+    sizes, allowed = primitives.seats_needed, np.equal.outer(periods, np.arange(instance.periods))
+    constraints = Constraints(
+        exam_costs=np.zeros(allowed.shape, np.int64),
+        sizes=sizes,
+        seats=np.full(instance.periods, sizes.sum()),
+        pairs=indices([]).reshape(0, 3),
+        barred=np.zeros((0, instance.periods, instance.periods), np.bool_),
+        limits=None,
+        rooms=rooms,
+        faults=(1, max(1, int(sizes.sum()) // max(1, len(sizes))), 1),
+    )
+    problem = Problem(Rows.from_lists([]), np.zeros(0, np.int64), instance.enrolled.penalty, allowed, constraints)
+    return CompiledInstance(instance, problem, constraints, exams, sittings, Objective("cost"))
 
 
 def _summed(values: Totals, group: Indices | Totals) -> Totals:
@@ -109,7 +120,10 @@ def limits(
 
 
 def _rooms(instance: Instance, merged_into: Indices, narrowed: bool) -> tuple[Indices, Rooms | None]:
-    """The instance's exam for each sitting, and the rooms' arrays."""
+    """The instance's exam for each sitting, and the rooms' arrays.
+
+    Unless they are `narrowed`, a party that no room suits still has some to choose from, and breaks a rule there.
+    """
     office, primitives = instance.office, primitives_of(instance)
     parties, most = list(primitives.parties), primitives.most_rooms
     sizes = [sum(party.size for party in each) for each in parties]

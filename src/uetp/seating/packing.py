@@ -1,12 +1,13 @@
-"""Seat a period's exams by branch and bound: the least cost, then the fewest splits, then the fewest mixed rooms.
+"""Seat a period's exams by branch and bound: the least cost, then the fewest splits, rooms and mixed rooms.
 
 Each exam in turn takes a set of rooms. The students can be divided among those sets exactly if no union of sets has
 fewer seats than the students who are confined to it (Hall's theorem). Sets of rooms are bits.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,21 @@ from uetp.problem.budget import Budget
 from uetp.problem.transport import transport
 from uetp.rules.catalogue import primitives_of
 
-NODE_STEPS = 100  # What trying a set of rooms, and testing a union of sets, are charged to a budget.
+# What a budget is charged for trying a set of rooms, for testing a union of sets, and for looking at one room.
+NODE_STEPS = 100
 UNION_STEPS = 10
+ROOM_STEPS = 4
 
-Score = tuple[int, int, int]  # Cost, splits and mixed durations.
+
+class Score(NamedTuple):
+    """What seatings are compared by, in this order."""
+
+    cost: int = 0
+    splits: int = 0
+    opened: int = 0
+    """The rooms in use, if they are counted."""
+    mixed: int = 0
+    """The durations beyond the first, over all rooms."""
 
 
 class Sitting(NamedTuple):
@@ -52,7 +64,16 @@ def bits(rooms: Sequence[int] | dict[int, int]) -> int:
 
 def members(rooms: int) -> list[int]:
     """The numbers whose bits are set."""
-    return [room for room in range(rooms.bit_length()) if rooms >> room & 1]
+    found = []
+    while rooms:
+        found.append((rooms & -rooms).bit_length() - 1)
+        rooms &= rooms - 1
+    return found
+
+
+def _fewest(seats: Iterable[int], students: int) -> int:
+    """How few of the rooms with these seats could hold the students; more than there are if they cannot."""
+    return sum(held < students for held in accumulate(sorted(seats, reverse=True), initial=0))
 
 
 def sittings(instance: Instance, exams: Sequence[int]) -> list[Sitting]:
@@ -69,36 +90,65 @@ def sittings(instance: Instance, exams: Sequence[int]) -> list[Sitting]:
 
 
 class Packer:
-    """One search, for some sittings and the free seats of each room."""
+    """One search, for some sittings and the free seats of each room.
 
-    def __init__(self, instance: Instance, sittings: Sequence[Sitting], seats: Sequence[int], budget: Budget) -> None:
+    It counts the rooms that are opened only with `fewest_rooms`, as that makes the search much longer.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        sittings: Sequence[Sitting],
+        seats: Sequence[int],
+        budget: Budget,
+        fewest_rooms: bool = False,
+    ) -> None:
         primitives = primitives_of(instance)
-        self.seats, self.budget = seats, budget
+        self.seats, self.budget, self.fewest_rooms = seats, budget, fewest_rooms
         self.penalty = [room.penalty for room in primitives.rooms]
         self.most, self.mixed_cost = primitives.most_rooms, primitives.mixed_cost
-        self.sittings = sittings
+        self.sittings, self.sizes = sittings, [sum(size for size, _ in sitting.parties) for sitting in sittings]
         waiting = (number for number, sitting in enumerate(sittings) if sitting.parties)
-        self.order = sorted(waiting, key=lambda number: -sum(size for size, _ in sittings[number].parties))
+        self.order = sorted(waiting, key=lambda number: -self.sizes[number])
         self.taken = [sitting.held for sitting in sittings]
-        self.best: tuple[Score, list[int]] | None = None
+        self.best: list[int] | None = None
+        self.to_beat: Score | None = None
         self.halted = False
-        self.least = [0] * (len(self.order) + 1)
-        """What the sittings from each depth on must add to the cost."""
+        self.least = [Score()] * (len(self.order) + 1)
+        """What the sittings from each depth on must add to the cost and to the splits."""
 
-    def pack(self) -> Packing:
-        """Search until the best seating is known, or the budget ends."""
+    def pack(self, to_beat: Score | None = None) -> Packing:
+        """Search until the best seating is known, or the budget ends. One that is no better than `to_beat` is none."""
+        self.to_beat = to_beat
         if self._divided([-1] * len(self.sittings)) is not None:
             for depth, number in reversed(list(enumerate(self.order))):
-                cheapest = min((self.penalty[room] for room in self._usable(number)), default=0)
-                self.least[depth] = self.least[depth + 1] + (0 if self.sittings[number].held else cheapest)
-            self._search(0, (0, 0, 0), [], set())
-        if self.best is None:
+                self.least[depth] = rest = self.least[depth + 1]
+                if not self.sittings[number].held:
+                    usable = self._usable(number)
+                    cheapest = min((self.penalty[room] for room in usable), default=0)
+                    self.least[depth] = Score(
+                        rest.cost + cheapest, rest.splits + self._rooms_needed(number, usable) - 1
+                    )
+            self._search(0, Score(), [], set())
+        if self.best is None or self.to_beat is None:
             return Packing(not self.halted, 0, None)
-        return Packing(not self.halted, self.best[0][0], self._divided(self.best[1]))
+        return Packing(not self.halted, self.to_beat.cost, self._divided(self.best))
+
+    def score(self, seating: Sequence[dict[int, int]]) -> Score:
+        """What a seating of these sittings comes to."""
+        lengths = self._lengths([bits(rooms) for rooms in seating])
+        mixed = sum(len(each) - 1 for each in lengths.values())
+        return Score(
+            cost=sum(self.penalty[room] for rooms in seating for room in rooms) + self.mixed_cost * mixed,
+            splits=sum(len(rooms) - 1 for rooms in seating if rooms),
+            opened=len(lengths) if self.fewest_rooms else 0,
+            mixed=mixed,
+        )
 
     def _search(self, depth: int, score: Score, placed: list[tuple[int, int]], unions: set[int]) -> None:
         if depth == len(self.order):
-            self.best = score, self.taken.copy()
+            if self._may_win(score):
+                self.to_beat, self.best = score, self.taken.copy()
             return
         number = self.order[depth]
         sitting = self.sittings[number]
@@ -115,6 +165,30 @@ class Packer:
                 self._search(depth + 1, added, placed + parties, grown)
                 self.taken[number] = sitting.held
 
+    def _may_win(self, bound: tuple[int, int, int, int]) -> bool:
+        return self.to_beat is None or bound < self.to_beat
+
+    def _lengths(self, taken: list[int]) -> dict[int, set[int]]:
+        """The durations in each room that is in use."""
+        lengths = defaultdict(set)
+        for sitting, rooms in zip(self.sittings, taken, strict=True):
+            for room in members(rooms):
+                lengths[room].add(sitting.length)
+        return dict(lengths)
+
+    def _rooms_needed(self, number: int, usable: list[int]) -> int:
+        """The fewest rooms that a sitting must add."""
+        if self.sittings[number].held:
+            return 0
+        return max(1, _fewest((self.seats[room] for room in usable), self.sizes[number]))
+
+    def _rooms_to_open(self, in_use: Container[int]) -> int:
+        """The fewest rooms that must be opened beside those in use, if they are counted: every student needs a seat."""
+        if not self.fewest_rooms:
+            return 0
+        missing = sum(self.sizes) - sum(seats for room, seats in enumerate(self.seats) if room in in_use)
+        return _fewest((seats for room, seats in enumerate(self.seats) if room not in in_use), missing)
+
     def _usable(self, number: int) -> list[int]:
         """The rooms that a sitting could add, the cheapest first and of those the smallest."""
         sitting, rooms = self.sittings[number], 0
@@ -125,28 +199,35 @@ class Packer:
                 rooms &= ~taken
         return sorted(members(rooms & ~sitting.held), key=lambda room: (self.penalty[room], self.seats[room]))
 
-    def _options(self, number: int, score: Score, rest: int) -> Iterator[tuple[int, Score]]:
+    def _options(self, number: int, score: Score, rest: Score) -> Iterator[tuple[int, Score]]:
         """Sets of rooms, the smallest first, that could still beat the best; `rest` is the least that others add."""
-        sitting, usable = self.sittings[number], self._usable(number)
-        held = sitting.held.bit_count()
-        lengths = {
-            room: {g.length for g, t in zip(self.sittings, self.taken, strict=True) if t >> room & 1} for room in usable
-        }
-        mixes = {room: bool(lengths[room]) and sitting.length not in lengths[room] for room in usable}
-        for count in range(0 if held else 1, min(self.most - held, len(usable)) + 1):
-            splits, cheapest = (
-                score[1] + (count if held else count - 1),
-                sum(self.penalty[room] for room in usable[:count]),
-            )
-            for rooms in combinations(usable, count):
+        self.budget.charge(ROOM_STEPS * len(self.seats))
+        sitting, usable, lengths = self.sittings[number], self._usable(number), self._lengths(self.taken)
+        held, least_opened = sitting.held.bit_count(), score.opened + self._rooms_to_open(lengths)
+        for count in range(self._rooms_needed(number, usable), min(self.most - held, len(usable)) + 1):
+            self.budget.charge(ROOM_STEPS * len(usable))
+            splits = score.splits + (count if held else count - 1)
+            paid, tidiest = score.cost + rest.cost, (splits + rest.splits, least_opened, score.mixed)
+            # A room that is too dear by itself is in no set that wins, and the others may then be too small.
+            affordable = [room for room in usable if self._may_win((paid + self.penalty[room], *tidiest))]
+            least_cost = paid + sum(self.penalty[room] for room in usable[:count])
+            if not self._may_win((least_cost, *tidiest)):
+                return
+            if self._rooms_needed(number, affordable) > count:
+                continue
+            for rooms in combinations(affordable, count):
                 self.budget.charge(NODE_STEPS)
-                self.halted = self.halted or not self.budget.left
-                if self.halted or (self.best and (score[0] + cheapest + rest, splits, score[2]) >= self.best[0]):
+                if not self._may_win((least_cost, *tidiest)):
                     return
-                mixed = sum(mixes[room] for room in rooms)
-                cost = score[0] + sum(self.penalty[room] for room in rooms) + self.mixed_cost * mixed
-                if not self.best or (cost + rest, splits, score[2] + mixed) < self.best[0]:
-                    yield sitting.held | bits(rooms), (cost, splits, score[2] + mixed)
+                self.halted = self.halted or not self.budget.left
+                if self.halted:
+                    return
+                mixing = sum(room in lengths and sitting.length not in lengths[room] for room in rooms)
+                cost = score.cost + sum(self.penalty[room] for room in rooms) + self.mixed_cost * mixing
+                opened = score.opened + sum(self.fewest_rooms and room not in lengths for room in rooms)
+                mixed = score.mixed + mixing
+                if self._may_win((cost + rest.cost, splits + rest.splits, max(opened, least_opened), mixed)):
+                    yield sitting.held | bits(rooms), Score(cost, splits, opened, mixed)
 
     def _holds(self, rooms: int, parties: list[tuple[int, int]]) -> bool:
         """Whether a set of rooms has seats for all the parties that are confined to it."""

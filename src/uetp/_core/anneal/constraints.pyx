@@ -105,6 +105,8 @@ cdef class ConstraintTables:
         seating.split_cost, seating.mixed_cost = rooms.split_cost, rooms.mixed_cost
         seating.lengths = rooms.length.max() + 1 if rooms.mixed_cost else 0
         seating.penalty = <i64*>arena.borrow(rooms.penalty, np.int64)
+        if rooms.opening_costs is not None:
+            seating.opening_cost = <i64*>arena.borrow(rooms.opening_costs, np.int64)
         seating.seats = <i64*>arena.borrow(rooms.seats, np.int64)
         start = rooms.choices.start.tolist()
         for number, (size, row) in enumerate(zip(rooms.sizes.tolist(), rooms.choice.tolist())):

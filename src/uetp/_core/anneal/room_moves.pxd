@@ -6,7 +6,7 @@ from uetp._core.anneal.constraints cimport ConstraintState, enter, lift, place, 
 from uetp._core.anneal.loads cimport (
     Walk, cheapest_free, edge_weight, find_rivals, load_t, move, next_cheapest, priced,
 )
-from uetp._core.anneal.rooms cimport Cell, Party, Seating, Sitting, Slot, penalised_cost, seat, slot_in
+from uetp._core.anneal.rooms cimport Cell, Party, Seating, Sitting, Slot, penalised_cost, rooms_used, seat, slot_in
 
 cdef enum:
     # Each further try costs as much as the first, and succeeds less often.
@@ -193,7 +193,7 @@ cdef inline bint reseat(Walk* walk, load_t* loads, ConstraintState* state, int e
 cdef inline bint is_in_the_way(const Seating* seating, const Sitting* other, const Sitting* sitting, const Cell* cell,
                                int room, int need) noexcept nogil:
     """Whether `other` is in the room, and leaves `sitting` too few seats or should not share the room with it."""
-    cdef int slots = other.end_slot - other.first_slot
+    cdef int slots = rooms_used(seating, other)
     if slot_in(seating.slots + other.first_slot, slots, room) == slots:
         return False
     return cell.free < need or other.alone or sitting.alone or other.length != sitting.length

@@ -24,7 +24,8 @@ cdef struct Cell:
 
 
 cdef struct Slot:
-    # A room that a sitting uses, and how many of its students are there. The room is -1 in an unused slot.
+    # A room that a sitting uses, and how many of its students are there. The room is -1 in an unused slot,
+    # and those come last.
     i32 room
     i32 students
 
@@ -55,6 +56,7 @@ cdef struct Seating:
     i64 split_cost
     i64 mixed_cost
     const i64* penalty
+    const i64* opening_cost  # [room], in each period in which it is used; NULL if rooms open for nothing.
     const i64* seats  # [period][room]
     const Sitting* sittings
     const Party* parties
@@ -84,6 +86,8 @@ cdef inline void occupy(Seating* seating, Score* score, const Sitting* sitting, 
     cell.exclusive += sign * sitting.alone
     score.faults += score.rule_fault * (intruders(cell) - intruders_before + (sign if place >= seating.most else 0))
     score.cost += sign * (seating.penalty[room] + (seating.split_cost if place else 0))
+    if seating.opening_cost and cell.sittings == (1 if sign > 0 else 0):
+        score.cost += sign * seating.opening_cost[room]
     if seating.mixed_cost:
         alike = seating.of_length + (<i64>period * seating.rooms + room) * seating.lengths + sitting.length
         before = max(cell.lengths, 1)
@@ -122,12 +126,22 @@ cdef inline i64 most_saved_in_rooms(const Seating* seating, const Score* score, 
         at = period * seating.rooms + slots[place].room
         cell = seating.cells + at
         cost += seating.penalty[slots[place].room] + (seating.split_cost if place else 0)
+        if seating.opening_cost and cell.sittings == 1:
+            cost += seating.opening_cost[slots[place].room]
         if cell.lengths > 1 and seating.of_length[at * seating.lengths + sitting.length] == 1:
             cost += seating.mixed_cost
         if score.faults:
             faults += score.seat_fault * min(slots[place].students, max(-cell.free, 0))
             faults += score.rule_fault * (intruders(cell) + (1 if place >= seating.most else 0))
     return cost + score.price * faults
+
+
+cdef inline int rooms_used(const Seating* seating, const Sitting* sitting) noexcept nogil:
+    """How many rooms a sitting is in."""
+    cdef int end = sitting.first_slot
+    while end < sitting.end_slot and seating.slots[end].room >= 0:
+        end += 1
+    return end - sitting.first_slot
 
 
 cdef inline int slot_in(const Slot* slots, int used, int room) noexcept nogil:
@@ -169,6 +183,8 @@ cdef inline int best_room(const Seating* seating, const Score* score, const Sitt
                     cost += seating.mixed_cost
                 if cell.exclusive or sitting.alone:
                     faults += score.rule_fault * (1 if cell.exclusive else cell.sittings)
+            elif seating.opening_cost:
+                cost += seating.opening_cost[room]
         if cell.free < need:
             if may_split and cell.free > 0 and not faults:
                 free_of_charge += 0 if seating.penalty[room] else cell.free
@@ -214,4 +230,6 @@ cdef inline void seat(Seating* seating, Score* score, const Sitting* sitting, in
             if not need:
                 break
     for place in range(used, count):
+        if slots[place].room < 0:
+            break
         slots[place] = Slot(-1, 0)
