@@ -55,6 +55,7 @@ def test_unlikely_enrolments_whoever_chose_the_columns(save, settings, doubt):
         ("rooms", "Aa,Bb\n01,Hall\n02,Gym\n03,Lab\n", {"seats": "Aa"}, "'Aa' looks like no count of seats"),
         ("rooms", "room,seats,Aa\n101,30,N\n101,30,S\n", {}, "listed twice, and each counts once; --set rooms.room="),
         ("rooms", "Aa,Bb,Cc\nHall,40,yes\nGym,30,no\n", {}, "no heading is understood, so 'Cc' is not used"),
+        ("calendar", "date,start\n13/01/2570,09:00\n", {}, "the year 2570"),
         ("students", "student,status\n7301,x\n", {}, "no column was found to give a name, extra time or a room"),
     ],
 )
@@ -139,6 +140,24 @@ def test_a_flag_in_other_marks_than_the_exams(save):
         uetp.read(path, 4)
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "advice"),
+    [
+        (("ID", "Dept", "Course No"), lambda who, exam: (who, exam[:3], "101"), '--exam-column "Dept\\+Course No"'),
+        (("ID", "Subject", "Term", "Catalog"), lambda who, exam: (who, "GEN", "F", exam[3:]), "Subject\\+Catalog"),
+        (("Campus ID", "Name", "Course"), lambda who, exam: (who, "AB"[int(who) % 2], exam), '-column "Campus ID"'),
+    ],
+)
+def test_columns_that_would_merge_exams_or_students(save, header, cells, advice):
+    with pytest.raises(uetp.InputError, match=f"{advice} gives {len(PAIRS)} enrolments of 9 students in 4 exams"):
+        uetp.read(save("e.csv", as_text([header, *(cells(*pair) for pair in PAIRS)])), 4)
+
+
+def test_lines_of_numbered_exams_in_a_file_named_like_an_instance(refused, save):
+    lines = "".join(f"{' '.join(exam[3:] for exam in exams.split())}\n" for exams in SITS.values())
+    refused(["info", save("term.in", lines), "--periods", 4], "--format table --set enrolments.student= gives 17")
+
+
 def test_a_clash_list_by_settings(save):
     path = save("c.csv", "Aa,Bb,Cc,Dd\n12,ALG101,x,BOT210\n3,BOT210,y,CAL102\n")
     instance = uetp.read(path, 3, settings={"enrolments": {"layout": "clashes", "exam": "Bb+Dd", "count": "Aa"}})
@@ -152,13 +171,14 @@ def test_a_clash_list_by_settings(save):
         ("25% extra time, laptop", 150),
         ("Extra time: 15 minutes", 135),
         ("Rest breaks (10 min), Extra time - 50%", 180),
+        ("Scribe; time and a half", 180),
         ("Extra time", None),
     ],
 )
 def test_extra_time_among_other_arrangements(with_table, cell, minutes):
     content = as_text([("student", "Notes"), ("7301", cell), ("7302", "Rest breaks (10 min)")])
     if minutes is None:
-        with pytest.raises(uetp.InputError, match="is not extra time"):
+        with pytest.raises(uetp.InputError, match="is no amount of extra time"):
             with_table("students", content)
     else:
         assert [each.minutes(120) for each in with_table("students", content)[0].office.arrangements.values()] == [
@@ -177,6 +197,7 @@ def test_durations_from_times(with_table, header, cells):
 def test_lines_above_rooms_are_buildings_only_where_that_is_clear(with_table):
     blocks = "The old main building\nroom,seats\n1,30\n2,20\nThe new science park\nroom,seats\n1,30\n"
     assert sum(with_table("rooms", blocks)[0].rooms.values()) == 80
+    assert len(with_table("rooms", "building,room,seats\nN,1,30\n,2,30\nS,1,30\n,2,30\n")[0].rooms) == 4
     with pytest.raises(uetp.InputError, match="'Gym' has no seats"):
         with_table("rooms", "room,seats\nGym,\nHall,30\nPool,\nLab,20\n")
 
@@ -192,6 +213,7 @@ def test_a_date_sheet_and_the_longest_end(with_table):
     "rows",
     [
         [("Rooms",), ("List each room once",), ("Give its seats for exams",)],
+        [("Students",), ("Rooms",), ("Exams",)],
         [("Sheet", "What to enter"), ("Exams", "One row for each exam."), ("Students", "Those who get extra time.")],
         [("Exam timetable template",), ("1.", "Fill in the sheet of entries."), ("2.", "Then give the dates too.")],
     ],

@@ -1,6 +1,5 @@
 """Build the instance that a project describes: a published one, or an office's tables."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,14 +12,12 @@ from uetp.formats.tables.enrolments.choosing import read_enrolments
 from uetp.formats.tables.office.assembly import dated, with_office
 from uetp.formats.tables.office.limits import limited_office
 from uetp.formats.tables.penalties import read_penalties
-from uetp.formats.tables.sheet import Question
+from uetp.formats.tables.sheet import Question, note
 from uetp.formats.tables.sources import Source, Sources, is_path
 from uetp.model.calendar import distance_penalty
 from uetp.model.data import Instance, assemble
 from uetp.model.office import Office
 from uetp.problem.arrays import Totals
-
-_ENDS_IN_A_NUMBER = re.compile(r'(?<![^\s,;"])\d+[ \t,;"]*$', re.MULTILINE)  # As many lines of an OPTHUB file do.
 
 
 def build(sources: Sources) -> Instance:
@@ -47,6 +44,8 @@ def build(sources: Sources) -> Instance:
         instance = read_enrolments(tables, sources, periods or (None if sources.needs_periods else MOST_PERIODS))
         _check_clash_list(sources, office)
     else:
+        if unused := [key for part in project.tables["enrolments"] for key in part if key not in ("file", "earlier")]:
+            note(f"{inputs[0]} is no table, so these settings are not used: {', '.join(unused)}")
         instance = _published(inputs, periods, form, sources)
     if penalties is not None:
         instance = _priced(instance, read_penalties(penalties, instance.periods, dates, sources.files.encoding))
@@ -73,12 +72,9 @@ def _recognise(path: Path, sources: Sources) -> str:
     suffix, data = path.suffix.lower(), sources.files.data(path)
     if suffix in files.SUFFIXES or data.startswith((files.ZIP, files.OLD_EXCEL)):
         return "table"
-    source = sources.files.text(path)
-    if suffix == ".in" and not _ENDS_IN_A_NUMBER.search(source.text):
-        problem = source.unexpected(source.first_line(), "the header 'exams students periods'")
-        raise Question(str(problem), "if it is in another format, name that with --format", [{"format": "table"}])
     if suffix in (".in", *SET_SUFFIXES):
         return "opthub"
+    source = sources.files.text(path)
     if suffix == ".exam" or itc2007.recognises(source):
         return "itc2007"
     return "opthub" if opthub.recognises(source) else "table"
@@ -87,8 +83,14 @@ def _recognise(path: Path, sources: Sources) -> str:
 def _published(paths: list[Path], periods: int | None, format: str | None, sources: Sources) -> Instance:
     if format in (None, "toronto", "polito"):
         return read_set(paths, periods, format, sources.files.encoding)
-    reader = itc2007.read if format == "itc2007" else opthub.read
-    return reader(sources.files.text(paths[0]), periods)
+    source = sources.files.text(paths[0])
+    try:
+        return (itc2007.read if format == "itc2007" else opthub.read)(source, periods)
+    except InputError as error:
+        if format != "opthub" or "format" in sources.project.options or opthub.resembles(source):
+            raise
+        advice = "if only its name is that of an OPTHUB file, say what it is with --format"
+        raise Question(str(error), advice, [{"format": "table"}], searching=True) from None
 
 
 def _check_clash_list(sources: Sources, office: Office) -> None:

@@ -22,6 +22,13 @@ def recognises(source: TextFile) -> bool:
     return len(below) == 2 and is_number(below[1])
 
 
+def resembles(source: TextFile) -> bool:
+    """Whether it may be such a file with a fault: it has an exam and its size near its top, and then mostly pairs."""
+    top = [fields for _, fields in islice(source.lines(), 1, 50)]
+    sized = any(len(fields) == 2 and is_number(fields[1]) for fields in top[: MOST_TITLE_LINES + 2])
+    return not top or (sized and 3 * sum(len(fields) != 2 for fields in top) < len(top))
+
+
 def read(source: TextFile, periods: int | None) -> Instance:
     """The instance in the file. `periods` outranks the header's number."""
     lines = source.lines()

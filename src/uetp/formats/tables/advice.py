@@ -98,7 +98,9 @@ class Adviser:
     def _try(self, kind: str, choice: Choice) -> tuple[Offer | None, Sequence[Choice]]:
         """What comes of one choice: an offer, or else the choices of any further question."""
         self.trials -= 1
-        settings: dict[str, Any] = dict(choice) if "format" in choice else {kind: choice}
+        settings: dict[str, Any] = {kind: dict(choice)}
+        if "format" in choice:  # The one choice that is no key of a table.
+            settings["format"] = settings[kind].pop("format")
         trial = Sources(self.sources.project.outranked_by(checked(settings, kind)), self.sources, trial=kind)
         try:
             self.build(trial)

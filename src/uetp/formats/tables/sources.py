@@ -183,7 +183,10 @@ class Sources:
         paths = filter(is_path, self.project.files("enrolments"))
         named = [sheet.rows for sheet in inputs if sheet.reading.settings.keys() & {"sheet", "layout"}]
         sheets = [each for path in paths for each in self.open(path) if not any(each.rows is rows for rows in named)]
-        sheets = [sheet for sheet in sheets if not self.uses(sheet)]
+        # One column of exams or students says nothing of them. It is more likely a list of the workbook's contents.
+        sheets = [
+            each for each in sheets if not self.uses(each) and (each.positions[1:] or self.kind(each) == "calendar")
+        ]
         for kind in HEADINGS:
             if kind not in self.project.tables | self.broken and any(self.kind(sheet) == kind for sheet in sheets):
                 self.tables[kind] = _bound(kind, self._of_kind(kind, sheets), {})
@@ -222,7 +225,7 @@ class Sources:
         names = [quoted(sheet.name) if sheet.name else sheet.source for sheet in unused]
         remarks = [f"{'sheets' if all(each.name for each in unused) else 'tables'} skipped: {listed(names, 100)}"]
         for sheet in unused:
-            if (kind := self.kind(sheet)) in HEADINGS and kind and kind not in self.tables:
+            if (kind := self.kind(sheet)) in HEADINGS and kind and kind not in self.tables and sheet.positions[1:]:
                 remarks.append(f"{sheet.title} is {described(kind)}: to use it, add --{kind} {sheet.source}")
         return remarks if unused else []
 

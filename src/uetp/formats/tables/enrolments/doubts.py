@@ -24,6 +24,8 @@ def question_counts(table: EnrolmentTable, students: int, exams: int, enrolments
             choices.append({"layout": "student-rows"})
         choices += [{"student": [column]} for column in others if len(set(table.columns[column])) > exams]
         table.doubt("every student has one exam, so no timetable can have a clash", choices)
+    if enrolments == exams > max(students, 2 * FEWEST_ROWS):
+        table.doubt("every exam has one student", [{"exam": [column]} for column in others])
     headed = max(student_score(table.heading("student")), exam_score(table.heading("exam"))) >= Evidence.NAME
     crossed = min(exam_score(table.heading("student")), student_score(table.heading("exam"))) >= Evidence.NAME
     if crossed or (exams > max(students, FEWEST_ROWS) and not headed and (student or table.layout == "exam-rows")):

@@ -10,7 +10,7 @@ from uetp.formats.tables.headings import Evidence, exam_score, is_known, student
 from uetp.formats.tables.labels import shape, words
 
 SCORES = {"student": student_score, "exam": exam_score}
-MOST_STRAY_CELLS = 2  # A column with more values than this is no note in the margin.
+MOST_STRAY_CELLS = 2  # A column next to a list, with more values than this, is no note in the margin.
 
 
 def decide_layout(columns: Columns) -> None:
@@ -64,7 +64,7 @@ def _is_margin(columns: Columns, column: int, others: list[int]) -> bool:
     gap = table.sheet.positions[column] > table.sheet.positions[column - 1] + 1
     return (
         column > others[0]
-        and columns.count(column) <= MOST_STRAY_CELLS
+        and columns.count(column) <= (len(table.body) // 2 if gap else MOST_STRAY_CELLS)
         and (gap or not any(cells[column] and cells[column - 1] for _, cells in table.body))
         and _shares_nothing(columns, column, others)
     )

@@ -8,7 +8,7 @@ from itertools import permutations
 from uetp.common.errors import MOST_EXAMS, MOST_EXAMS_OF_A_STUDENT
 from uetp.formats.tables.enrolments.columns import NEARLY_ALL, Columns, are_codes
 from uetp.formats.tables.headings import NUMBER, Evidence, exam_score, is_count, is_known, is_property, student_score
-from uetp.formats.tables.labels import has_digit, words
+from uetp.formats.tables.labels import Vocabulary, has_digit, words
 from uetp.formats.tables.sheet import NoTable
 from uetp.formats.tables.table import Choice
 
@@ -16,6 +16,8 @@ CLEAR_RATIO = 2  # Unnamed students must outnumber the exams by this much to be 
 STRAY_ROWS = 1.02  # A column that tells apart fewer rows than this, by ratio, differs only by slips.
 MOST_CANDIDATES = 40  # Columns that are compared with each other. Among more, shape decides nothing.
 MOST_SUGGESTED = 8  # Columns of which pairs are suggested.
+FEW_NAMESAKES = 1.25  # With more ids than this for each name, they may number something else, such as invoices.
+PREFIX = Vocabulary("dept department* prefix")
 NAME_THEM = "name the columns with --student-column and --exam-column"
 
 
@@ -23,6 +25,8 @@ def find_roles(columns: Columns) -> tuple[int, int]:
     """The column of the students and that of the exams."""
     table, header = columns.table, columns.table.header
     student, exam = columns.of("student"), columns.of("exam")
+    if exam is None and "exam" in table.settings:
+        raise table.error("a list needs a column of exams: name one in enrolments.exam, or leave that out")
     if exam is None:
         likely = (
             max(columns.used, key=lambda each: student_score(header[each]), default=0) if student is None else student
@@ -61,15 +65,17 @@ def check_roles(columns: Columns, student: int, exam: int) -> None:
     table = columns.table
     if not table.has_header and "header" not in table.settings:
         _check_first_row(columns, student, exam)
+    finer = identifier(columns, student, exam)
+    if finer is not None and columns.count(finer) > columns.count(student):
+        problem = f"{table.title(student)} merges students whom {table.title(finer)} tells apart"
+        if "student" not in table.settings:
+            raise table.ask(problem, NAME_THEM, [{"student": [finer]}, {"student": [student]}])
+        table.doubt(problem, [{"student": [finer]}])
     if (half := _other_half(columns, student, exam)) is not None:
         problem, whole = f"{table.title(exam)} may be half of a code", {"exam": sorted([*columns.parts(exam), half])}
         if "exam" not in table.settings:
             raise table.ask(problem, NAME_THEM, [whole, {"exam": [exam]}])
         table.doubt(f"{problem}, whose other half is {table.title(half)}", [whole])
-    finer = identifier(columns, student, exam)
-    if finer is not None and columns.count(finer) > columns.count(student):
-        problem = f"{table.title(student)} merges students whom {table.title(finer)} tells apart"
-        table.doubt(problem, [{"student": [finer]}])
 
 
 def _check_first_row(columns: Columns, student: int, exam: int) -> None:
@@ -105,12 +111,13 @@ def _other_half(columns: Columns, student: int, exam: int) -> int | None:
         return None
     for column in columns.used:
         heading = columns.table.header[column]
-        if column in (student, exam) or student_score(heading) or is_property(heading) or is_count(heading):
+        detail = student_score(heading) or is_count(heading) or (is_property(heading) and not PREFIX.occurs(heading))
+        if column in (student, exam) or detail:
             continue
-        headed = exam_score(heading) >= Evidence.HINT or NUMBER.occurs(heading)
         if _are_halves(columns, *sorted((column, exam))) and columns.combinations((exam, column)) > columns.count(exam):
             return column
-        if headed and not columns.is_key(column):
+        headed = exam_score(heading) >= Evidence.HINT or NUMBER.occurs(heading)
+        if headed and not is_property(heading) and not columns.is_key(column):
             pairs = columns.combinations((student, exam))
             if columns.combinations((student, exam, column)) > STRAY_ROWS * pairs:
                 return column
@@ -118,9 +125,9 @@ def _other_half(columns: Columns, student: int, exam: int) -> int | None:
 
 
 def _are_halves(columns: Columns, left: int, right: int) -> bool:
-    """Whether two columns hold a few letters and then a few digits."""
+    """Whether two columns hold a few letters, then a few digits. Unless they are neighbours, the digits must recur."""
     return (
-        right == left + 1
+        (right == left + 1 or 4 * columns.count(right) < len(columns.table.body))
         and all(re.fullmatch(r"[^\W\d]{2,5}", value) for value in columns.values(left))
         and all(re.fullmatch(r"\d{3,4}[^\W\d]?", value) for value in columns.values(right))
     )
@@ -132,7 +139,7 @@ def identifier(columns: Columns, names: int, exam: int | None) -> int | None:
     if any(map(has_digit, columns.values(names))):
         return None
     for column in columns.used[:MOST_CANDIDATES]:
-        other = is_known(header[column]) and student_score(header[column]) < Evidence.HINT
+        other = is_known(header[column]) and not (student_score(header[column]) or NUMBER.occurs(header[column]))
         if other or column == exam or not all(has_digit(value) and value[2:] for value in columns.values(column)):
             continue
         numbers_rows = columns.is_key(column) and not (exam is not None and columns.lists(column, exam))
@@ -152,7 +159,8 @@ def _by_name(columns: Columns, role: str, score: Callable[[str], int], taken: in
     best = [column for column in scores if scores[column] == max(scores.values())]
     if best and role == "student" and scores[best[0]] <= Evidence.NAME:
         ids = identifier(columns, best[0], taken)
-        best = best if ids is None or not NUMBER.occurs(header[ids]) else [ids]
+        if ids is not None and (best[1:] or 1 < columns.count(ids) / columns.count(best[0]) <= FEW_NAMESAKES):
+            return ids
     rivals = [
         column
         for column in best[1:]

@@ -59,7 +59,8 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
     if sources.begin("exams"):
         minutes, titles, remarks = read_exams(tables["exams"], instance.exams, skipped, "exams" in sources.asked)
         idle = "durations are set aside until there is a calendar" if minutes and not calendar else ""
-        lengths = f" of {min(filter(None, minutes))} to {max(minutes)} minutes" if minutes else ""
+        ends = sorted({min(filter(None, minutes)), max(minutes)}) if minutes else []
+        lengths = f" of {' to '.join(map(str, ends))} minutes" if ends else ""
         sources.tell("exams", f"read a list of {len(instance.exams) - len(skipped)} exams{lengths}", *remarks, idle)
         office = replace(office, minutes=minutes, titles=titles)
     if sources.begin("students"):

@@ -142,6 +142,8 @@ def _decide(table: ListTable) -> None:
     def count(*columns: int) -> int:
         return len({tuple(folded(cells[each]) for each in columns) for _, cells in table.body})
 
+    if count(*names) < len(table.body):
+        table.fill_down(buildings)
     # Where a name is in two buildings, the building is part of it.
     best = max(buildings, key=lambda column: count(column, *names), default=names[0])
     table.roles["room"] = names = [best, *names] if count(best, *names) > count(*names) else names
@@ -171,7 +173,9 @@ def _may_be_seats(table: ListTable, column: int) -> bool:
     cells = table.columns[column]
     numbers = [int(cell) for cell in map(without_point, cells) if is_number(cell)]
     steps = [later - earlier for earlier, later in pairwise(numbers)]
-    counting = table.is_serial(column) or (len(steps) > 1 and 2 * steps.count(1) > len(steps))
+    counting = table.is_serial(column) or (
+        len(steps) > 1 and (2 * steps.count(1) > len(steps) or (numbers[0] <= 1 and min(steps) > 0))
+    )
     tiny = (
         table.header[column]
         and not SIZE.occurs(table.header[column])

@@ -109,16 +109,21 @@ def _extra_column(table: ListTable) -> list[int]:
 
 
 def _says_extra_time(table: ListTable, column: int) -> bool:
-    return any(" " in cell and _is_about_time(cell) for cell in set(table.columns[column]))
+    return any(" " in part and _is_about_time(part) for cell in set(table.columns[column]) for part in _parts(cell))
 
 
 def _is_about_time(text: str) -> bool:
-    return EXTRA.occurs(text) and (TIME.occurs(text) or MINUTES.occurs(text) or "%" in text)
+    timed = TIME.occurs(text) or MINUTES.occurs(text) or "%" in text
+    return (EXTRA.occurs(text) and timed) or folded(text) in _PHRASES or bool(re.search(r"% ?ET\b|\bET ?\(?\d", text))
+
+
+def _parts(cell: str) -> list[str]:
+    return [part.strip() for part in re.split(r"[;|\n]|,(?!\d)| [&+] ", cell) if not _is_nothing(part.strip())]
 
 
 def _about_time(cell: str, others: list[str]) -> str:
     """What a cell of several arrangements says of extra time. The rest is added to `others`."""
-    parts = [part.strip() for part in re.split(r"[;|\n]|,(?!\d)| [&+] ", cell) if not _is_nothing(part.strip())]
+    parts = _parts(cell)
     timed = [part for part in parts if _is_about_time(part) or "%" in part or re.match(r"\+?\d[\d.,]* ?\w*$", part)]
     others += [part for part in parts if part not in timed]
     return " ".join(timed)
@@ -140,13 +145,13 @@ def _extra_time(cell: str, heading: str) -> tuple[float, int]:
     try:
         minutes = Durations(heading, ()).minutes(text)
     except Unreadable:
-        raise Unreadable(f"is not extra time: {_HOW}", cell) from None
+        raise Unreadable(f"is no amount of extra time: {_HOW}", cell) from None
     return 0, minutes
 
 
 def _is_wording(word: str) -> bool:
     """Whether a word only says that this is extra time, as in "Extra time (25%)"."""
-    return word in ("more", "of", "time", "temps", "tiempo", "tempo") or (
+    return word in ("et", "more", "of", "time", "temps", "tiempo", "tempo") or (
         EXTRA.covers(word) and not MINUTES.covers(word)
     )
 

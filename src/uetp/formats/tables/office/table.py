@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from uetp.common.errors import quoted
 from uetp.formats.tables.containers.frames import LISTS, given
@@ -38,6 +39,13 @@ class ListTable(Table):
     def unknown(self) -> list[int]:
         """The free columns that hold something, and whose headings say nothing."""
         return [column for column in self.free if any(self.columns[column]) and not is_known(self.header[column])]
+
+    def fill_down(self, columns: list[int]) -> None:
+        """Give each empty cell of these columns the text above it, as if the cells were merged."""
+        self.body = [(line, list(cells)) for line, cells in self.body]
+        for (_, above), (_, cells) in pairwise(self.body):
+            for column in columns:
+                cells[column] = cells[column] or above[column]
 
     def take_one(self, role: str, columns: list[int]) -> list[int]:
         """Give a part to one of the columns. Where several fit and they differ, the user must choose."""

@@ -14,6 +14,7 @@ from uetp.formats.tables.times.entries import Entry, EntryReader
 from uetp.formats.tables.times.moments import ending
 from uetp.model.calendar import Calendar, Period
 
+LATEST_LIKELY_YEAR = 2200  # Thai dates, for one, are 543 years ahead.
 LONGEST_HOURS = 12  # A period that would run longer than this, and past midnight, has its times mixed up.
 
 
@@ -46,6 +47,8 @@ def read_calendar(sheets: Sequence[Sheet]) -> tuple[Calendar, list[str]]:
     if len(calendar) > MOST_PERIODS:
         raise sheets[0].error(None, f"its {len(calendar)} periods are more than the limit of {MOST_PERIODS}")
     days = sorted({period.start.date() for period in calendar})
+    if days[0].year > LATEST_LIKELY_YEAR:
+        tables[0].columns.doubt(f"the year {days[0].year} may be of another era: give years of the Western calendar")
     lengths = {(period.start, period.end) for _, period in placed if period.end}
     remarks = [
         f"read {len(calendar)} periods on {len(days)} days ({days[0]:%a %Y-%m-%d} to {days[-1]:%a %Y-%m-%d})",

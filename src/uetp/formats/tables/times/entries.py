@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 
 from uetp.common.errors import MOST_COST, MOST_PERIODS, MOST_STUDENTS, quoted
-from uetp.formats.tables.headings import NO, YES, is_total
-from uetp.formats.tables.labels import has_digit
+from uetp.formats.tables.headings import NO, NOTHING, YES, is_total
+from uetp.formats.tables.labels import has_digit, words
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, filled, listed, quoting
 from uetp.formats.tables.times.columns import ASIDE, CalendarColumns
 from uetp.formats.tables.times.dates import NO_YEAR, Clock, Readings, on_weekday
@@ -44,9 +44,8 @@ class EntryReader:
         self.ambiguous = False
         # A date sheet has no marks in its grid, but the names of exams.
         cells = [cell.casefold() for column in columns.grid for cell in columns.cells[column]]
-        self.names_exams = (
-            YES.isdisjoint(cells) and 2 * len(set(cells) - NO) > sum(cell not in NO for cell in cells) > 1
-        )
+        names = [cell for cell in cells if cell not in NO]
+        self.names_exams = YES.isdisjoint(cells) and len(set(names)) > min(2, max(1, len(names) / 2))
 
     def remarks(self) -> list[str]:
         """For a note: the columns that were used, and what was assumed or passed over."""
@@ -149,11 +148,16 @@ class EntryReader:
         return all(self._is_marked(cells[column]) for column in self.columns.roles["open"])
 
     def _names_an_exam(self, cell: str) -> bool:
-        return self.names_exams and cell.casefold() not in NO and (has_digit(cell) or not CANCELLED.occurs(cell))
+        named = has_digit(cell) or (words(cell) and not CANCELLED.occurs(cell) and cell.casefold() not in NOTHING)
+        return self.names_exams and cell.casefold() not in NO and bool(named)
 
     @staticmethod
     def _is_marked(cell: str) -> bool:
-        if cell.casefold() not in YES and cell.casefold() not in NO and not CANCELLED.covers(cell.partition(" ")[0]):
+        if (
+            cell.casefold() not in YES
+            and cell.casefold().strip("-") not in NO
+            and not CANCELLED.covers(cell.partition(" ")[0])
+        ):
             raise Unreadable("is neither yes nor no: put x where there is a period, and leave the rest empty", cell)
         return cell.casefold() in YES
 
