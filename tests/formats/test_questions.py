@@ -155,7 +155,7 @@ def test_columns_that_would_merge_exams_or_students(save, header, cells, advice)
 
 def test_lines_of_numbered_exams_in_a_file_named_like_an_instance(refused, save):
     lines = "".join(f"{' '.join(exam[3:] for exam in exams.split())}\n" for exams in SITS.values())
-    refused(["info", save("term.in", lines), "--periods", 4], "--format table --set enrolments.student= gives 17")
+    refused(["info", save("term.in", lines), "--periods", 4], "--format table --set enrolments.student= gives 18")
 
 
 def test_a_clash_list_by_settings(save):
@@ -187,7 +187,8 @@ def test_extra_time_among_other_arrangements(with_table, cell, minutes):
 
 
 @pytest.mark.parametrize(
-    ("header", "cells"), [("From,To", "11:00,1:00"), ("Hours", "2-4pm"), ("Slot", "09.30 - 11.30")]
+    ("header", "cells"),
+    [("Length", "1.20E+02"), ("From,To", "11:00,1:00"), ("Hours", "2-4pm"), ("Slot", "09.30 - 11.30")],
 )
 def test_durations_from_times(with_table, header, cells):
     instance, _ = with_table("exams", f"exam,{header}\n" + "".join(f"{exam},{cells}\n" for exam in EXAMS))
@@ -195,7 +196,7 @@ def test_durations_from_times(with_table, header, cells):
 
 
 def test_lines_above_rooms_are_buildings_only_where_that_is_clear(with_table):
-    blocks = "The old main building\nroom,seats\n1,30\n2,20\nThe new science park\nroom,seats\n1,30\n"
+    blocks = "The old main building\nroom,seats\n1,30\n2,20\nThe new science park\nroom,seats\n1,30\nTotal,80\n"
     assert sum(with_table("rooms", blocks)[0].rooms.values()) == 80
     assert len(with_table("rooms", "building,room,seats\nN,1,30\n,2,30\nS,1,30\n,2,30\n")[0].rooms) == 4
     with pytest.raises(uetp.InputError, match="'Gym' has no seats"):

@@ -75,11 +75,12 @@ def _is_text(sheet: Sheet) -> bool:
     sentence = r"(?:\S+ ){3}.*[^\W\d][.!?:]|.{8,}。"
     rows = [[cell for cell in cells if cell] for _, cells in sheet.rows]
     prose = [
-        (len(cells) == 1 and len(cells[0].split()) > 2 and not sheet.spaced)
+        re.fullmatch(sentence, cells[0][-200:]) is not None
+        or (len(cells) == 1 and len(cells[0].split()) > 2 and not sheet.spaced)
         or (any(re.fullmatch(sentence, cell[-200:]) for cell in cells) and not any(map(_is_label, cells)))
         for cells in rows
     ]
-    return 2 * sum(prose) > len(prose)
+    return 2 * sum(prose) >= len(prose) and any(prose[1:] or prose)
 
 
 def _is_label(cell: str) -> bool:

@@ -6,7 +6,20 @@ from dataclasses import replace
 from itertools import pairwise
 
 from uetp.common.errors import MOST_COST, MOST_ROOMS, MOST_SEATS, quoted
-from uetp.formats.tables.headings import CLOSED, NAME, NO, NUMBER, OPEN, PENALTY, ROOM, SEATS, SITTING, STAFF, YES
+from uetp.formats.tables.headings import (
+    CLOSED,
+    NAME,
+    NO,
+    NUMBER,
+    OPEN,
+    PENALTY,
+    ROOM,
+    SEATS,
+    SITTING,
+    STAFF,
+    YES,
+    is_row_of_totals,
+)
 from uetp.formats.tables.labels import Vocabulary, folded, spelling, without_point
 from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members, yes_or_no
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, as_given, filled
@@ -109,6 +122,8 @@ def _with_buildings(sheet: Sheet) -> Sheet:
     """Where the rooms stand under a line for each building, the sheet with those lines made into a column."""
     rows, heads, above = [], {}, (0, "")
     for line, cells in sheet.rows:
+        if is_row_of_totals(cells):
+            continue
         if filled(cells) == 1 and not _has_number(cells):
             above = line, max(cells)
         elif _has_number(cells):

@@ -7,6 +7,7 @@ from uetp.formats.tables.headings import NOTHING
 from uetp.formats.tables.labels import Vocabulary
 from uetp.formats.tables.sheet import Unreadable, quoting
 from uetp.formats.tables.table import Table
+from uetp.formats.text import whole
 
 HOURS = Vocabulary(
     "h hr hrs hour* std stunde* heure* hora* ora ore uur uren u saat godz* hod* timm* ч час* 小时 時間 시간"
@@ -24,7 +25,9 @@ class Durations:
     """Reads the cells of one column. Its heading, or else all its bare numbers together, give their unit."""
 
     def __init__(self, heading: str, cells: Iterable[str]) -> None:
-        bare = [_value(cell) for cell in set(cells) if re.fullmatch(_NUMBER, cell) and _value(cell)]
+        bare = [
+            _value(cell) for cell in set(map(_without_exponent, cells)) if re.fullmatch(_NUMBER, cell) and _value(cell)
+        ]
         self.unit: int | None = None
         self.guessed = False
         if HOURS.occurs(heading) != MINUTES.occurs(heading):
@@ -51,7 +54,7 @@ class Durations:
         return round(minutes)
 
     def _minutes(self, cell: str) -> float:
-        text = cell.removeprefix("PT")
+        text = _without_exponent(cell).removeprefix("PT")
         for fraction, decimal in _FRACTIONS.items():
             text = re.sub(fraction, decimal, text)
         clock = re.fullmatch(r"(?:0 days )?(\d{1,3}):([0-5]\d)(?::00)?\s*(\D*)", text)
@@ -85,6 +88,11 @@ def duration_reader(table: Table) -> tuple[Callable[[list[str]], int | None], st
         return reader.minutes(f"{cells[columns[0]] or 0} h {cells[columns[1]] or 0} min" if columns[1:] else cell)
 
     return minutes, "bare durations taken as hours" if reader.guessed else ""
+
+
+def _without_exponent(cell: str) -> str:
+    """90 for 9.0E+01, as a narrow column shows it."""
+    return str(number) if "+" in cell and (number := whole(cell)) else cell
 
 
 def _value(text: str) -> float:
