@@ -1,3 +1,4 @@
+import math
 import random
 
 import numpy as np
@@ -10,6 +11,7 @@ from uetp._core.enumerate.colouring import Colourer
 from uetp.exact import planner
 from uetp.exact import split as splits
 from uetp.exact.enumeration import Tree
+from uetp.problem.budget import SEARCH_SPEEDS, Budget, Clock
 from uetp.problem.student_bound import student_bound
 from uetp.reduce.reduction import reduce
 
@@ -131,3 +133,14 @@ def test_vector_and_plain_trees_are_the_same(seed):
             for tree, (units, bounds) in zip(trees, levels, strict=True)
         ]
         assert all(map(np.array_equal, *levels))
+
+
+def test_a_machine_that_is_measured_to_be_slow_plans_more_time_for_a_tree():
+    problem, estimates = random_instance(1, 8, 40, 8).enrolled, []
+    for share_of_the_planned_pace in (1, 1 / 3, 1 / 30):
+        budget, tree = Budget(Clock(math.inf)), random_tree(problem, random.Random(0))
+        budget.clock.best_pace = share_of_the_planned_pace * budget.clock.steps_per_second(SEARCH_SPEEDS)
+        tree.estimate(started(problem), budget, np.random.default_rng(0))
+        estimates.append(tree.seconds)
+    assert estimates == pytest.approx([estimates[0], estimates[0], 30 * estimates[0]])
+    assert estimates[0] > 0

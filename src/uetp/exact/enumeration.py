@@ -80,7 +80,8 @@ class Tree:
             steps += (
                 weights.mean() * self.enumerator.steps * self.threads * (1 if finished.all() else UNFINISHED_LEAVES)
             )
-        self.seconds = float(steps) / budget.clock.steps_per_second(ENUMERATION_SPEEDS) / self.threads
+        speed = budget.clock.steps_per_second(ENUMERATION_SPEEDS) / budget.clock.slowness
+        self.seconds = float(steps) / speed / self.threads
 
     def search(self, incumbent: Incumbent, budget: Budget) -> None:
         """Search until the tree is done or the budget is."""

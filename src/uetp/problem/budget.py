@@ -16,6 +16,7 @@ STEPS_PER_SECOND = 10_000_000  # About what one thread does; a step is a move tr
 # The speed with each width of vector, against that with 256 bits. 512 bits have not been measured.
 SEARCH_SPEEDS = {0: 0.25, 128: 0.8, 256: 1.0, 512: 1.0}
 ENUMERATION_SPEEDS = {0: 0.1, 128: 0.75, 256: 1.0, 512: 1.0}
+USUAL_SLOWNESS = 5  # Large instances, and short searches, take this many times as long for a step on any machine.
 MANY_ENROLMENTS = 100_000  # With fewer, setting a run up takes a fraction of a second.
 SETUP_SECONDS_AN_ENROLMENT = 1.5e-6
 
@@ -29,6 +30,14 @@ class Clock:
         self.started = time.monotonic()
         self.deadline = self.started + time_limit
         self.steps = 0
+        self.best_pace = 0.0
+        """The most steps a second that the search has been seen to take on the paper's problem; 0 until then."""
+
+    @property
+    def slowness(self) -> float:
+        """How many times slower than planned this machine is, if that is more than instances differ by; or else 1."""
+        ratio = self.steps_per_second(SEARCH_SPEEDS) / self.best_pace if self.best_pace else 1.0
+        return ratio if ratio > USUAL_SLOWNESS else 1.0
 
     def steps_per_second(self, speeds: dict[int, float]) -> float:
         """The speed to plan for, from a method's table. On a counted clock it is the same on every machine."""

@@ -234,7 +234,10 @@ class Portfolio:
         exams = sum(incumbent.problem.exams for incumbent in self.open())
         for incumbent in small:
             share = budget.left * MOST_PLAN_SHARE / len(small)
-            tree = self.tree(incumbent, budget.part(min(share, max(PLAN_SECONDS, round_seconds * PLAN_SHARE))))
+            tree = self.tree(
+                incumbent,
+                budget.part(min(share, max(PLAN_SECONDS * budget.clock.slowness, round_seconds * PLAN_SHARE))),
+            )
             # With no time limit, the length of the round keeps one tree from starving the rest.
             affordable = budget.left * PROOF_SHARE if math.isfinite(budget.left) else 100 * (1 + round_seconds)
             affordable *= min(1, SMALL_PIECE_FAVOUR * incumbent.problem.exams / exams)

@@ -163,3 +163,5 @@ def cool(
         pace = min(2 * pace, steps * turns / max(busy, 1e-9))
         if best:
             incumbent.offer(best[1])
+        if not (problem.constraints or incumbent.closed):  # A walk that meets the bound ends before its steps do.
+            budget.clock.best_pace = max(budget.clock.best_pace, steps * turns / max(busy, 1e-9))
