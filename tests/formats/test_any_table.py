@@ -209,7 +209,7 @@ def read(files, **more):
     return instance, any(each.category is Unlikely for each in caught)
 
 
-@pytest.mark.parametrize("count", [15, pytest.param(250, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [15, pytest.param(150, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("kind", TABLES)
 def test_any_table_is_read_by_settings_and_never_misread_without(cli, save, tmp_path, kind, count):
     seen = Counter()

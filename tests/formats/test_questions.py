@@ -203,6 +203,11 @@ def test_lines_above_rooms_are_buildings_only_where_that_is_clear(with_table):
         with_table("rooms", "room,seats\nGym,\nHall,30\nPool,\nLab,20\n")
 
 
+def test_dates_in_words_are_no_instructions(save):
+    dates = [(f"{day} March 2027 at 09:00",) for day in (1, 2, 3)]
+    assert questioned(save("a.xlsx", {"Entries": TABLE, "Dates": dates}))[0].periods == 3
+
+
 def test_a_date_sheet_and_the_longest_end(with_table):
     sheet = "Date,Morning,Afternoon\n2027-03-01,Algebra,No exam\n,,\n2027-03-02,,Botany\n,Drama,\n2027-03-03,Holiday,\n"
     assert [f"{each.start:%d %H}" for each in with_table("calendar", sheet)[0].calendar] == ["01 09", "02 09", "02 14"]

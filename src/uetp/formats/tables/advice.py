@@ -48,22 +48,23 @@ class Adviser:
         kind = self.sources.current
         if isinstance(error, Question) and (offers := self._offers(kind, error.choices, error.searching)):
             return Advice(kind, [f"{error.problem}: {_sentence(offers)}"], offers)
-        sheets = [each for each in self.sources.tables.get(kind, []) if "sheet" not in each.reading.settings]
-        sheets = [] if kind == "enrolments" else sheets
-        # A few bad rows are to be corrected. Leaving out their sheet would lose the rest, unless it only has exams.
-        wrong = (
-            isinstance(error, Question)
-            or kind == "exams"
-            or any(2 * each.reading.faults >= len(each.rows) - 1 for each in sheets)
-        )
-        others = [
-            {"sheet": each.name}
-            for each in self.sources.opened.values()
-            if each.name and sheets and each.source == sheets[0].source and self.sources.kind(each) in (kind, None)
-        ]
-        offers = self._offers(kind, others, searching=True) if wrong and others[1:] else []
+        offers = self._offers(kind, self._other_sheets(kind, error), searching=True)
         ending = f"; or, if one sheet has the whole table, choose a sheet: {_sentence(offers)}" if offers else ""
         return Advice(kind, [*error.args[:-1], f"{error.args[-1]}{ending}"], offers)
+
+    def _other_sheets(self, kind: str, error: InputError) -> list[Choice]:
+        """The workbook's sheets that could be the whole table, if the one that failed may be no part of it.
+
+        A sheet with a few bad rows is to be corrected, because leaving it out would lose the others unnoticed.
+        A list of exams is the exception: an exam that is missing from it is an error.
+        """
+        sheets = [each for each in self.sources.tables.get(kind, []) if "sheet" not in each.reading.settings]
+        mostly_bad = any(2 * each.reading.faults >= len(each.rows) - 1 for each in sheets)
+        if kind == "enrolments" or not sheets or not (mostly_bad or kind == "exams" or isinstance(error, Question)):
+            return []
+        book = [each for each in self.sources.opened.values() if each.name and each.source == sheets[0].source]
+        choices = [{"sheet": str(each.name)} for each in book if self.sources.kind(each) in (kind, None)]
+        return choices if len(choices) > 1 else []
 
     def on_doubts(self) -> list[Advice]:
         """Each doubt about the tables that were read, with the settings that leave none."""

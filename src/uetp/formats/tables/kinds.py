@@ -29,11 +29,13 @@ from uetp.formats.tables.labels import has_digit
 from uetp.formats.tables.office.rules import rule_word
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Sheet
 from uetp.formats.tables.times.calendar import is_calendar
+from uetp.formats.tables.times.moments import said_in
 from uetp.formats.text import are_numbers
 
 Kind = Literal["enrolments", "clashes", "calendar", "rules", "exams", "rooms", "students", "staff", "text"]
 MOST_LIST_COLUMNS = 60  # A wider table is a matrix, or has a row of students for each exam.
 SAMPLE = 5 * SAMPLE_ROWS
+_SENTENCE = re.compile(r"(?:\S+ ){3}.*[^\W\d][.!?:]|.{8,}。")
 
 
 def kind_of(sheet: Sheet) -> Kind | None:
@@ -71,16 +73,18 @@ def kind_of(sheet: Sheet) -> Kind | None:
 
 
 def _is_text(sheet: Sheet) -> bool:
-    """Whether most rows are sentences, as on a sheet of instructions. On a row of its own, one needs no full stop."""
-    sentence = r"(?:\S+ ){3}.*[^\W\d][.!?:]|.{8,}。"
-    rows = [[cell for cell in cells if cell] for _, cells in sheet.rows]
-    prose = [
-        re.fullmatch(sentence, cells[0][-200:]) is not None
-        or (len(cells) == 1 and len(cells[0].split()) > 2 and not sheet.spaced)
-        or (any(re.fullmatch(sentence, cell[-200:]) for cell in cells) and not any(map(_is_label, cells)))
-        for cells in rows
-    ]
+    """Whether half the rows or more are sentences, as on a sheet of instructions. A title alone does not count."""
+    prose = [_is_prose([cell[-200:] for cell in cells if cell], sheet.spaced) for _, cells in sheet.rows]
     return 2 * sum(prose) >= len(prose) and any(prose[1:] or prose)
+
+
+def _is_prose(cells: list[str], spaced: bool) -> bool:
+    """On a row of its own, a sentence needs no full stop. A date that is written in words is no sentence."""
+    if len(cells) == 1 and len(cells[0].split()) > 2 and not spaced:
+        return not has_digit(cells[0]) or bool(said_in(cells[0]).label) or not said_in(cells[0]).readings
+    return bool(_SENTENCE.fullmatch(cells[0])) or (
+        any(map(_SENTENCE.fullmatch, cells)) and not any(map(_is_label, cells))
+    )
 
 
 def _is_label(cell: str) -> bool:

@@ -20,8 +20,9 @@ from uetp.formats.tables.sheet import UNSAVED, check_cells
 BUILT_IN = {"2": "0.00", "4": "#,##0.00", "9": "0%", "10": "0.00%"}  # The numbered formats that matter here.
 _COLUMN = re.compile(rb' r=["\']([A-Z]{1,7})[0-9]')
 _ROW = re.compile(rb' r=["\'][A-Z]{0,7}([0-9]{1,12})["\']')
-_FAILED = re.compile(rb' t=["\']e["\']|</f>(?:<v ?/>|<v></v>|</c>)')
-_HIDDEN = re.compile(rb' hidden=["\'](?:1|true)')
+# Errors and hidden rows show by these. A plain search for each is several times faster than one pattern.
+_SIGNS = (b' t="e"', b" t='e'", b'hidden="1"', b'hidden="true"', b"hidden='1'", b"hidden='true'")
+_NO_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>|</c>)")
 _RESULT = re.compile(rb"(?:</f>|<f [^<>]*/>)<v>([^<]*)")
 _ODD_EXTENT = re.compile(rb'<(?:\w+:)?dimension ref=["\'](?![A-Z]+\d+(?::[A-Z]+\d+)?["\'])[^<>]*/>')
 NOT_CALCULATED = "formulas that give 0 may never have been calculated: recalculate the workbook, and save it"
@@ -49,7 +50,7 @@ def read_xlsx(source: str, data: bytes, archive: zipfile.ZipFile) -> Iterator[Gr
             zeros = b"0" in results and (pending or len(results) == 1)
             overlay.unsaved = ("", 0) if pending and results == {b"0"} else ("",)
             formatted = formats and ("0" in formats or styled.search(xml))
-            if zeros or formatted or _FAILED.search(xml) or _HIDDEN.search(xml):
+            if zeros or formatted or _NO_RESULT.search(xml) or any(sign in xml for sign in _SIGNS):
                 overlay.parser.Parse(xml, True)
             yield Grid(
                 each.name,

@@ -169,7 +169,8 @@ def _by_name(columns: Columns, role: str, score: Callable[[str], int], taken: in
     if rivals and not (taken is not None and set(rivals) <= set(columns.spread(taken, best[0]))):
         fitting = [best[0], *rivals]
         choices: list[Choice] = [{role: [column]} for column in fitting]
-        if columns.combinations(tuple(fitting)) > max(map(columns.count, fitting)):
+        # The columns may be the parts of one code, unless that would make nearly every row an exam of its own.
+        if max(map(columns.count, fitting)) < columns.combinations(tuple(fitting)) <= len(columns.table.body) / 2:
             choices.insert(0, {role: fitting})
         problem = f"{columns.table.titles(fitting)} could each give the {role}s, and they differ"
         raise columns.table.ask(problem, f"choose one with --{role}-column", choices)
