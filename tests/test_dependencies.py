@@ -52,4 +52,4 @@ def test_every_dependency_is_imported_by_the_package():
     owners = packages_distributions()
     imported = {name.lower().replace("_", "-") for each in modules for name in owners.get(each.split(".")[0], [])}
     wanted = required(PROJECT["dependency-groups"]["runtime"], sys.platform, platform.machine())
-    assert {name.lower() for name in wanted} <= imported
+    assert {name.lower() for name in wanted} <= imported | {"tzdata"}  # The standard library imports that one.

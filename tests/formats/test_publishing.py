@@ -1,6 +1,7 @@
 """An office's timetable in every form, and back: durations, extra time, rooms and faults."""
 
 import csv
+import html
 import json
 import warnings
 from datetime import datetime, time
@@ -136,7 +137,7 @@ def test_rooms_come_back(instance, published, output):
     assert uetp.evaluate(instance, again).feasible
 
 
-@pytest.mark.parametrize("name", ["timetable-v2.xlsx", "timetable-v2.json"])
+@pytest.mark.parametrize("name", ["timetable-v2.xlsx", "timetable-v2.json", "timetable-v3.xlsx"])
 def test_the_samples_open(instance, name):
     again = uetp.read_timetable(SAMPLES / name, instance)
     assert (again, again.rooms, again.places["A1"]) == (PERIODS, ROOMS, PLACES)
@@ -183,6 +184,123 @@ def test_bad_edits_are_refused(book, reread, sheet, changes, expected):
     edit(book[sheet], {"exam": "B1"}, **changes)
     with pytest.raises(uetp.InputError, match=expected):
         reread()
+
+
+@pytest.mark.parametrize("changes", [{"period": 2}, {"date": datetime(2027, 3, 2)}, {"start": time(11, 15)}])
+def test_one_students_row_does_not_move_the_exam(book, reread, changes):
+    row = edit(book["By student"], {"student": "s2", "exam": "A1"}, **changes)
+    cell = next(cell for cell in book["By student"][1] if cell.value in changes).column_letter
+    with pytest.raises(uetp.InputError, match=f"cell {cell}{row}: this moves only some students of exam 'A1'"):
+        reread()
+
+
+def test_one_of_an_exams_rooms_moves_it_whole_with_a_note(book, reread):
+    edit(book["By exam"], {"exam": "A1"}, period=2)
+    with pytest.warns(UserWarning, match="cell C2: exam 'A1' moves in all its rooms"):
+        assert reread() == PERIODS | {"A1": 2}
+
+
+def test_no_cell_is_edited_in_silence(book, reread):
+    """Each cell of one row on each sheet gets a value that cannot be taken."""
+    for sheet in book.worksheets[:-1]:
+        for heading, cell in zip(sheet[1], sheet[2], strict=True):
+            before, kind = cell.value, cell.data_type
+            cell.value = {int: 77, time: time(7, 7), datetime: datetime(2027, 7, 7)}.get(type(before), "other")
+            if heading.value != "seats":
+                with warnings.catch_warnings(action="error"), pytest.raises((uetp.InputError, UserWarning)) as told:
+                    reread()
+                assert f"'{sheet.title}', row 2" in str(told.value)
+                assert (told.type is UserWarning) == (sheet.title == "Notes")
+                assert heading.value in ("exam", "room") or f"cell {cell.coordinate}" in str(told.value)
+            cell.value, cell.data_type = before, kind
+    with warnings.catch_warnings(action="error"):
+        assert reread() == PERIODS
+
+
+@pytest.mark.parametrize(
+    ("where", "changes", "expected"),
+    [
+        ({"student": "s3", "exam": "A1"}, {"end": time(11)}, "end '11:00' is an edit"),
+        ({"student": "s3", "exam": "A1"}, {"extra minutes": None}, "an empty extra minutes is an edit"),
+        ({"student": "s1", "exam": "A1"}, {"extra minutes": 30}, "extra minutes '30' is an edit.*--students"),
+        ({"student": "s9", "exam": "A1"}, {"student": "s4"}, "student 's4' is an edit.*enrolments"),
+        ({"student": "s9", "exam": "A1"}, {"date": None}, "has no date beside it"),
+    ],
+)
+def test_a_value_that_another_row_has_is_an_edit_too(book, reread, where, changes, expected):
+    edit(book["By student"], where, **changes)
+    with pytest.raises(uetp.InputError, match=expected):
+        reread()
+
+
+def test_a_swap_that_another_sheet_overrides_is_refused(book, reread):
+    edit(book["By student"], {"student": "s1", "exam": "A1"}, room=GYM)
+    edit(book["By student"], {"student": "s9"}, room="Hall")
+    edit(book["By exam"], {"exam": "A1", "room": GYM}, room="007")
+    with pytest.raises(uetp.InputError, match="does not fit the exam's rooms on another sheet"):
+        reread()
+
+
+def test_cells_may_be_out_of_date_or_brought_up_to_date(files, book, save, tmp_path):
+    edit(book["By exam"], {"exam": "B1"}, duration=45, end=time(9, 45), period=2)
+    book.save(tmp_path / "edited.xlsx")
+    save("exams.csv", TABLES["exams"].replace("90,Botany", "45,Plants"))
+    changed = uetp.read(files[0], **files[1])
+    with pytest.warns(UserWarning, match="the exams have changed") as notes:
+        assert uetp.read_timetable(tmp_path / "edited.xlsx", changed) == PERIODS | {"B1": 2}
+    assert len(notes) == 1
+
+
+def test_a_workbook_is_the_same_in_pieces_and_tells_its_steps(book, published, monkeypatch, caplog):
+    monkeypatch.setattr("uetp.formats.tables.workbook.ROWS_AT_ONCE", 2)
+    with caplog.at_level("DEBUG", "uetp"):
+        again = openpyxl.load_workbook(published("again.xlsx"), read_only=True)
+    assert [list(sheet.values) for sheet in again] == [list(sheet.values) for sheet in book]
+    again.close()
+    assert sum("writing the workbook" in str(vars(record).get("busy_with")) for record in caplog.records) == 3
+
+
+def test_sorting_titles_and_remarks_are_no_edits(book, reread):
+    for sheet in book.worksheets[:4]:
+        sheet.move_range("A2:M2", rows=sheet.max_row - 1)
+        sheet.cell(sheet.max_row + 2, 1, "Checked on Friday")
+        sheet.insert_rows(1)
+        sheet["A1"] = "Second draft"
+    with warnings.catch_warnings(action="error"):
+        assert reread().rooms == ROOMS
+
+
+def test_deleted_rows_and_added_columns_are_noted(book, reread):
+    book["By exam"].delete_rows(edit(book["By exam"], {"exam": "C1"}))
+    book["By student"].delete_rows(edit(book["By student"], {"exam": "B1"}))
+    book["By room"]["P1"] = "invigilator"
+    with pytest.warns(UserWarning) as notes:
+        assert reread() == PERIODS
+    expected = ["rows of 'C1' were deleted", "rows of 'B1' were deleted", "not read: 'invigilator'"]
+    assert all(text in str(note.message) for text, note in zip(expected, notes, strict=True))
+
+
+def test_a_file_with_no_digests_is_compared_with_the_input(instance, published, tmp_path):
+    path, old = published("t.csv"), openpyxl.load_workbook(SAMPLES / "timetable-v2.xlsx")
+    with warnings.catch_warnings(action="error"):
+        assert uetp.read_timetable(path, instance) == uetp.read_timetable(SAMPLES / "timetable-v2.xlsx", instance)
+    path.write_bytes(path.read_bytes().replace(b",90,", b",75,"))
+    edit(old["By exam"], {"exam": "B1"}, duration=75)
+    old.save(tmp_path / "old.xlsx")
+    for name, where in (("t.csv", "line 4, column 7"), ("old.xlsx", "cell G4")):
+        with pytest.warns(UserWarning, match=f"{where}: duration '75' is not what the input says"):
+            uetp.read_timetable(tmp_path / name, instance)
+
+
+def test_the_name_titles_the_outputs_and_by_is_never_ignored(cli, refused, options, given, tmp_path):
+    options = [*options, "--timetable", given(), "--name", "R&D <May>", "--quiet"]
+    for name in ("t.json", "t.txt", "t.html"):
+        assert cli("convert", *options, "-o", tmp_path / name).status == 0
+        assert "R&D <May>" in html.unescape((tmp_path / name).read_text("utf-8"))
+        refused(["convert", *options, "-o", tmp_path / name, "--by", "room"], "--by room chooses the rows")
+    cli("convert", *options, "-o", tmp_path / "t.xlsx", "--by", "room")
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    assert (book.properties.title, book.active.title) == ("R&D <May>", "By room")
 
 
 def test_edits_must_agree(book, reread):

@@ -30,7 +30,9 @@ def test_any_label_survives(cli, hostile, tmp_path, output):
 
 def test_labels_stay_text(cli, hostile, tmp_path):
     for name in ("t.csv", "t.xlsx", "t.ics"):
-        outcome = cli("solve", *hostile.options, "--iterations", 0, "-o", tmp_path / name, "--by", "student")
+        outcome = cli(
+            "solve", *hostile.options, "--iterations", 0, "-o", tmp_path / name, *["--by=student"] * (name != "t.ics")
+        )
         assert all(line.isprintable() for line in outcome.out.splitlines())
     with (tmp_path / "t.csv").open(encoding="utf-8-sig", newline="") as stream:
         assert not any(cell.startswith(tuple("=+-@")) for row in csv.reader(stream) for cell in row)

@@ -116,6 +116,9 @@ def _add_common(command: Parser) -> None:
     )
     office.add_argument("--max-rooms", type=int, metavar="N", help="the most rooms for one exam")
     office.add_argument("--no-sharing", action="store_true", help="a room holds one exam at a time")
+    session = command.add_argument_group("publishing")
+    session.add_argument("--name", metavar="TEXT", help="titles the outputs, and keeps .ics events apart from others'")
+    session.add_argument("--timezone", metavar="ZONE", help="of the calendar's times, for .ics; such as Europe/Dublin")
 
 
 def _add_effort(command: Parser) -> None:
@@ -129,7 +132,7 @@ def _add_effort(command: Parser) -> None:
 
 
 def _add_view(command: Parser) -> None:
-    command.add_argument("--by", choices=VIEWS, default="exam", help="the rows of a timetable in .csv (default exam)")
+    command.add_argument("--by", choices=VIEWS, default="exam", help="the rows of a .csv file (default exam)")
 
 
 def _add_solve(command: Parser) -> None:

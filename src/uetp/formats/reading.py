@@ -11,6 +11,7 @@ from uetp.common.errors import InputError, Unlikely, quoted
 from uetp.common.project import COLUMNS, OPTIONS, SHORTHANDS, gathered
 from uetp.formats.building import build
 from uetp.formats.instance import Instance
+from uetp.formats.naming import named
 from uetp.formats.tables.advice import Advice, Adviser
 from uetp.formats.tables.description import Description, describe
 from uetp.formats.tables.office.limits import Limits
@@ -42,6 +43,8 @@ def read(
     max_rooms: int | None = None,
     no_sharing: bool = False,
     settings: Mapping[str, Any] | None = None,
+    name: str | None = None,
+    timezone: str | None = None,
 ) -> Instance:
     """Read an instance from one file or several, or from a project file. The keywords are the command line's options.
 
@@ -51,9 +54,11 @@ def read(
     options = dict(locals())
     sources = Sources(gathered(_inputs(path), options, settings))
     try:
-        instance = Instance(**vars(build(sources)))
+        data = build(sources)
     except InputError as error:
         raise InputError(*Adviser(sources, build).on_error(error).lines) from None
+    option = sources.project.options.get
+    instance = Instance(**vars(named(data, option("name"), option("timezone"))))
     sources.report()
     doubts = Adviser(sources, build).on_doubts()
     for doubt in doubts:

@@ -9,6 +9,7 @@ from datetime import datetime
 
 from uetp.common.disk import PathLike, checked_path, input_name, read_bytes
 from uetp.common.errors import MOST_PERIODS, MOST_SEATS, file_error, quoted
+from uetp.common.log import long_phase
 from uetp.formats import provenance
 from uetp.formats.decoding import checked_encoding
 from uetp.formats.itc2007_full import is_solution_file, read_solution
@@ -81,8 +82,9 @@ def read_timetable(
         return timetable
     claim, last_line, sheets = None, None, []
     if path.suffix.lower() in files.SUFFIXES or data.startswith((files.ZIP, files.OLD_EXCEL)):
-        sheets = files.read_sheets(path, hidden=RECORD_SHEET, data=data, encoding=encoding)
-        contents = read_table(sheets, exams)
+        with long_phase("reading the timetable"):
+            sheets = files.read_sheets(path, hidden=RECORD_SHEET, data=data, encoding=encoding)
+            contents = read_table(sheets, exams)
     else:
         source = TextFile(path, data, encoding)
         if claim := _CLAIM.search(source.text):
@@ -106,7 +108,8 @@ def read_timetable(
     check = EditCheck(instance, timetable, contents.record, [exams.given[exam] for exam in contents.edited])
     for sheet in sheets:
         if not is_record(sheet):
-            check.check(sheet)
+            with long_phase("looking for edits"):
+                check.check(sheet)
     if contents.by_number and instance.calendar:
         note(f"{name} does not say when its periods start, so they are matched to the calendar by number")
     if partial:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from uetp.common.choices import MIP_METHODS, VIEWS
-from uetp.common.disk import PathLike, check_writable, checked_path, write_atomically
+from uetp.common.disk import STANDARD, PathLike, check_writable, checked_path, read_bytes, write_atomically
 from uetp.common.errors import InputError, file_error, quoted
 from uetp.formats import convert, provenance
 from uetp.formats.icalendar import as_icalendar
@@ -23,6 +23,7 @@ from uetp.timetables.conversion import checked_timetable
 from uetp.timetables.publication import UNUSABLE, Publication
 
 MODEL_SUFFIXES = (".lp", ".mps")
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 PAGE_SUFFIXES = (".html", ".htm")
 
 
@@ -56,6 +57,8 @@ def write(
         raise InputError(f"`result` must be a Result, or map exams to periods, not be {quoted(result)}")
     if not isinstance(bound, LowerBound | Result | None):
         raise InputError(f"`bound` must be what uetp.lower_bound returns, not {quoted(bound)}")
+    if by != "exam" and (result is None or suffix not in TABLE_SUFFIXES):
+        raise InputError(f"--by {by} chooses the rows of a timetable's table: write .csv or .xlsx, or leave it out")
     check_writable(path)
     if result is None:
         files = _problem_files(path, suffix, instance, model, subproblem, dry_run)
@@ -73,10 +76,12 @@ def write(
             warnings.warn(warning, stacklevel=2)
         if suffix in PAGE_SUFFIXES:
             known = result if isinstance(result, Result) and bound is None else bound
-            text = page.page(published, known, path.stem if title is None else title, name_students)
+            text = page.page(
+                published, known, (instance.office.name or path.stem) if title is None else title, name_students
+            )
             files = {path: text.encode(errors="replace")}
         else:
-            files = {path: _timetable_file(suffix, published, result, timetable, by)}
+            files = {path: _timetable_file(path, suffix, published, result, timetable, by)}
     if not dry_run:
         for each, data in files.items():
             write_atomically(each, data)
@@ -94,7 +99,7 @@ def _check_form(path: Path, suffix: str, instance: Instance) -> None:
 
 
 def _timetable_file(
-    suffix: str, published: Publication, result: object, timetable: Mapping[Label, int], by: str
+    path: Path, suffix: str, published: Publication, result: object, timetable: Mapping[Label, int], by: str
 ) -> bytes:
     # The files of a plain instance keep their columns and sheets, unless they hold a solver's best effort.
     faults = published.faults if isinstance(result, Result) or not published.is_plain else []
@@ -103,9 +108,10 @@ def _timetable_file(
     if is_solution_file(suffix, published.instance):
         return solution_text(published.instance, published.assignment).encode()
     if suffix == ".xlsx":
-        return spreadsheets.as_workbook(published, faults)
+        return spreadsheets.as_workbook(published, faults, by)
     if suffix == ".ics" and published.instance.calendar:
-        return as_icalendar(published, published.instance.calendar, faults)
+        replaced = read_bytes(path) if path != STANDARD and path.is_file() else b""
+        return as_icalendar(published, published.instance.calendar, faults, replaced)
     periods = dict(zip(published.instance.exams, published.periods, strict=True))
     timetable = {exam: periods[exam] for exam in timetable if exam in periods}
     if suffix == ".json":
@@ -113,7 +119,9 @@ def _timetable_file(
         return as_json(_fields(published, result, timetable, faults) | record).encode()
     if published.room_names:
         warnings.warn("a list of exams and periods holds no rooms: write .xlsx, .csv or .json", stacklevel=3)
-    remarks = [f"{UNUSABLE}:", *(fault.text for fault in faults)] if faults else []
+    remarks = [f"Timetable: {name}"] if (name := published.instance.office.name) else []
+    if faults:
+        remarks += [f"{UNUSABLE}:", *(fault.text for fault in faults)]
     comments = "".join(f"# {' '.join(remark.split())}\n" for remark in remarks)
     return (comments + as_lines(timetable, published.instance.calendar)).encode(errors="backslashreplace")
 
@@ -126,6 +134,8 @@ def _fields(
     if isinstance(result, Result):
         fields = json_fields(result)
     fields["timetable"] = {str(exam): period for exam, period in timetable.items()}
+    if published.instance.office.name:
+        fields["name"] = published.instance.office.name
     if calendar := published.instance.calendar:
         fields["starts"] = [period.start.isoformat() for period in calendar]
     if published.cancelled:

@@ -99,6 +99,10 @@ class Office:
     competition: Competition | None = None
     skipped: tuple[Any, ...] = ()
     """The labels of exams that a rule took out of the instance."""
+    name: str | None = field(default=None, compare=False)
+    """Of the exam session. It titles the outputs, and keeps its calendar events apart from other sessions'."""
+    timezone: str | None = field(default=None, compare=False)
+    """Of the calendar's times, as the IANA database names it."""
 
     def room_names(self, rooms: Iterable[int]) -> list[str]:
         """The names of some rooms as text, sorted."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from uetp.model.assignment import Assignment, Rooms, Timetable
 from uetp.model.data import Instance, Label
-from uetp.timetables.conversion import as_assignment
+from uetp.timetables.conversion import USE_COPY, as_assignment
 from uetp.timetables.evaluation import Evaluation
 from uetp.timetables.publication import Publication
 
@@ -33,9 +33,6 @@ def seated(instance: Instance, timetable: Mapping[Label, int]) -> Assignment:
         return assignment
     from uetp.seating.seater import seat
 
-    if isinstance(timetable, Timetable):
-        advice = "an .xlsx, .csv or .json file that uetp wrote has them"
-    else:
-        advice = "dict(timetable) leaves them behind, and timetable.copy() keeps them"
+    advice = "write .xlsx, .csv or .json to keep them" if isinstance(timetable, Timetable) else USE_COPY
     warnings.warn(f"the timetable has no rooms, so every exam is seated anew: {advice}", stacklevel=3)
     return seat(instance, assignment)

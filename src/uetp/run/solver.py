@@ -23,7 +23,7 @@ from uetp.run.options import OnProgress, asks_to_stop
 from uetp.run.outcome import certificate_of, result_of
 from uetp.run.state import Run
 from uetp.run.supervise import supervise
-from uetp.timetables.conversion import as_assignment
+from uetp.timetables.conversion import as_assignment, kept_assignment
 from uetp.timetables.evaluation import assess
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def solve(
     before `freeze` changes at all. With `best_effort`, a result that is infeasible or unknown has the timetable that
     does the least harm.
     """
-    kept = None if keep is None else as_assignment(instance, keep, partial=True)
+    kept = None if keep is None else kept_assignment(instance, keep)
     frozen = None
     if freeze is not None:
         from uetp.run.freezing import frozen_instance

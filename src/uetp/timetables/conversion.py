@@ -1,5 +1,6 @@
 """Turn a user's timetable into numbers, checking it on the way, and numbers back into labels."""
 
+import warnings
 from collections.abc import Mapping
 
 from uetp.common.errors import MOST_PERIODS, MOST_SEATS, InputError, quoted
@@ -12,6 +13,7 @@ from uetp.timetables.bookings import bookings, renumbering, sitters
 from uetp.timetables.student_rooms import student_rooms
 
 USE_KEEP = "move it, or republish with solve --keep"
+USE_COPY = "dict(timetable) leaves them behind, and timetable.copy() keeps them"
 
 
 def as_assignment(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Assignment:
@@ -47,6 +49,19 @@ def _places_of_the_enrolled(booking: Booking) -> Mapping[Label, Label]:
     """Without any student who is known to have come since, and so never had a room."""
     places = booking.places or {}
     return places if booking.students is None else {who: places[who] for who in booking.students if who in places}
+
+
+def kept_assignment(instance: Instance, timetable: Mapping[Label, int]) -> Assignment:
+    """A timetable to keep, with a note for what it does not carry."""
+    kept, notes = as_assignment(instance, timetable, partial=True), []
+    if instance.calendar and not getattr(timetable, "starts", None):
+        notes.append("does not say when its periods start, so they are matched to the calendar by number")
+    if instance.office.rooms and kept.seating is None:
+        notes.append("has no rooms, so every exam is seated anew")
+    if notes:
+        advice = "" if isinstance(timetable, Timetable) else f": {USE_COPY}"
+        warnings.warn(f"the kept timetable {'; it '.join(notes)}{advice}", stacklevel=3)
+    return kept
 
 
 def checked_timetable(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Timetable:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from itertools import chain, repeat
@@ -34,6 +35,9 @@ def student_rooms(instance: Instance, assignment: Assignment) -> StudentRooms:
                 for student in party.students.tolist()
                 if given.get(student) in rooms and given[student] in party.rooms
             }
+            if len(staying) == sum(party.size for party in parties) and Counter(staying.values()) == rooms:
+                found[exam] = staying
+                continue
         room_of = _filled(parties, rooms, staying, order) or _filled(parties, rooms, {}, order)
         if not room_of:
             seats = min(sum(rooms.values()), sum(party.size for party in parties))

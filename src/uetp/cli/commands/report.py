@@ -19,7 +19,11 @@ def execute(arguments: Namespace) -> int:
     seconds = seconds_left(arguments, started)
     with live_display(seconds, arguments.quiet) as show:
         bound = uetp.lower_bound(instance, seconds, arguments.threads, start=timetable, on_progress=show)
-    options = {"title": arguments.input[0].stem, "name_students": arguments.name_students, "bound": bound}
+    options = {
+        "title": instance.office.name or arguments.input[0].stem,
+        "name_students": arguments.name_students,
+        "bound": bound,
+    }
     if save(output, lambda path: uetp.write(path, instance, timetable, format="html", **options)) != output:
         return BAD_INPUT
     list_files(arguments, [output])

@@ -18,8 +18,8 @@ def execute(arguments: Namespace) -> int:
     started, output = time.monotonic(), None if arguments.output == STANDARD else arguments.output
     check_outputs(arguments, output, arguments.certificate, arguments.checkpoint)
     instance = read_instance(arguments)
-    if output:
-        uetp.write(output, instance, {}, by=arguments.by, dry_run=True)
+    if output or arguments.by != "exam":
+        uetp.write(output or STANDARD, instance, {}, by=arguments.by, dry_run=True)
     options = {
         name: getattr(arguments, name)
         for name in ("threads", "seed", "method", "iterations", "checkpoint", "best_effort", "freeze")
@@ -31,7 +31,7 @@ def execute(arguments: Namespace) -> int:
         seconds = seconds_left(arguments, started)
         with live_display(seconds, arguments.quiet) as show:
             result = uetp.solve(instance, seconds, on_progress=show, executor=executor, **options)
-    saved, title = None, arguments.input[0].stem
+    saved, title = None, instance.office.name or arguments.input[0].stem
     try:
         if output and result.timetable is not None:
             saved = save(output, lambda path: uetp.write(path, instance, result, by=arguments.by, title=title))

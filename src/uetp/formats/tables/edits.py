@@ -11,6 +11,8 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import time
 from functools import cache, cached_property
+from itertools import compress
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from uetp.common.choices import VIEWS
@@ -61,16 +63,20 @@ class Columns:
 
     def __init__(self, header: Sequence[Any], rows: Sequence[Sequence[Any]]) -> None:
         self.header, self.rows = [str(heading) for heading in header], rows
+        self._texts: dict[int, list[str]] = {}
         self.is_timetable = {"exam", "period"} <= set(self.header) or {"exam", "date"} <= set(self.header)
         self.by_student = "student" in self.header
+        self.kind = self.is_timetable + 2 * self.by_student  # Tables of one kind share their digests.
         self.keys = self.texts(self.header.index("exam") if "exam" in self.header else 0)
         self.students = self.texts(self.header.index("student")) if self.by_student else [""] * len(rows)
 
     def texts(self, column: int) -> list[str]:
         """One column, without what a spreadsheet may change when it saves."""
-        cells = [row[column] for row in self.rows]
+        if column in self._texts:
+            return self._texts[column]
+        cells = list(map(itemgetter(column), self.rows))
         plain = {cell: _plain(self.header[column], cell) for cell in set(cells)}
-        return list(map(plain.__getitem__, cells))
+        return self._texts.setdefault(column, list(map(plain.__getitem__, cells)))
 
     def fixed(self) -> Iterator[tuple[int, str, list[str]]]:
         """Each column that is no part of the timetable itself: its place, its heading and what its cells are about.
@@ -83,8 +89,7 @@ class Columns:
 
     def digest(self, heading: str, key: str = "", text: str = "", student: str = "") -> int:
         """The digest of a cell, for all the rows of its key or for one student's."""
-        kind = self.is_timetable + 2 * self.by_student
-        return zlib.crc32(f"{heading}\0{key}\0{text}\0{student}".encode(errors="replace"), kind)
+        return zlib.crc32(f"{heading}\0{key}\0{text}\0{student}".encode(errors="replace"), self.kind)
 
 
 def digests(table: views.Table) -> set[int]:
@@ -141,7 +146,7 @@ class EditCheck:
         if (first := self._first_row(sheet)) is None:
             return
         header = sheet.rows[first - 1][1]
-        rows = [(line, cells) for line, cells in sheet.rows[first:] if not _is_remark(cells, header)]
+        rows = [row for row in sheet.rows[first:] if not _is_remark(row[1], header)]
         columns = Columns(header, [cells for _, cells in rows])
         suspects = sorted(self._suspects(columns, [line for line, _ in rows]))
         suspects = [each for each in suspects if not self._passes(columns, each)]
@@ -181,13 +186,13 @@ class EditCheck:
             if columns.digest(heading) not in known:
                 continue
             texts = columns.texts(column)
-            general = {pair: columns.digest(heading, *pair) for pair in set(zip(keys, texts, strict=True))}
-            for row, pair in enumerate(zip(keys, texts, strict=True)):
-                if general[pair] in known:
-                    continue
-                if (special := columns.digest(heading, *pair, columns.students[row])) not in known:
-                    text, exam = columns.rows[row][column], columns.keys[row]
-                    yield Suspect(lines[row], column, heading, text, exam, (general[pair], special))
+            doubted = {
+                pair for pair in set(zip(keys, texts, strict=True)) if columns.digest(heading, *pair) not in known
+            }
+            for row in compress(range(len(keys)), map(doubted.__contains__, zip(keys, texts, strict=True))):
+                if (special := columns.digest(heading, keys[row], texts[row], columns.students[row])) not in known:
+                    both = columns.digest(heading, keys[row], texts[row]), special
+                    yield Suspect(lines[row], column, heading, columns.rows[row][column], columns.keys[row], both)
 
     def _passes(self, columns: Columns, cell: Suspect) -> bool:
         """Whether a cell that is not as it was written says nothing that would be lost."""
@@ -221,7 +226,7 @@ class EditCheck:
             return
         added = [each for _, each, _ in columns.fixed() if each and columns.digest(each) not in self.written]
         if added:
-            note(f"{sheet.place()}: these columns are not ours: {listed(list(map(quoted, added)))}")
+            note(f"{sheet.place()}: columns that were added are not read: {listed(list(map(quoted, added)))}")
         counts, lacking = Counter(columns.keys), []
         for exam in dict.fromkeys(cells[0] for _, cells in self.record.exams):
             key = _plain("exam", exam)
@@ -241,4 +246,8 @@ def _view(columns: Columns) -> str:
 
 def _is_remark(cells: list[str], header: list[str]) -> bool:
     """Whether a row under the header is a remark, a total or the header again."""
-    return (filled(cells) == 1 and len(header) > 1) or cells == header or is_total(cells[0])
+    return (
+        (filled(cells) == 1 and len(header) > 1)
+        or cells == header
+        or (2 * filled(cells) <= len(cells) and is_total(cells[0]))
+    )

@@ -117,6 +117,8 @@ class Numbering:
 
         If `is_strict`, no cell is passed over. An `Unreadable` gives the role at fault after its reason.
         """
+        if not is_strict and isinstance(gone := self._dated_if_any(cells), datetime):
+            return {gone: "date"}  # No number or slot of the instance's calendar can agree with it.
         found: dict[When, str] = {}
         slot = cells.slot.removeprefix("'")
         if cells.period:

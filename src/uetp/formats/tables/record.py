@@ -20,6 +20,7 @@ from uetp.timetables.publication import Publication
 
 RECORD_SHEET, RECORD_FORMAT = "uetp", "uetp-workbook"
 OLD_VERSIONS, VERSION = ("1", "2"), 3
+COLUMNS = 5
 PIECE = 32_000  # A cell holds 32,767 characters.
 DIGEST = np.dtype("<u4")
 
@@ -51,7 +52,8 @@ def record_table(published: Publication, digests: Collection[int]) -> Table:
     table += [["cancelled", exam, start.isoformat()] for exam, start in published.cancelled.items()]
     table.append([provenance.FIELD, json.dumps(provenance.made_for(published.instance))])
     text = base64.b64encode(np.sort(np.fromiter(digests, DIGEST)).tobytes()).decode()
-    return table + [["cells", text[first : first + PIECE]] for first in range(0, len(text), PIECE)]
+    table += [["cells", text[first : first + PIECE]] for first in range(0, len(text), PIECE)]
+    return [[*row, *[None] * (COLUMNS - len(row))] for row in table]
 
 
 def is_record(sheet: Sheet) -> bool:
@@ -61,7 +63,7 @@ def is_record(sheet: Sheet) -> bool:
 
 def read_record(sheet: Sheet) -> Record:
     """The record in a hidden sheet of any version."""
-    (_, (_, version, *_)), *rows = ((line, [*cells, "", "", "", ""]) for line, cells in sheet.rows)
+    (_, (_, version, *_)), *rows = ((line, [*cells, *[""] * COLUMNS]) for line, cells in sheet.rows)
     if version in OLD_VERSIONS:
         return Record(sheet, [(line, cells[:4]) for line, cells in rows if cells[1].isdecimal()])
     if version != str(VERSION):

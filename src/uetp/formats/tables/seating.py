@@ -84,7 +84,9 @@ class WrittenLabels:
 
     def label(self, sheet: Sheet | None, cell: str) -> Label:
         """The label in a cell, as the instance has it; or the cell's text, if the instance has no such label."""
-        text = self.unguarded(sheet, cell) if sheet else cell
+        text = self.unguarded(sheet, cell) if sheet and cell.startswith("'") else cell
+        if (found := self.index.exact.get(text)) is not None:
+            return self.given[found]
         return text if (found := self.index.find(text)) is None else self.given[found]
 
 
@@ -188,7 +190,8 @@ class SeatingReader:
 
     def _read(self, sheet: Sheet, rows: list[RoomRow]) -> SheetRooms:
         """What the rows of one exam say."""
-        located = [(self._room(sheet, row.room), row) for row in rows]
+        rooms = {cell: self._room(sheet, cell) for cell in {row.room for row in rows}}
+        located = [(rooms[row.room], row) for row in rows]
         seated = [(room, row) for room, row in located if room is not None]
         if rows[0].student is None:
             seats, student_rooms = self._by_room(sheet, rows[0], seated), None

@@ -3,21 +3,23 @@
 import csv
 import io
 from collections.abc import Sequence
-from datetime import date, time
+from datetime import time
 
 from uetp.common.choices import VIEWS
 from uetp.common.errors import InputError
+from uetp.common.log import long_phase
 from uetp.formats.tables import views
 from uetp.formats.tables.edits import digests
 from uetp.formats.tables.record import RECORD_SHEET, record_table
-from uetp.formats.tables.views import CHANGES_SHEET, FAULTS_SHEET, NOTES_SHEET, SEATS_SHEET, SUMMARY_SHEETS, Table
+from uetp.formats.tables.views import CHANGES_SHEET, FAULTS_SHEET, NOTES_SHEET, SEATS_SHEET, Table
+from uetp.formats.tables.workbook import workbook
 from uetp.model.data import Instance
 from uetp.rules.rule import Breach
 from uetp.timetables.publication import Publication
 
 MOST_ROWS = 1_048_576
+TOO_MANY_ROWS = f"a sheet holds {MOST_ROWS:,} rows, too few for these enrolments: write .csv instead"
 FORMULA_OPENINGS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
-WIDEST_COLUMN, WIDEST_SENTENCE = 50, 130  # In characters, so that one long cell does not push the rest off the screen.
 
 
 def guarded(text: str) -> str:
@@ -43,36 +45,23 @@ def as_csv(table: Table, separator: str) -> bytes:
 def check_fits_a_workbook(instance: Instance) -> None:
     """Raise `InputError` if the sheet by student would have more rows than a sheet holds."""
     if len(instance.enrolled.students.items) + len(instance.exams) >= MOST_ROWS:
-        raise InputError(f"a sheet holds {MOST_ROWS:,} rows, too few for these enrolments: write .csv instead")
+        raise InputError(TOO_MANY_ROWS)
 
 
-def as_workbook(published: Publication, faults: Sequence[Breach]) -> bytes:
-    """An .xlsx file with a sheet for each view, and a hidden record of the timetable as it was written."""
-    import xlsxwriter
+def as_workbook(published: Publication, faults: Sequence[Breach], by: str) -> bytes:
+    """An .xlsx file with a sheet for each view, and a hidden record of the timetable as it was written.
 
-    data = io.BytesIO()
-    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
-        styles = {date: "yyyy-mm-dd", time: "hh:mm", str: "@", int: "0"}
-        formats = {kind: book.add_format({"num_format": style, "align": "left"}) for kind, style in styles.items()}
-        bold = book.add_format({"bold": True, "bottom": 1})
-        alarm = book.add_format({"bold": True, "bottom": 1, "font_color": "#b3261e"})
-        for name, rows in _sheets(published, faults).items():
-            sheet, heading = book.add_worksheet(name), alarm if name == FAULTS_SHEET else bold
-            for number, row in enumerate(rows):
-                for column, cell in enumerate(row):
-                    if cell is not None:
-                        write = sheet.write_string if isinstance(cell, str) else sheet.write
-                        write(number, column, cell, formats[type(cell)] if number else heading)
-            widest = WIDEST_SENTENCE if name in SUMMARY_SHEETS else WIDEST_COLUMN
-            for column in range(len(rows[0])):
-                sheet.set_column(column, column, min(widest, 4 + max(len(str(row[column])) for row in rows[:2000])))
-            sheet.freeze_panes(1, 0)
-            sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
-            sheet.set_landscape()
-            sheet.fit_to_pages(1, 0)
-            sheet.repeat_rows(0)
-        sheet.hide()  # The last sheet is the record.
-    return data.getvalue()
+    It opens on the problems if there are any, and else on the view that `by` asks for, or on its first sheet.
+    """
+    with long_phase("writing the workbook, step 1 of 3: its tables"):
+        sheets = _sheets(published, faults)
+    if max(map(len, sheets.values())) > MOST_ROWS:
+        raise InputError(TOO_MANY_ROWS)
+    with long_phase("writing the workbook, step 2 of 3: its record"):
+        record = record_table(published, set().union(*map(digests, sheets.values())))
+    opening = next(iter(sheets)) if faults or by == "exam" else f"By {by}"
+    with long_phase("writing the workbook, step 3 of 3: its sheets"):
+        return workbook(sheets | {RECORD_SHEET: record}, published.instance.office.name, opening)
 
 
 def _sheets(published: Publication, faults: Sequence[Breach]) -> dict[str, Table]:
@@ -84,5 +73,4 @@ def _sheets(published: Publication, faults: Sequence[Breach]) -> dict[str, Table
         sheets[SEATS_SHEET] = views.seats_view(published)
     if len(notes := views.notes_view(published)) > 1:
         sheets[NOTES_SHEET] = notes
-    written = {digest for table in sheets.values() for digest in digests(table)}
-    return sheets | {RECORD_SHEET: record_table(published, written)}
+    return sheets

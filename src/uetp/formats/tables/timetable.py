@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import takewhile
+from operator import itemgetter
 from typing import NamedTuple
 
 from uetp.common.errors import InputError, quoted
@@ -175,17 +176,20 @@ class _Reader:
     def table(self, sheet: Sheet, first: int, columns: dict[str, int]) -> _Table:
         """Read a sheet's rows. Their rooms and students are taken in on the way."""
         header, rows, seated = sheet.rows[first - 1][1] if first else [], [], []
-        timing, times = [columns.get(role) for role in ROLES], dict[tuple[str, ...], TimeCells]()
+        timing = itemgetter(*(columns.get(role, -1) for role in ROLES))  # A role with no column gets an empty cell.
+        exams: dict[str, int] = {}
+        times: dict[tuple[str, ...], TimeCells] = {}
         student_column = header.index("student") if "student" in header else None
         for line, cells in sheet.rows[first:]:
-            label = self.exams.unguarded(sheet, cells[columns["exam"]])
-            when = tuple(["" if column is None else cells[column] for column in timing])
-            if not self._knows(label) and (not any(when) or not label or is_total(label) or cells == header):
-                continue  # A remark, a total or the header again. A missing exam is reported later.
-            try:
-                exam = self.exams.find(label)
-            except Unreadable as reason:
-                raise sheet.error(line, str(reason)) from None
+            when = timing([*cells, ""])
+            if (exam := exams.get(cell := cells[columns["exam"]])) is None:
+                label = self.exams.unguarded(sheet, cell)
+                if not self._knows(label) and (not any(when) or not label or is_total(label) or cells == header):
+                    continue  # A remark, a total or the header again. A missing exam is reported later.
+                try:
+                    exam = exams[cell] = self.exams.find(label)
+                except Unreadable as reason:
+                    raise sheet.error(line, str(reason)) from None
             rows.append((line, exam, times.get(when) or times.setdefault(when, TimeCells(*when))))
             if student_column is not None:
                 listed = self.students[exam]
@@ -220,9 +224,9 @@ class _Reader:
                 raise self._disagreement(exam, earlier, entry)
             if written is not None:
                 moving[exam][entry.table.sheet, entry.line] = entry
-        self._check_moves(tables, moving)
         for exam, entry in chosen.items():
             self._check_exists(exam, entry, is_edit=exam in moving)
+        self._check_moves(tables, moving)
         return {exam: entry.period for exam, entry in chosen.items()}
 
     def _entries(self, table: _Table) -> Iterator[tuple[int, _Entry]]:

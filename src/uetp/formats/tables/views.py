@@ -117,7 +117,7 @@ def _table(published: Publication, headings: str, rows: Iterable[Row], faulty: b
         "problem": faulty,
     }
     kept = [heading for heading in headings.split(",") if present.get(heading, True)]
-    return [[*kept], *([row.get(heading) for heading in kept] for row in rows)]
+    return [[*kept], *(list(map(row.get, kept)) for row in rows)]
 
 
 def _periods(published: Publication) -> list[Row]:

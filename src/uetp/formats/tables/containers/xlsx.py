@@ -8,7 +8,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import PurePosixPath
 from typing import Any
 from xml.etree import ElementTree
@@ -41,6 +41,7 @@ def read_xlsx(source: str, data: bytes, archive: zipfile.ZipFile) -> Iterator[Gr
     styled = re.compile(rf""" s=["'](?:{"|".join(formats)})["']""".encode())
     # A program that writes formulas without calculating them stores 0 for each, and asks for this.
     pending = bool(_elements(archive, "xl/workbook.xml", "{*}calcPr[@fullCalcOnLoad='1']"))
+    shown = lru_cache(None, typed=True)(text)  # Most values of a long sheet repeat.
     for each in book.sheets_metadata:
         if each.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_name(each.name)
@@ -55,7 +56,7 @@ def read_xlsx(source: str, data: bytes, archive: zipfile.ZipFile) -> Iterator[Gr
             yield Grid(
                 each.name,
                 shown=each.visible == SheetVisibleEnum.Visible,
-                cells=[list(map(text, row)) for row in overlay.values],
+                cells=[list(map(shown, row)) for row in overlay.values],
                 merged=[(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()],
                 hidden=overlay.hidden,
                 unseen=[NOT_CALCULATED] if zeros and 0 not in overlay.unsaved else [],
