@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement, product
 import uetp
 from uetp.model.assignment import Assignment
 from uetp.model.calendar import Period
-from uetp.model.office import Arrangement, AtMost, Competition, Office, Room, RuleRow
+from uetp.model.office import Arrangement, AtMost, Competition, Curfew, Office, Room, RuleRow
 from uetp.problem.arrays import indices
 from uetp.rules.assembly import assembled
 from uetp.rules.catalogue import ROW_RULES, primitives_of
@@ -53,6 +53,10 @@ class SmallOffice:
         rents = [(rent, seating) for seating in seatings if (rent := self.rent(period, seating)) is not None]
         return min(rents, key=lambda each: each[0], default=(0, None))[1]
 
+    def runs(self, exam, period):
+        minutes, when = self.instance.office.minutes, self.instance.calendar[period]
+        return minutes[exam] if minutes else (when.end - when.start).seconds // 60
+
     def rent(self, period, seating):
         office, total = self.instance.office, 0
         loners = {exam for rule in self.instance.rules if rule.kind == "alone" for exam in rule.exams}
@@ -60,6 +64,9 @@ class SmallOffice:
             if inside := [exam for exam in seating if number in seating[exam]]:
                 crowded = inside[1:] and (loners.intersection(inside) or not office.sharing)
                 if crowded or period in room.closed or sum(seating[exam][number] for exam in inside) > room.seats:
+                    return None
+                curfews = dict(room.curfews)
+                if period in curfews and any(self.runs(exam, period) > curfews[period] for exam in inside):
                     return None
                 total += room.penalty * len(inside)
                 if office.competition:
@@ -103,8 +110,28 @@ def _rooms(rng, periods):
     )
 
 
+def _curfews(rng, periods):
+    return tuple(Curfew(period, rng.choice([45, 60, 75, 90, 90, 110])) for period in periods if rng.random() < 0.4)
+
+
+def _with_hours(rng, office, rules, periods):
+    """Hours that cut into periods, for the rooms and in one more rule."""
+    if not office.competition:
+        rooms = (replace(each, curfews=_curfews(rng, set(range(periods)) - set(each.closed))) for each in office.rooms)
+        office = replace(office, rooms=tuple(rooms))
+    if not office.rooms or rng.random() < 0.3:
+        rules = [*rules, RuleRow("not", _some(rng, 3), (), "hours", curfews=_curfews(rng, range(periods)))]
+    return office, rules
+
+
+def seeds_up_to(count):
+    """The first seeds, and half as many of offices with hours."""
+    return range(-count // 2, count)
+
+
 @cache
 def small_office(seed, sizes=((3, 3), (3, 6), (4, 3), (4, 4), (5, 2), (5, 3))):
+    """The office of a negative seed is that of the positive one, with hours that cut into its periods."""
     rng = random.Random(seed)
     exams, periods = rng.choice(sizes)
     calendar, rooms, students = _calendar(rng, periods), _rooms(rng, periods), rng.randint(2, 5)
@@ -131,4 +158,6 @@ def small_office(seed, sizes=((3, 3), (3, 6), (4, 3), (4, 4), (5, 2), (5, 3))):
         penalty = sum(competition_penalties(calendar, weights).values())
     plain = uetp.Instance.from_enrolments(pairs, periods, exams=range(exams), penalty=penalty)
     rules = [_rule(rng, exams, periods, len(rooms)) for _ in range(rng.choice([0, 0, 1, 1, 2, 3]))]
+    if seed < 0:
+        office, rules = _with_hours(rng, office, rules, periods)
     return SmallOffice(assembled(replace(plain, exams=tuple("ABCDEFGH"[:exams])), calendar, rules, office))

@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 from hypothesis import given, settings
 from paths import SAMPLES
-from small_offices import small_office
+from small_offices import seeds_up_to, small_office
 from tiny import seeds
 
 import uetp
@@ -61,14 +61,14 @@ def check_search(seed):
 @pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.slow)])
 def test_the_search_of_the_whole_is_exact(monkeypatch, few, count):
     monkeypatch.setattr(office_search, "FEW_EXAMS", few)
-    for seed in range(count):
+    for seed in seeds_up_to(count):
         check_search(seed)
 
 
 @pytest.mark.parametrize("count", [100, pytest.param(350, marks=pytest.mark.slow)])
 def test_no_count_calls_a_feasible_office_infeasible(count):
     proofs = Counter()
-    for seed in range(count):
+    for seed in seeds_up_to(count):
         instance, rng = small_office(seed).instance, random.Random(seed)
         everything = range(len(instance.exams))
         some = [exams for size in everything for exams in combinations(everything, size + 1)]

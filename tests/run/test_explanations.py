@@ -31,7 +31,7 @@ def instance(pairs=PAIRS, **options):
         ({"rooms": {"Hall": 2, "Lab": 1}, "max_rooms": 1}, ["--max-rooms 1", "A needs 3 seats", "at most 2"], []),
         (
             {"seats": 3, "rules": [("A", "pin", 0), ("E", "pin", 0)]},
-            ["1 seats are missing", "need 4", "there are 3", "Mon 2027-03-01 09:00"],
+            ["1 seat is missing", "need 4", "there are 3", "Mon 2027-03-01 09:00"],
             [],
         ),
         (

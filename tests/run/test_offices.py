@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from small_offices import small_office
+from small_offices import seeds_up_to, small_office
 
 import uetp
 from uetp._core.anneal.annealer import Annealer
@@ -32,7 +32,8 @@ def every_assignment(office):
 
 
 def sizes(quick, slow):
-    return pytest.mark.parametrize("seeds", [range(quick), pytest.param(range(quick, slow), marks=pytest.mark.slow)])
+    more = [seed for seed in seeds_up_to(slow) if seed not in seeds_up_to(quick)]
+    return pytest.mark.parametrize("seeds", [seeds_up_to(quick), pytest.param(more, marks=pytest.mark.slow)])
 
 
 @sizes(120, 1200)
@@ -100,7 +101,7 @@ def test_the_evaluator_follows_evaluate_through_any_moves(seed):
 
 
 def test_the_annealer_keeps_a_true_account_with_and_without_vectors():
-    for seed in (seed for seed in range(80) if small_office(seed).best):
+    for seed in (seed for seed in seeds_up_to(80) if small_office(seed).best):
         office, assignment = compile_instance(small_office(seed).instance), small_office(seed).best[1]
         problem, walks = office.lenient(), []
         for vector in (True, False):
@@ -108,7 +109,7 @@ def test_the_annealer_keeps_a_true_account_with_and_without_vectors():
                 office.timetable(assignment, office.periods(assignment))[None].copy(),
                 np.zeros(1, np.int64),
             )
-            draws, seeds = indices(range(problem.exams)), np.array([seed], np.uint64)
+            draws, seeds = indices(range(problem.exams)), np.array([abs(seed)], np.uint64)
             limit = Budget(Clock(100)).limit()
             Annealer(problem, 1, vector).run(timetables, costs, seeds, draws, 5.0, 500, -1, 0, limit)
             assert (costs[0], 0) == problem.score(timetables[0]), seed

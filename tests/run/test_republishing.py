@@ -7,7 +7,7 @@ from itertools import product
 
 import pytest
 from changed_offices import by_student, changed_office
-from small_offices import small_office
+from small_offices import seeds_up_to, small_office
 
 import uetp
 from uetp.model.assignment import Assignment, Timetable
@@ -17,7 +17,8 @@ from uetp.timetables.evaluation import assess
 
 
 def seeded(quick, slow):
-    return pytest.mark.parametrize("seeds", [range(quick), pytest.param(range(quick, slow), marks=pytest.mark.slow)])
+    more = [seed for seed in seeds_up_to(slow) if seed not in seeds_up_to(quick)]
+    return pytest.mark.parametrize("seeds", [seeds_up_to(quick), pytest.param(more, marks=pytest.mark.slow)])
 
 
 def solved(instance, **options):
@@ -140,7 +141,7 @@ def least_change(office):
 @seeded(30, 200)
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_keep_changes_least_after_periods_rooms_exams_and_students_have_come_and_gone(seeds):
-    for seed in seeds:
+    for seed in (seed for seed in seeds if seed >= 0):
         office = changed_office(seed)
         result = solved(office.new, keep=office.published)
         found = None if result.timetable is None else (len(result.moved), result.reseated, result.cost)

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pytest
-from small_offices import SmallOffice, small_office
+from small_offices import SmallOffice, seeds_up_to, small_office
 
 import uetp
 from uetp._core.anneal.repacking import Repacker
@@ -92,7 +92,9 @@ def in_one_period(instance):
 
 def test_a_solved_office_has_the_least_cost_then_splits_then_rooms_for_its_periods():
     offices = [
-        each for each in map(small_office, range(100)) if each.instance.rooms and not each.instance.office.competition
+        each
+        for each in map(small_office, seeds_up_to(100))
+        if each.instance.rooms and not each.instance.office.competition
     ]
     solved = 0
     for office in offices:
@@ -115,7 +117,7 @@ def test_a_period_is_seated_as_brute_force_seats_it_and_the_packer_alone_agrees(
         least = least_rank(office, 0, exams)
         assert assess(instance, assignment).feasible == bool(least), seed
         seats = primitives_of(instance).room_seats[0].tolist()
-        packing = Packer(instance, sittings(instance, exams), seats, counted(10), fewest_rooms=True).pack()
+        packing = Packer(instance, sittings(instance, exams, 0), seats, counted(10), fewest_rooms=True).pack()
         assert (packing.decided, bool(packing.rooms)) == (True, bool(least)), seed
         if least:
             assert rank(office, 0, dict(enumerate(assignment.seating))) == least, seed

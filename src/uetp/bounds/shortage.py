@@ -48,7 +48,8 @@ def _of_rooms(problem: Problem, rooms: Rooms) -> Obstacle | None:
     exams, open_seats = rooms.exam[sitting], rooms.seats.reshape(-1)
     if len(exams) * len(open_seats) > 10 * MOST_CELLS:
         return None
-    reach = (problem.allowed[exams, :, None] & rooms.permitted[rooms.choice, None]).reshape(len(exams), -1)
+    reach = problem.allowed[exams, :, None] & rooms.permitted[rooms.choice, None]
+    reach = (reach & rooms.stays_open(rooms.length[sitting])).reshape(len(exams), -1)
     loners = rooms.alone[sitting] & (np.arange(len(exams)) == rooms.first_party[sitting]) & (rooms.sizes > 0)
     for is_of_seats, demands, supplies in (True, rooms.sizes, open_seats), (False, loners, open_seats > 0):
         if found := _short(demands.astype(np.int64), supplies.astype(np.int64), reach):

@@ -9,7 +9,7 @@ import numpy as np
 from uetp._core.check.watch import Watch
 from uetp.checker.effort import afford
 from uetp.checker.instance import CheckerInstance
-from uetp.checker.rules import Mask, Relation
+from uetp.checker.rules import Mask, Relation, Table
 
 
 class Window(NamedTuple):
@@ -66,12 +66,18 @@ class Conditions:
         return len(self.tables) - 1
 
     def _bar_unseatable(self) -> None:
-        """Bar each period in which a party does not fit in the largest of its rooms that are open."""
-        seats, most = self.instance.room_seats, self.instance.office.max_rooms
-        largest = cache(lambda rooms: np.sort(seats[:, rooms], axis=1)[:, ::-1][:, :most].sum(axis=1))
-        for leader, parties in zip(self.instance.leader, self.instance.parties, strict=True):
-            for size, rooms in parties:
-                self.allowed[leader] &= size <= largest(rooms) if rooms else False
+        """Bar each period in which a party does not fit in the largest of its rooms that stay open."""
+        instance = self.instance
+
+        @cache
+        def largest(rooms: tuple[int, ...], minutes: int) -> Table:
+            seats = np.where(minutes <= instance.room_minutes[:, rooms], instance.room_seats[:, rooms], 0)
+            total: Table = np.sort(seats, axis=1)[:, ::-1][:, : instance.office.max_rooms].sum(axis=1)
+            return total
+
+        for exam, leader in enumerate(instance.leader):
+            for size, rooms in instance.parties[exam]:
+                self.allowed[leader] &= size <= largest(rooms, instance.duration(exam)) if rooms else False
 
     def _bar_unsupported(self) -> None:
         """Arc consistency: bar each period in which a table would leave the other exam of a pair no period."""

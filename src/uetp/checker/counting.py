@@ -20,15 +20,15 @@ def lack_seats(conditions: Conditions, leaders: list[int]) -> bool:
 def lack_room_seats(conditions: Conditions, leaders: list[int]) -> bool:
     """Whether seats lack even if each student could take any allowed period, and any room of their party."""
     parties, members = conditions.instance.parties, conditions.members
-    needs = [(leader, party) for leader in leaders for exam in members[leader] for party in parties[exam]]
+    needs = [(exam, party) for leader in leaders for exam in members[leader] for party in parties[exam]]
     return not _fit(conditions, needs, conditions.instance.room_seats)
 
 
 def lack_rooms(conditions: Conditions, leaders: list[int]) -> bool:
     """Whether rooms lack for the exams that must be alone. Each takes up a room of its first party, in some period."""
     instance = conditions.instance
-    alone = [(leader, exam) for leader in leaders for exam in conditions.members[leader] if exam in instance.alone]
-    needs = [(leader, Party(1, rooms)) for leader, exam in alone for size, rooms in instance.parties[exam][:1] if size]
+    alone = [exam for leader in leaders for exam in conditions.members[leader] if exam in instance.alone]
+    needs = [(exam, Party(1, rooms)) for exam in alone for size, rooms in instance.parties[exam][:1] if size]
     return not _fit(conditions, needs, instance.room_seats.clip(max=1))
 
 
@@ -47,17 +47,20 @@ def pass_limit(conditions: Conditions, leaders: list[int]) -> bool:
 
 
 def _fit(conditions: Conditions, needs: list[tuple[int, Party]], capacities: Table) -> bool:
-    """Whether the parties fit in the `capacities` of each period and room.
+    """Whether the parties, each given with its exam, fit in the `capacities` of each period and room.
 
     To keep the flow small, parties that can use the same cells are merged, and so are cells that suit the same parties.
     """
-    merged: Counter[tuple[tuple[int, ...], tuple[int, ...]]] = Counter()
-    for leader, (size, rooms) in needs:
-        merged[tuple(np.flatnonzero(conditions.allowed[leader]).tolist()), rooms] += size
+    instance = conditions.instance
+    merged: Counter[tuple[tuple[int, ...], tuple[int, ...], int]] = Counter()
+    for exam, (size, rooms) in needs:
+        allowed = np.flatnonzero(conditions.allowed[instance.leader[exam]])
+        merged[tuple(allowed.tolist()), rooms, instance.duration(exam)] += size
     afford(12 * len(merged) * capacities.size)
     reach = np.zeros((len(merged), *capacities.shape), np.bool_)
-    for cells, (periods, rooms) in zip(reach, merged, strict=True):
+    for cells, (periods, rooms, minutes) in zip(reach, merged, strict=True):
         cells[np.ix_(periods, rooms)] = True
+        cells &= minutes <= instance.room_minutes
     columns, kinds = np.unique(reach.reshape(len(merged), capacities.size), axis=1, return_inverse=True)
     totals = np.zeros(columns.shape[1], np.int64)
     np.add.at(totals, kinds.reshape(-1), capacities.reshape(-1))

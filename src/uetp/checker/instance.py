@@ -96,11 +96,30 @@ class CheckerInstance(Requirements):
 
     @cached_property
     def room_seats(self) -> Table:
-        """[period][room]: its seats, or 0 where the room is closed."""
+        """[period][room]: its seats, or 0 where the room is closed, or closes on exams that fill their periods."""
         seats = np.tile(np.array([room.seats for room in self.office.rooms], np.int64), (self.periods, 1))
         for number, room in enumerate(self.office.rooms):
             seats[list(room.closed), number] = 0
+            if not self.office.minutes:
+                seats[[period for period, minutes in room.curfews if self.minutes[0, period] > minutes], number] = 0
         return seats
+
+    @cached_property
+    def room_minutes(self) -> Table:
+        """[period][room]: how long an exam may run there before the room closes."""
+        most = np.full(self.room_seats.shape, np.iinfo(np.int64).max)
+        for number, room in enumerate(self.office.rooms):
+            for period, minutes in room.curfews:
+                most[period, number] = minutes
+        return most
+
+    def duration(self, exam: int) -> int:
+        """An exam's minutes as far as they decide its rooms beyond `room_seats`; otherwise 0."""
+        return self.office.minutes[exam] if self.office.minutes and self._rooms_have_hours else 0
+
+    @cached_property
+    def _rooms_have_hours(self) -> bool:
+        return any(room.curfews for room in self.office.rooms)
 
     @cached_property
     def seats(self) -> Table:

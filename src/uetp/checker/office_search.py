@@ -8,6 +8,7 @@ from uetp._core.check.offices import OfficeSearch
 from uetp.checker.conditions import Conditions
 from uetp.checker.effort import afford
 from uetp.checker.fields import require
+from uetp.checker.instance import CheckerInstance
 from uetp.checker.part import CEILING, edges_of
 from uetp.checker.rules import Table
 from uetp.checker.seating import SeatingSearch
@@ -53,8 +54,8 @@ class SearchTables:
         self.students = _packed([[(number[exam],) for exam in exams] for exams in limited], 1)
         self.has_rooms, self.is_small = bool(instance.office.rooms), len(leaders) <= FEW_EXAMS
         self.seating = cache(lambda period: SeatingSearch(instance, period, priced, conditions.watch))
-        rooms, first = instance.office.rooms, dict[tuple[bool, ...], int]()
-        self.alike = [first.setdefault(tuple(p in room.closed for room in rooms), p) for p in range(instance.periods)]
+        first: dict[tuple[object, ...], int] = {}
+        self.alike = [first.setdefault(_rooms_in(instance, period), period) for period in range(instance.periods)]
         """For each period, the first with the same rooms."""
         self.room_cost = lru_cache(KNOWN_ROOM_COSTS)(self._least_room_cost)
 
@@ -78,6 +79,12 @@ def has_cheaper(conditions: Conditions, cutoff: int) -> bool:
     require(conditions.instance.greatest_cost() < CEILING, "the instance's costs are too large to check")
     tables = SearchTables(conditions, list(conditions.members), priced=True)
     return OfficeSearch(tables, cutoff, conditions.watch).finds_cheaper()
+
+
+def _rooms_in(instance: CheckerInstance, period: int) -> tuple[object, ...]:
+    """All that a seating in the period depends on."""
+    closed = (period in room.closed for room in instance.office.rooms)
+    return (*closed, instance.room_seats[period].tobytes(), instance.room_minutes[period].tobytes())
 
 
 def _packed(rows: list[list[tuple[int, ...]]], width: int) -> tuple[Table, Table]:

@@ -37,8 +37,22 @@ class Requirements:
         """The exams that take no seat."""
         self.alone: set[int] = set()
         """The exams that share no room."""
+        self.minutes = _running_minutes(instance)
+        """[exam][period]: how long the exam runs there, extra time aside; 0 if nothing says."""
         for rule in instance.rules:
             MEANINGS[rule.kind](self, rule)
+
+
+def _running_minutes(instance: Instance) -> Table:
+    """An exam with no duration runs until its period ends."""
+    minutes = np.zeros(instance.periods, np.int64)
+    if instance.office.minutes:
+        minutes = np.array(instance.office.minutes, np.int64)[:, None]
+    else:
+        for number, period in enumerate(instance.calendar or ()):
+            if period.end:
+                minutes[number] = (period.end - period.start).total_seconds() // 60
+    return np.broadcast_to(minutes, instance.enrolled.allowed.shape)
 
 
 Meaning = Callable[[Requirements, RuleRow], None]
@@ -54,10 +68,17 @@ def between(relation: Relation) -> Meaning:
 
 def _only(required: Requirements, rule: RuleRow) -> None:
     required.allowed[list(rule.exams)] &= np.isin(range(required.allowed.shape[1]), rule.periods)
+    _end_in_time(required, rule)
 
 
 def _not(required: Requirements, rule: RuleRow) -> None:
     required.allowed[list(rule.exams)] &= ~np.isin(range(required.allowed.shape[1]), rule.periods)
+    _end_in_time(required, rule)
+
+
+def _end_in_time(required: Requirements, rule: RuleRow) -> None:
+    for period, minutes in rule.curfews:
+        required.allowed[list(rule.exams), period] &= required.minutes[list(rule.exams), period] <= minutes
 
 
 def _together(required: Requirements, rule: RuleRow) -> None:

@@ -18,7 +18,7 @@ class SeatingSearch:
     """Finds the cheapest rooms for exams in one period. Unless it is `priced`, rooms cost nothing."""
 
     def __init__(self, instance: CheckerInstance, period: int, priced: bool, watch: Watch) -> None:
-        self.instance, self.office, self.watch = instance, instance.office, watch
+        self.instance, self.office, self.period, self.watch = instance, instance.office, period, watch
         self.seats = instance.room_seats[period].tolist()
         self.open = {number for number, room in enumerate(self.office.rooms) if period not in room.closed}
         self.penalty = [room.penalty if priced else 0 for room in self.office.rooms]
@@ -28,8 +28,7 @@ class SeatingSearch:
         """The least that rooms for these exams cost; None if they cannot be seated."""
         parties, best = self.instance.parties, None
         exams = sorted((exam for exam in exams if parties[exam]), key=lambda exam: -sum(s for s, _ in parties[exam]))
-        usable = {exam: frozenset(room for _, rooms in parties[exam] for room in rooms) & self.open for exam in exams}
-        waiting: list[Choice] = [{exam: (frozenset(), usable[exam]) for exam in exams}]
+        waiting: list[Choice] = [{exam: (frozenset(), self._usable(exam)) for exam in exams}]
         while waiting:
             self.watch.look()
             choice = waiting.pop()
@@ -39,6 +38,12 @@ class SeatingSearch:
                 elif wanted:
                     waiting += self._branches(choice, *wanted[0])
         return best
+
+    def _usable(self, exam: int) -> frozenset[int]:
+        """The rooms that some of the exam's students may use, and that stay open until it ends."""
+        instance, minutes = self.instance, self.instance.minutes[exam, self.period]
+        rooms = self.open.intersection(room for party in instance.parties[exam] for room in party.rooms)
+        return frozenset(room for room in rooms if minutes <= instance.room_minutes[self.period, room])
 
     def _cost(self, choice: Choice) -> int:
         """The cost of the rooms taken, and of the cheapest for each exam that has none. Taking more never lowers it."""

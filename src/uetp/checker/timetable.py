@@ -87,6 +87,8 @@ def _rooms_cost(instance: CheckerInstance, periods: list[int], seating: Seating)
         room = office.rooms[number]
         where = f"{BROKEN}: room {room.name} in period {period}"
         require(period not in room.closed, f"{where} is closed")
+        longest = instance.minutes[exams, period].max()
+        require(longest <= instance.room_minutes[period, number], f"{where} closes before an exam in it ends")
         require(sum(seating[exam][number] for exam in exams) <= room.seats, f"{where} has too few seats")
         require(len(exams) == 1 or instance.alone.isdisjoint(exams), f"{where} is shared by an exam that must be alone")
         cost += room.penalty * len(exams)

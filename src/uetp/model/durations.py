@@ -1,7 +1,7 @@
 """How long an exam takes, for everyone and for a student with extra time."""
 
 from bisect import bisect_left
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from uetp.model.calendar import lengths
 from uetp.model.data import Instance
@@ -26,6 +26,13 @@ def next_free_period(instance: Instance, exam: int, period: int, student: int) -
     calendar = instance.calendar or ()
     taken = timedelta(minutes=exam_minutes(instance, exam, period, student) or 0)
     return bisect_left(calendar, taken, period + 1, key=lambda later: later.start - calendar[period].start)
+
+
+def time_after(instance: Instance, period: int, minutes: int) -> str:
+    """For a message: the time so long after a period's start, with its date if that is another."""
+    start = (instance.calendar or ())[period].start
+    later = start + min(timedelta(minutes=minutes), datetime.max - start)
+    return f"{later:%H:%M}" if later.date() == start.date() else f"{later:%a %Y-%m-%d %H:%M}"
 
 
 def with_extra_time(instance: Instance) -> list[int]:

@@ -9,6 +9,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 
+class Curfew(NamedTuple):
+    """Hours that are closed begin so many minutes after the start of a period that is open."""
+
+    period: int
+    minutes: int
+
+
 @dataclass(frozen=True)
 class RuleRow:
     """One row of the rules table, as it was read. The class of its `kind` in `rules` gives it its meaning."""
@@ -19,6 +26,8 @@ class RuleRow:
     text: str
     """Where the row stands and what it says, for a person."""
     rooms: tuple[int, ...] = ()
+    curfews: tuple[Curfew, ...] = ()
+    """By when its exams must end, in the periods that it leaves open."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,8 @@ class Room:
     kinds: tuple[str, ...] = ()
     reserved: bool = False
     """It takes only the exams and students that name it, or its kind."""
+    curfews: tuple[Curfew, ...] = ()
+    """By when an exam in it must end, in the periods in which it is not closed."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +114,8 @@ class Office:
     """Of the exam session. It titles the outputs, and keeps its calendar events apart from other sessions'."""
     timezone: str | None = field(default=None, compare=False)
     """Of the calendar's times, as the IANA database names it."""
+    waived: frozenset[str] = frozenset()
+    """The texts of rules that are lifted to find those at fault, where other rules still need their data."""
 
     def room_names(self, rooms: Iterable[int]) -> list[str]:
         """The names of some rooms as text, sorted."""

@@ -29,7 +29,7 @@ class Rooms:
     """Of each sitting, in rising order."""
     alone: Mask
     length: Indices
-    """Sittings of one duration have one number."""
+    """Sittings of one duration have one number, and longer ones a higher."""
     first_party: Totals
     """Sitting s has the parties from `first_party[s]` to before `first_party[s + 1]`."""
     sizes: Totals
@@ -44,6 +44,14 @@ class Rooms:
     mixed_cost: int = 0
     opening_costs: Totals | None = None
     """What each room costs in a period in which it is used at all."""
+    longest: Indices | None = None
+    """[period][room]: the highest `length` that ends before the room closes; None if no room closes on a sitting."""
+
+    def stays_open(self, lengths: Indices) -> Mask:
+        """[length][period][room]: a sitting of that `length` would end before the room closes."""
+        if self.longest is None:
+            return np.broadcast_to(True, (len(lengths), *self.seats.shape))
+        return np.less_equal.outer(lengths, self.longest)
 
     @cached_property
     def permitted(self) -> Mask:

@@ -145,16 +145,19 @@ def _rooms(instance: Instance, merged_into: Indices, narrowed: bool) -> tuple[In
         return rows.setdefault(tuple(large), len(rows))
 
     choice = [row(party.rooms, party.size if most == 1 else 0) for exam in exams for party in parties[exam]]
+    durations, length = np.unique(primitives.minutes[exams], return_inverse=True)
+    longest = indices(durations.searchsorted(primitives.room_minutes, side="right") - 1)
     return indices(exams), Rooms(
         seats=primitives.room_seats,
         penalty=np.array([room.penalty for room in office.rooms], np.int64),
         exam=merged_into[exams],
         alone=primitives.alone[exams],
-        length=indices(np.unique(office.minutes or [0] * len(merged_into), return_inverse=True)[1][exams]),
+        length=indices(length),
         first_party=offsets([len(parties[exam]) for exam in exams]),
         sizes=np.array([party.size for exam in exams for party in parties[exam]], np.int64),
         choice=indices(choice),
         choices=Rows.from_lists(list(rows)),
         most=most,
         mixed_cost=primitives.mixed_cost,
+        longest=longest if longest.min() < length.max() else None,
     )

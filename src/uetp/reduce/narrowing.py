@@ -1,10 +1,11 @@
 """Take from each exam the periods in which its rooms, or the other exam of a pair, leave it no chance."""
 
 from collections import defaultdict, deque
+from functools import cache
 
 import numpy as np
 
-from uetp.problem.arrays import Indices, Mask
+from uetp.problem.arrays import Indices, Mask, Totals, indices
 from uetp.problem.constraints import Constraints, Rooms
 
 
@@ -19,11 +20,19 @@ def narrow(allowed: Mask, constraints: Constraints, pairs: Indices) -> None:
 
 
 def _bar_unseatable(allowed: Mask, rooms: Rooms) -> None:
-    """A party needs enough seats in the largest of its rooms that are open. Even an empty one needs some room."""
-    largest = (np.sort(rooms.seats[:, choices], axis=1)[:, -rooms.most :] for choices in rooms.choices)
-    seats = np.array([each.sum(axis=1) if each.size else np.full(len(each), -1) for each in largest])
-    exams = np.repeat(rooms.exam, np.diff(rooms.first_party))
-    np.logical_and.at(allowed, exams, rooms.sizes[:, None] <= seats[rooms.choice])
+    """A party needs enough seats in the largest of its rooms that stay open. Even an empty one needs some room."""
+
+    @cache
+    def seats(choice: int, length: int) -> Totals:
+        choices = rooms.choices[choice]
+        open_seats = np.where(rooms.stays_open(indices([length]))[0][:, choices], rooms.seats[:, choices], 0)
+        largest = np.sort(open_seats, axis=1)[:, -rooms.most :]
+        return largest.sum(axis=1) if largest.size else np.full(len(largest), -1)
+
+    sitting = np.repeat(np.arange(len(rooms.exam)), np.diff(rooms.first_party))
+    lengths = np.zeros_like(sitting) if rooms.longest is None else rooms.length[sitting]
+    offered = np.array(list(map(seats, rooms.choice.tolist(), lengths.tolist())))
+    np.logical_and.at(allowed, rooms.exam[sitting], rooms.sizes[:, None] <= offered)
 
 
 def _bar_unmatched(allowed: Mask, pairs: Indices, barred: Mask) -> None:

@@ -1,6 +1,6 @@
 """The list of all rules, and what follows from an instance's rules taken together."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pkgutil import resolve_name
 from weakref import WeakKeyDictionary
@@ -11,9 +11,8 @@ from uetp.common.errors import InputError, quoted
 from uetp.model.assignment import Assignment
 from uetp.model.data import Instance
 from uetp.model.office import NO_OFFICE
-from uetp.problem.arrays import indices
 from uetp.rules.primitives import Primitives
-from uetp.rules.rule import Breach, RowRule, Rule, with_office
+from uetp.rules.rule import Breach, RowRule, Rule
 
 # Each rule, as module:class. Messages list the kinds of row, breaches and parts of the cost in this order.
 RULES: list[type[Rule]] = [
@@ -34,6 +33,7 @@ RULES: list[type[Rule]] = [
         "periods:Durations",
         "limits:PeriodSeats",
         "rooms:Rooms",
+        "closures:Closure",
         "rooms:MaxRooms",
         "rooms:NoSharing",
         "limits:StudentLimit",
@@ -105,10 +105,9 @@ def without(instance: Instance, rules: Collection[Rule]) -> Instance:
     return instance
 
 
-def figures(instance: Instance, at_fault: Collection[Rule]) -> str:
-    """Sentences on the minutes and seats that a few exams need, and that there are, where such rules are at fault."""
-    usable = indices(np.flatnonzero(primitives_of(with_office(instance, minutes=None)).allowed.any(axis=0)))
-    blamed = [rule for rule in rules_of(instance) if len(usable) and rule.text in {each.text for each in at_fault}]
-    return "".join(
-        dict.fromkeys(f" {said}" for rule in blamed if (said := rule.figures(primitives_of(instance), usable)))
-    )
+def misfits(instance: Instance, rule: Rule) -> Iterable[str]:
+    """What does not fit under one of the instance's rules, in the periods that the other rules leave."""
+    others = primitives_of(without(instance, [rule]))
+    left = others.allowed.copy()
+    np.logical_and.at(left, others.leaders, others.allowed)
+    return rule.misfits(primitives_of(instance), left[others.leaders])

@@ -9,12 +9,12 @@ import numpy as np
 
 from uetp._core.base import UNLIMITED
 from uetp.common.errors import MOST_SEATS, InputError, check_limit
+from uetp.common.wording import counted
 from uetp.model.assignment import Assignment
 from uetp.model.calendar import days
 from uetp.model.data import Instance
 from uetp.model.office import AtMost
-from uetp.problem.arrays import Indices
-from uetp.rules.periods import FEW_EXAMS
+from uetp.problem.arrays import Mask, Totals
 from uetp.rules.primitives import Primitives, Window
 from uetp.rules.rule import Breach, Rule, with_office
 
@@ -22,24 +22,32 @@ from uetp.rules.rule import Breach, Rule, with_office
 class SeatRule(Rule):
     """A rule that limits the seats in a period. The limits of all such rules hold together."""
 
+    sets_supply = True
+
     def check(self) -> None:
         check_limit(int(self.instance.enrolled.exam_sizes.sum()), MOST_SEATS, "students to seat")
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
         needed, seats = primitives.seats_used(assignment.periods), primitives.seats_available
         for period in np.flatnonzero(needed > seats).tolist():
-            text = f"{self.instance.when(period)} needs {needed[period]} seats, and has {seats[period]}"
+            text = f"{self.instance.when(period)} needs {counted(needed[period], 'seat')}, and has {seats[period]}"
             yield Breach(text, tuple(np.flatnonzero(assignment.periods == period).tolist()))
 
-    def figures(self, primitives: Primitives, periods: Indices) -> str:
-        exams = list(zip(self.instance.exams[:FEW_EXAMS], primitives.seats_needed.tolist(), strict=False))
-        seats = primitives.seats_available[periods].max()
-        if primitives.rooms:
-            usable = {room for parties in primitives.parties for party in parties for room in party.rooms}
-            sizes = sorted((primitives.rooms[room].seats for room in usable), reverse=True)
-            seats = min(seats, sum(sizes[: primitives.most_rooms * len(exams)]))
-        needed = ", ".join(f"{exam} needs {count} seats" for exam, count in exams)
-        return f"{needed}, and at most {seats} are to be had in a period."
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterator[str]:
+        for leader in np.unique(primitives.leaders).tolist():
+            exams = np.flatnonzero(primitives.leaders == leader).tolist()
+            needed = int(primitives.seats_needed[exams].sum())
+            seats, where = self.seats_for(exams, primitives)
+            if said := self.too_little(needed, seats, left[leader]):
+                who = f"{self.names(exams)} {'together need' if exams[1:] else 'needs'}"
+                yield f"{who} {counted(needed, 'seat')}, and {said}{where}"
+
+    def seats_for(self, exams: list[int], primitives: Primitives) -> tuple[Totals, str]:
+        """The most seats that these exams get in each period if they have it to themselves, and words on where."""
+        return primitives.seat_limits, ""
+
+    def needs_example(self, is_one_exam: bool) -> bool:
+        return not is_one_exam
 
 
 class PeriodSeats(SeatRule):
@@ -76,6 +84,8 @@ class PeriodSeats(SeatRule):
 
 class StudentLimit(Rule):
     """No student has more than so many exams in so many calendar days running: one `--at-most`."""
+
+    sets_supply = True
 
     def __init__(self, instance: Instance, limit: AtMost) -> None:
         super().__init__(instance)
@@ -116,6 +126,9 @@ class StudentLimit(Rule):
                 what = f"has {self.names(exams)} {when}"
                 text, unnamed = f"{self.text}: {instance.students[student]} {what}", f"{self.text}: a student {what}"
                 yield Breach(text, exams, student, unnamed)
+
+    def needs_example(self, is_one_exam: bool) -> bool:
+        return True
 
     def lifted(self, instance: Instance) -> Instance:
         return with_office(instance, at_most=tuple(each for each in instance.office.at_most if each != self.limit))

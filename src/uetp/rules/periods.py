@@ -1,34 +1,63 @@
 """Rules on the periods that an exam may take, whatever the other exams do."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress, product
 
 import numpy as np
 
+from uetp.common.wording import counted
 from uetp.model.assignment import Assignment
 from uetp.model.calendar import lengths
 from uetp.model.data import Instance
+from uetp.model.office import Curfew
 from uetp.problem.arrays import Indices, Mask
+from uetp.rules.hours import is_cut_off, overrun, telling_curfews
 from uetp.rules.primitives import Primitives
-from uetp.rules.rule import Breach, RowRule, Rule, with_office
-
-FEW_EXAMS = 6  # An explanation gives figures for no more.
+from uetp.rules.rule import Breach, RowRule, Rule, waiving
 
 
 class PeriodRule(RowRule):
-    """A rule that opens some periods to its exams, and closes the others."""
+    """A rule that opens some periods to its exams, and closes the others. Its hours may also limit when they end."""
 
     is_plain = True
 
     @abstractmethod
     def open_periods(self) -> Mask:
-        """For each period, whether the rule lets its exams go there."""
+        """For each period, whether the rule lets its exams start there."""
+
+    @classmethod
+    def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
+        """One part serves all such rules: each exam and period that fit each other, but for a rule's hours."""
+        barred = {
+            (rank[exam], curfew.period)
+            for row in instance.rules
+            for exam in row.exams
+            for curfew in telling_curfews(instance, row.curfews, [exam])
+        }
+        return {"hours": sorted(barred)}
 
     def is_kept(self, periods: Indices) -> bool:
         return bool(self.open_periods()[periods].all())
 
+    def cut_off(self) -> list[tuple[int, Curfew]]:
+        """Each exam with each curfew at which it would still be running."""
+        pairs = product(self.row.exams, self.row.curfews)
+        return [(exam, curfew) for exam, curfew in pairs if is_cut_off(self.instance, exam, curfew)]
+
     def state(self, primitives: Primitives) -> None:
         primitives.allowed[list(self.row.exams)] &= self.open_periods()
+        for exam, curfew in self.cut_off():
+            primitives.allowed[exam, curfew.period] = False
+
+    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
+        yield from super().breaches(assignment, primitives)
+        for exam, curfew in self.cut_off():
+            if assignment.periods[exam] == curfew.period:
+                yield Breach(f"{self.text}: {overrun(self.instance, exam, curfew)}", (exam,))
+
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterable[str]:
+        return [overrun(self.instance, exam, curfew) for exam, curfew in self.cut_off() if left[exam, curfew.period]]
 
 
 class Only(PeriodRule):
@@ -78,7 +107,7 @@ class Durations(Rule):
         return {"durations": None if minutes is None else [minutes[exam] for exam in np.argsort(rank).tolist()]}
 
     def applies(self) -> bool:
-        return bool(self.minutes and self.lengths)
+        return bool(self.minutes and self.lengths) and self.text not in self.office.waived
 
     def state(self, primitives: Primitives) -> None:
         primitives.allowed &= np.less_equal.outer(self.minutes, self.lengths)
@@ -87,13 +116,16 @@ class Durations(Rule):
         for exam, (minutes, period) in enumerate(zip(self.minutes, assignment.periods.tolist(), strict=True)):
             if minutes > self.lengths[period]:
                 offered = f"{self.instance.when(period)} has {self.lengths[period]}"
-                yield Breach(f"{self.instance.exams[exam]} takes {minutes} minutes, and {offered}", (exam,))
+                yield Breach(f"{self.instance.exams[exam]} takes {counted(minutes, 'minute')}, and {offered}", (exam,))
 
     def lifted(self, instance: Instance) -> Instance:
-        """Exams of one minute. With no durations at all they would fill their periods, and extra time would grow."""
-        return with_office(instance, minutes=(1,) * len(instance.exams))
+        """The durations stay, since hours and extra time depend on them."""
+        return waiving(instance, self)
 
-    def figures(self, primitives: Primitives, periods: Indices) -> str:
-        exams = zip(self.instance.exams[:FEW_EXAMS], self.minutes, strict=False)
-        taken = ", ".join(f"{exam} takes {minutes} minutes" for exam, minutes in exams)
-        return f"{taken}, and the longest period left to choose has {max(self.lengths[p] for p in periods)}."
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterator[str]:
+        for exam, minutes, periods in zip(self.instance.exams, self.minutes, left, strict=True):
+            if said := self.too_little(minutes, np.array(self.lengths), periods, "the longest period{} has"):
+                yield f"{exam} takes {counted(minutes, 'minute')}, and {said}"
+        is_short = left & np.greater.outer(self.minutes, self.lengths)
+        if any(not period.end for period in compress(self.instance.calendar or (), np.any(is_short, axis=0).tolist())):
+            yield "A period with no end lasts until the next one starts"

@@ -1,8 +1,9 @@
 """The few forms in which every rule is stated for the solver.
 
 A rule may narrow the allowed periods, keep exams apart or together, charge an exam for its period, bar pairs of
-periods to two exams, limit a student's exams in a window of periods, or limit seats and rooms. The methods know only
-these forms, so a rule that can be stated in them needs no change in the search, the bounds or the compiled core.
+periods to two exams, limit a student's exams in a window of periods, or limit seats and rooms, or limit how long an
+exam may hold a room. The methods know only these forms, so a rule that can be stated in them needs no change in the
+search, the bounds or the compiled core.
 """
 
 from collections import defaultdict
@@ -60,12 +61,18 @@ class Primitives:
         """The most students in each period, rooms aside."""
         self.room_seats: Totals = np.zeros((instance.periods, len(self.rooms)), np.int64)
         """[period][room]; 0 where a room is closed."""
+        self.room_minutes: Totals = np.full(self.room_seats.shape, UNLIMITED, np.int64)
+        """[period][room]: the room is open only to exams of at most so many `minutes`."""
+        self.minutes: Totals = np.array(instance.office.minutes or [0] * len(instance.exams), np.int64)
+        """Each exam's duration; 0 if none are given."""
         self.seatless, self.alone = np.zeros((2, len(instance.exams)), np.bool_)
         """The exams that need no seats, and those that share no room."""
         self.exam_rooms: dict[int, set[int]] = {}
         """The rooms that an exam may use, if that is not every room that is not reserved."""
         self.student_rooms: dict[int, tuple[int, ...]] = {}
         """The rooms that a student must be in, whatever the exam."""
+        self.unbound_students: set[int] = set()
+        """Those of them whose rooms no rule of an exam narrows."""
         self.most_rooms = len(self.rooms)
         """For one exam."""
         self.mixed_cost = 0
@@ -135,11 +142,22 @@ class Primitives:
         special: defaultdict[int, defaultdict[tuple[int, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
         for student, rooms in sorted(self.student_rooms.items()):
             for exam in self.enrolled.students[student].tolist():
-                special[exam][tuple(sorted(set(rooms) & self.exam_rooms.get(exam, set()) or rooms))].append(student)
+                narrowed = set() if student in self.unbound_students else set(rooms) & self.exam_rooms.get(exam, set())
+                special[exam][tuple(sorted(narrowed or rooms))].append(student)
         common = tuple(number for number, room in enumerate(self.rooms) if not room.reserved)
         return [
             self._parties_of(exam, special[exam], common) if self.rooms and not seatless else []
             for exam, seatless in enumerate(self.seatless.tolist())
+        ]
+
+    def parties_in(self, exam: int, period: int) -> list[Party]:
+        """An exam's parties, without the rooms that close in this period before the exam ends."""
+        closing = set(np.flatnonzero(self.room_minutes[period] < self.minutes[exam]).tolist())
+        if not closing:
+            return self.parties[exam]
+        return [
+            party._replace(rooms=tuple(room for room in party.rooms if room not in closing))
+            for party in self.parties[exam]
         ]
 
     def _parties_of(self, exam: int, special: dict[tuple[int, ...], list[int]], common: tuple[int, ...]) -> list[Party]:

@@ -1,7 +1,7 @@
 """Rules between exams: in one period, in different ones, in order, or on the same day."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -46,6 +46,11 @@ class Apart(GroupRule):
 
     def state(self, primitives: Primitives) -> None:
         primitives.apart.append(sorted(self.row.exams))
+
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterator[str]:
+        exams = self.row.exams
+        if len(exams) > (periods := left[list(exams)].any(axis=0).sum()):
+            yield f"{self.names(exams)} need {len(exams)} periods, and have {periods} to choose from"
 
 
 class Relation(RowRule):

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from uetp.common.errors import MOST_ROOMS, InputError, check_limit
+from uetp.common.wording import counted, first_of
 from uetp.model.assignment import Assignment
 from uetp.model.data import Instance
 from uetp.model.office import RuleRow
-from uetp.problem.arrays import Totals
+from uetp.problem.arrays import Mask, Totals
 from uetp.problem.transport import transport
 from uetp.rules.limits import SeatRule
 from uetp.rules.primitives import Party, Primitives
@@ -46,6 +47,13 @@ def _barred(parties: Sequence[Party], rooms: Iterable[int]) -> list[int]:
     return [room for room in rooms if not any(room in party.rooms for party in parties)]
 
 
+def _largest_seats(primitives: Primitives, exam: int, rooms: Iterable[int]) -> Totals:
+    """In each period, the seats in the largest of these rooms that stay open, as many as the exam may use."""
+    seats = np.where(primitives.room_minutes >= primitives.minutes[exam], primitives.room_seats, 0)[:, sorted(rooms)]
+    largest: Totals = np.sort(seats, axis=1)[:, -primitives.most_rooms :].sum(axis=1)
+    return largest
+
+
 def _intrusions(
     rule: Rule, assignment: Assignment, primitives: Primitives, cells: Iterable[tuple[int, int]]
 ) -> Iterator[Breach]:
@@ -58,7 +66,7 @@ def _intrusions(
 
 
 class Rooms(SeatRule):
-    """Each student has a seat in a room that they may use, and no room is overfull, or used while it is closed."""
+    """Each student has a seat in a room that they may use, and no room is overfull."""
 
     text = "each room's seats"
 
@@ -77,7 +85,6 @@ class Rooms(SeatRule):
     def state(self, primitives: Primitives) -> None:
         for number, room in enumerate(self.office.rooms):
             primitives.room_seats[:, number] = room.seats
-            primitives.room_seats[list(room.closed), number] = 0
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
         yield from super().breaches(assignment, primitives)
@@ -87,10 +94,9 @@ class Rooms(SeatRule):
         for (period, number), exams in assignment.occupants.items():
             room, seated = self.office.rooms[number], sum(seating[exam][number] for exam in exams)
             where = f"room {room.name} in {self.instance.when(period)}"
-            if period in room.closed:
-                yield Breach(f"{where} is closed, and holds {self.names(exams)}", tuple(exams))
-            elif seated > room.seats:
-                yield Breach(f"{where} holds {seated} students, and has {room.seats} seats", tuple(exams))
+            if seated > room.seats and period not in room.closed:
+                held = f"holds {counted(seated, 'student')}, and has {counted(room.seats, 'seat')}"
+                yield Breach(f"{where} {held}", tuple(exams))
 
     def _badly_seated(
         self, exam: int, rooms: Mapping[int, int], student_rooms: Mapping[int, int] | None, primitives: Primitives
@@ -98,7 +104,7 @@ class Rooms(SeatRule):
         label, parties, known = self.instance.exams[exam], primitives.parties[exam], self.office.rooms
         size = sum(party.size for party in parties)
         if sum(rooms.values()) != size or bool(rooms) != bool(parties):
-            yield Breach(f"{label} needs {size} seats in rooms, and is given {sum(rooms.values())}", (exam,))
+            yield Breach(f"{label} needs {counted(size, 'seat')} in rooms, and is given {sum(rooms.values())}", (exam,))
         elif barred := _barred(parties, rooms):
             if exam not in primitives.exam_rooms:  # Otherwise a rule `room` bars them, and says so itself.
                 yield from (
@@ -120,6 +126,25 @@ class Rooms(SeatRule):
 
     def lifted(self, instance: Instance) -> Instance:
         return with_office(instance, rooms=())
+
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterator[str]:
+        yield from super().misfits(primitives, left)
+        for exam, parties in enumerate(primitives.parties):
+            for party in parties:
+                seats = _largest_seats(primitives, exam, party.rooms)
+                if not party.rooms:
+                    yield f"{self.instance.exams[exam]} may use no room: each is reserved, or excluded by a rule"
+                elif parties[1:] and (said := self.too_little(party.size, seats, left[exam])):
+                    needs = f"{counted(party.size, 'seat')} in {first_of(self.office.room_names(party.rooms), ' or ')}"
+                    yield f"{self.instance.exams[exam]} needs {needs}, and {said} there"
+
+    def seats_for(self, exams: list[int], primitives: Primitives) -> tuple[Totals, str]:
+        usable = {exam: {room for party in primitives.parties[exam] for room in party.rooms} for exam in exams}
+        rooms, most = sorted(set().union(*usable.values())), primitives.most_rooms * len(exams)
+        each_alone = sum(_largest_seats(primitives, exam, each) for exam, each in usable.items())
+        which = "the rooms" if most >= len(rooms) else "the largest room" if most == 1 else f"the {most} largest rooms"
+        where = f" in {which} open to {'them' if exams[1:] else 'it'}"
+        return np.minimum(each_alone, primitives.room_seats[:, rooms].sum(axis=1)), where
 
 
 class InRooms(RowRule):
@@ -149,6 +174,9 @@ class InRooms(RowRule):
                         label, name = self.instance.exams[exam], self.office.rooms[room].name
                         yield Breach(f"{label} may not use room {name}: {self.text}", (exam,))
 
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterable[str]:
+        return [f"{self.names(self.row.exams)} may use only {first_of(self.office.room_names(self.row.rooms), ' or ')}"]
+
     def lifted_rows(self) -> list[RuleRow]:
         """A row with every room. With no row at all, the exams would lose the reserved rooms that this one names."""
         return [replace(self.row, rooms=tuple(range(len(self.office.rooms))))]
@@ -173,6 +201,9 @@ class Alone(RowRule):
         cells = [(int(assignment.periods[exam]), room) for exam in self.row.exams for room in assignment.seating[exam]]
         return _intrusions(self, assignment, primitives, cells)
 
+    def needs_example(self, is_one_exam: bool) -> bool:
+        return True
+
 
 class RoomOption(Rule):
     """A rule on all the rooms, which an option of the command line gives."""
@@ -180,6 +211,9 @@ class RoomOption(Rule):
     def check(self) -> None:
         if not self.office.rooms:
             raise InputError("--max-rooms and --no-sharing need rooms: add --rooms FILE")
+
+    def needs_example(self, is_one_exam: bool) -> bool:
+        return True
 
 
 class MaxRooms(RoomOption):
@@ -202,7 +236,8 @@ class MaxRooms(RoomOption):
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
         for exam, rooms in enumerate(assignment.seating or ()):
             if len(rooms) > self.most:
-                yield Breach(f"{self.instance.exams[exam]} is in {len(rooms)} rooms, and may use {self.most}", (exam,))
+                used = f"is in {len(rooms)} rooms, and may use {self.most}: {first_of(self.office.room_names(rooms))}"
+                yield Breach(f"{self.instance.exams[exam]} {used}", (exam,))
 
     def lifted(self, instance: Instance) -> Instance:
         return with_office(instance, max_rooms=None)

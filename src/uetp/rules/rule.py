@@ -5,11 +5,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, Self
 
+import numpy as np
+
+from uetp.common.wording import first_of
 from uetp.model.assignment import Assignment
 from uetp.model.data import Instance
 from uetp.model.office import RuleRow
-from uetp.problem.arrays import Indices
+from uetp.problem.arrays import Indices, Mask, Totals
 from uetp.rules.primitives import Primitives
+
+FEW_PERIODS = 3  # A misfit gives the figures of no more.
 
 
 class Breach(NamedTuple):
@@ -37,6 +42,8 @@ class Rule(ABC):
     """Whether the paper's problem can hold it, given allowed periods and exams that sit together or apart."""
     is_firm = True
     """Whether it can rule a timetable out, and so be named as a reason why there is none."""
+    sets_supply = False
+    """Whether it sets the seats or days that a count of a shortage finds too few, and so is not a cause beside them."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.office = instance, instance.office
@@ -81,9 +88,29 @@ class Rule(ABC):
         """An instance without this firm rule. It must keep every timetable that it had."""
         return instance
 
-    def figures(self, primitives: Primitives, periods: Indices) -> str:
-        """For an explanation: a sentence on what the exams need under the rule, and what these periods offer."""
-        return ""
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterable[str]:
+        """For an explanation: sentences on what the rule denies the exams, in the periods that are `left` to each.
+
+        They have no full stop. Wherever one sets what is needed against what there is, that must be too little.
+        """
+        return ()
+
+    def needs_example(self, is_one_exam: bool) -> bool:
+        """Whether an explanation should show a timetable that breaks the rule, as its `misfits` may not tell all.
+
+        `is_one_exam` says that the exams at fault all sit in one period.
+        """
+        return False
+
+    def too_little(self, needed: int, offered: Totals, left: Mask, at_best: str = "each period{} has at most") -> str:
+        """For a misfit: which of the periods that are `left` offer less than is needed; empty if none does.
+
+        If all do, it gives only the best figure, after the words `at_best`.
+        """
+        short = np.flatnonzero(left & (offered < needed)).tolist()
+        if len(short) == left.sum() > 1:
+            return f"{at_best.format('' if left.all() else ' that is left')} {offered[short].max()}"
+        return first_of((f"{self.instance.when(period)} has {offered[period]}" for period in short), most=FEW_PERIODS)
 
     def names(self, exams: Iterable[int]) -> str:
         """The labels of some exams, for a message."""
@@ -93,6 +120,11 @@ class Rule(ABC):
 def with_office(instance: Instance, **changes: Any) -> Instance:
     """The instance with other values in some of its office's fields."""
     return replace(instance, office=replace(instance.office, **changes))
+
+
+def waiving(instance: Instance, rule: Rule) -> Instance:
+    """The instance with the rule marked as lifted, for a rule whose data must stay for the sake of others."""
+    return with_office(instance, waived=instance.office.waived | {rule.text})
 
 
 class RowRule(Rule):

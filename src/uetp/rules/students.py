@@ -3,19 +3,21 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from uetp.common.errors import InputError
+from uetp.common.wording import first_of
 from uetp.model.assignment import Assignment
 from uetp.model.data import Instance
-from uetp.model.durations import exam_minutes, next_free_period
+from uetp.model.durations import exam_minutes, next_free_period, time_after
 from uetp.model.office import Arrangement
 from uetp.problem.arrays import Mask
 from uetp.rules.primitives import Primitives
-from uetp.rules.rule import Breach, Rule, with_office
+from uetp.rules.rule import Breach, Rule, waiving, with_office
 
 
 class StudentRule(Rule):
@@ -101,12 +103,27 @@ class ExtraTime(StudentRule):
                 unnamed = f"a student's extra time {what}"
                 yield Breach(f"{self.text} {what}", (exam, later), self.student, unnamed, confidential=True)
 
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterator[str]:
+        """For each exam, the first period from which the student would run into another."""
+        instance, calendar = self.instance, self.instance.calendar or ()
+        for exam in self.exams:
+            for period, later in np.argwhere(self._overruns(exam) & left[exam, :, None]).tolist():
+                if others := [other for other in self.exams if other != exam and left[other, later]]:
+                    minutes = exam_minutes(instance, exam, period, self.student) or 0
+                    gap = (calendar[later].start - calendar[period].start) // timedelta(minutes=1)
+                    yield (
+                        f"With extra time, student {self.label} takes {minutes} minutes for {instance.exams[exam]}: in "
+                        f"{instance.when(period)} it ends at {time_after(instance, period, minutes)}, and "
+                        f"{instance.exams[others[0]]} would start at {time_after(instance, period, gap)}"
+                    )
+                    break
+
     def lifted(self, instance: Instance) -> Instance:
         return self.rearranged(instance, extra_percent=0, extra_minutes=0)
 
 
 class StudentRoom(StudentRule):
-    """A student sits every exam in one of the rooms that they need."""
+    """A student sits every exam in one of the rooms that they need, even if a rule of the exam names none of those."""
 
     def __init__(self, instance: Instance, student: int) -> None:
         super().__init__(instance, student)
@@ -122,6 +139,32 @@ class StudentRoom(StudentRule):
     def state(self, primitives: Primitives) -> None:
         """`Rooms` lists the breaches, as it judges each exam's parties, of which this student's is one."""
         primitives.student_rooms[self.student] = self.arrangement.rooms
+        if self.text in self.office.waived:
+            primitives.unbound_students.add(self.student)
+
+    @property
+    def where(self) -> str:
+        """The student's rooms, for a message."""
+        return first_of(self.office.room_names(self.arrangement.rooms), " or ")
+
+    def overruled(self, primitives: Primitives) -> list[int]:
+        """The student's exams whose rules on rooms allow none of the student's, and so give way."""
+        ruled = (exam for exam in self.exams if exam in primitives.exam_rooms and not primitives.seatless[exam])
+        return [exam for exam in ruled if primitives.exam_rooms[exam].isdisjoint(self.arrangement.rooms)]
+
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterable[str]:
+        return [f"Student {self.label} must sit {self.names(self.exams)} in {self.where}"]
 
     def lifted(self, instance: Instance) -> Instance:
-        return self.rearranged(instance, rooms=tuple(range(len(self.office.rooms))))
+        """Any room at all. The exams' rules must not narrow that, as they may not have held for this student."""
+        return waiving(self.rearranged(instance, rooms=tuple(range(len(self.office.rooms)))), self)
+
+
+def notes_on_students(instance: Instance, primitives: Primitives) -> list[str]:
+    """Which students sit an exam in a room that the exam's rules exclude."""
+    told = [
+        f"{rule.label} sits {rule.names(exams)} in {rule.where}"
+        for rule in StudentRoom.found_in(instance)
+        if (exams := rule.overruled(primitives))
+    ]
+    return [f"a student's room outranks the exam's rule on rooms, which excludes it: {first_of(told)}"] if told else []

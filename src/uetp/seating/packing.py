@@ -76,12 +76,12 @@ def _fewest(seats: Iterable[int], students: int) -> int:
     return sum(held < students for held in accumulate(sorted(seats, reverse=True), initial=0))
 
 
-def sittings(instance: Instance, exams: Sequence[int]) -> list[Sitting]:
-    """Some exams, with nobody seated yet."""
+def sittings(instance: Instance, exams: Sequence[int], period: int) -> list[Sitting]:
+    """Some exams in a period, with nobody seated yet."""
     primitives, minutes = primitives_of(instance), instance.office.minutes
     return [
         Sitting(
-            parties=tuple((party.size, bits(party.rooms)) for party in primitives.parties[exam]),
+            parties=tuple((party.size, bits(party.rooms)) for party in primitives.parties_in(exam, period)),
             alone=bool(primitives.alone[exam]),
             length=minutes[exam] if minutes else 0,
         )

@@ -38,7 +38,7 @@ class Reseater:
 
     def __init__(self, instance: Instance, period: int, exams: Sequence[int], before: Sequence[Totals]) -> None:
         primitives, self.exams, self.office = primitives_of(instance), exams, instance.office
-        parties = [(place, party) for place, exam in enumerate(exams) for party in primitives.parties[exam]]
+        parties = [(place, party) for place, exam in enumerate(exams) for party in primitives.parties_in(exam, period)]
         self.owner = np.array([place for place, _ in parties], np.int64)
         self.sizes = np.array([party.size for _, party in parties], np.int64)
         self.seats, self.alone = primitives.room_seats[period], primitives.alone[list(exams)]

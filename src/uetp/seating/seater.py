@@ -51,7 +51,7 @@ class Seater:
     threads: int
     rng: np.random.Generator
     packings: dict[tuple[int, ...], Packing] = field(default_factory=dict)
-    """What `room_cost` has worked out, by the exams and the open seats."""
+    """What `room_cost` has worked out, by the exams, the open seats and the rooms' hours."""
 
     @property
     def is_small(self) -> bool:
@@ -115,8 +115,9 @@ class Seater:
     def _packing(self, period: int, exams: int, budget: Budget) -> Packing:
         instance = self.compiled.instance
         seats = primitives_of(instance).room_seats[period].tolist()
-        if (key := (exams, *seats)) not in self.packings or not self.packings[key].decided:
-            waiting = sittings(instance, self.compiled.exams(indices(members(exams))))
+        key = (exams, *seats, *primitives_of(instance).room_minutes[period].tolist())
+        if key not in self.packings or not self.packings[key].decided:
+            waiting = sittings(instance, self.compiled.exams(indices(members(exams))), period)
             self.packings[key] = Packer(instance, waiting, seats, budget).pack()
         return self.packings[key]
 
@@ -190,7 +191,7 @@ class Seater:
                 break
             numbers = np.flatnonzero(period_of == period)
             exams, seats = compiled.sittings[numbers].tolist(), primitives.room_seats[period].tolist()
-            waiting = sittings(compiled.instance, exams)
+            waiting = sittings(compiled.instance, exams, period)
             packer = Packer(compiled.instance, waiting, seats, part, fewest_rooms=primitives.tidy_rooms)
             to_beat = None if faulty[period] else packer.score([seating[exam] for exam in exams])
             if to_beat and primitives.tidy_rooms:  # Repacking parts the durations afterwards, and far sooner.

@@ -10,6 +10,7 @@ from uetp.model.assignment import Assignment, Seating, StudentRooms, Timetable
 from uetp.model.data import Instance
 from uetp.model.durations import exam_minutes, with_extra_time
 from uetp.rules.catalogue import breaches, is_plain, primitives_of
+from uetp.rules.hours import extra_time_past_hours
 from uetp.rules.rule import Breach
 from uetp.timetables.bookings import cancelled
 from uetp.timetables.changes import Comparison, compare
@@ -159,7 +160,7 @@ class Publication:
 
     @cached_property
     def held_rooms(self) -> list[str]:
-        """A warning wherever extra time runs into a period in which the room is used or closed. It names no student."""
+        """A warning wherever extra time runs into a period in which the room is used, or into closed hours."""
         calendar, found = self.instance.calendar or (), []
         for (exam, room), end in sorted(self.late_ends.items(), key=lambda entry: (entry[1], entry[0])):
             for later in range(self.periods[exam] + 1, len(calendar)):
@@ -171,4 +172,4 @@ class Publication:
                         f"extra time in {self.labels[exam]} holds room {self.room_names[room]} until {end:%H:%M}, "
                         f"into {calendar[later]}, when it is {f'needed for {waiting}' if waiting else 'closed'}"
                     )
-        return found
+        return found + extra_time_past_hours(self.instance, self.periods, self.room_of)

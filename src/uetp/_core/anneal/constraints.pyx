@@ -108,6 +108,9 @@ cdef class ConstraintTables:
         if rooms.opening_costs is not None:
             seating.opening_cost = <i64*>arena.borrow(rooms.opening_costs, np.int64)
         seating.seats = <i64*>arena.borrow(rooms.seats, np.int64)
+        seating.has_extras = rooms.mixed_cost > 0 or rooms.opening_costs is not None or rooms.longest is not None
+        if rooms.longest is not None:
+            seating.longest = <i32*>arena.borrow(rooms.longest, np.int32)
         start = rooms.choices.start.tolist()
         for number, (size, row) in enumerate(zip(rooms.sizes.tolist(), rooms.choice.tolist())):
             first = start[row]
@@ -138,6 +141,7 @@ cdef class ConstraintTables:
         state.limits.affected = <i64*>arena.zeros(exams, sizeof(i64))
         state.seating.cells = <Cell*>arena.zeros(periods * state.seating.rooms, sizeof(Cell))
         state.seating.of_length = <i32*>arena.zeros(periods * state.seating.rooms * state.seating.lengths, sizeof(i32))
+        state.seating.open_choices = <i32*>arena.zeros(state.seating.rooms, sizeof(i32))
         state.seating.slots = <Slot*>(timetable + exams)
         reset(state)
         return state

@@ -1,7 +1,7 @@
 # The rooms of a timetable under search: who is in which, what that costs, and the best rooms for a sitting.
 #
-# A sitting always gets rooms. Where none will do, it overfills a room or shares one that should be exclusive, and that
-# is a fault. `problem.constraints.Rooms` says what sittings, parties and slots are.
+# A sitting always gets rooms. Where none will do, it overfills a room, shares one that should be exclusive or takes one
+# that closes too soon, and that is a fault. `problem.constraints.Rooms` says what sittings, parties and slots are.
 
 from uetp._core.base cimport i32, i64, u8
 
@@ -52,17 +52,21 @@ cdef struct Seating:
     # A problem's rooms, and who is in them now.
     int rooms  # 0 if the problem has none.
     int lengths
+    bint has_extras  # There is an `opening_cost`, a `mixed_cost` or a `longest`. Most searches skip all in one test.
     int most  # The most rooms that one sitting may use.
     i64 split_cost
     i64 mixed_cost
     const i64* penalty
     const i64* opening_cost  # [room], in each period in which it is used; NULL if rooms open for nothing.
     const i64* seats  # [period][room]
+    const i32* longest  # [period][room]: the highest length that ends before the room closes. NULL if all do.
     const Sitting* sittings
     const Party* parties
     Cell* cells  # [period][room]
     i32* of_length  # [period][room][length]: the sittings there.
     Slot* slots
+    Party open_party  # What `in_open_rooms` returns,
+    i32* open_choices  # and the space for its choices.
 
 
 cdef inline i64 penalised_cost(const Score* score) noexcept nogil:
@@ -73,6 +77,11 @@ cdef inline i64 penalised_cost(const Score* score) noexcept nogil:
 cdef inline int intruders(const Cell* cell) noexcept nogil:
     """The sittings too many in a room that one of them should have to itself."""
     return cell.sittings - 1 if cell.exclusive else 0
+
+
+cdef inline bint closes_on(const Seating* seating, const Sitting* sitting, int period, int room) noexcept nogil:
+    """Whether a room closes while the sitting would still be running."""
+    return seating.longest != NULL and sitting.length > seating.longest[period * seating.rooms + room]
 
 
 cdef inline void occupy(Seating* seating, Score* score, const Sitting* sitting, int period, int place,
@@ -86,8 +95,12 @@ cdef inline void occupy(Seating* seating, Score* score, const Sitting* sitting, 
     cell.exclusive += sign * sitting.alone
     score.faults += score.rule_fault * (intruders(cell) - intruders_before + (sign if place >= seating.most else 0))
     score.cost += sign * (seating.penalty[room] + (seating.split_cost if place else 0))
+    if not seating.has_extras:
+        return
     if seating.opening_cost and cell.sittings == (1 if sign > 0 else 0):
         score.cost += sign * seating.opening_cost[room]
+    if closes_on(seating, sitting, period, room):
+        score.faults += sign * score.rule_fault
     if seating.mixed_cost:
         alike = seating.of_length + (<i64>period * seating.rooms + room) * seating.lengths + sitting.length
         before = max(cell.lengths, 1)
@@ -133,6 +146,8 @@ cdef inline i64 most_saved_in_rooms(const Seating* seating, const Score* score, 
         if score.faults:
             faults += score.seat_fault * min(slots[place].students, max(-cell.free, 0))
             faults += score.rule_fault * (intruders(cell) + (1 if place >= seating.most else 0))
+            if closes_on(seating, sitting, period, slots[place].room):
+                faults += score.rule_fault
     return cost + score.price * faults
 
 
@@ -200,6 +215,20 @@ cdef inline int best_room(const Seating* seating, const Score* score, const Sitt
     return best
 
 
+cdef inline const Party* in_open_rooms(Seating* seating, const Sitting* sitting, const Party* party,
+                                       int period) noexcept nogil:
+    """The party with only those choices that stay open until its sitting ends, unless none does."""
+    cdef int i, count = 0
+    for i in range(party.count):
+        if not closes_on(seating, sitting, period, party.choices[i]):
+            seating.open_choices[count] = party.choices[i]
+            count += 1
+    if not count:
+        return party
+    seating.open_party = Party(party.size, count, seating.open_choices, party.permitted)
+    return &seating.open_party
+
+
 cdef inline void seat(Seating* seating, Score* score, const Sitting* sitting, int period,
                       int first_room) noexcept nogil:
     """Give a sitting rooms, party by party. The first party that may use `first_room` starts there."""
@@ -210,6 +239,8 @@ cdef inline void seat(Seating* seating, Score* score, const Sitting* sitting, in
     cdef bint may_split
     for number in range(sitting.first_party, sitting.end_party):
         party = seating.parties + number
+        if seating.longest != NULL:
+            party = in_open_rooms(seating, sitting, party, period)
         need = party.size
         while True:
             may_split = used + 1 < seating.most and used + sitting.end_party - number < count

@@ -17,7 +17,10 @@ from uetp.model.calendar import Calendar
 from uetp.model.data import Instance, whole_number
 from uetp.model.office import NO_OFFICE, Office, RuleRow
 from uetp.rules.assembly import assembled
+from uetp.rules.catalogue import primitives_of
+from uetp.rules.hours import notes_on_rooms, notes_on_rules
 from uetp.rules.periods import Skip
+from uetp.rules.students import notes_on_students
 
 
 def dated(sources: Sources, periods: int | None) -> tuple[Calendar | None, int | None]:
@@ -73,4 +76,11 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
         sources.tell("students", f"read a list of {len(arrangements)} students, {slower} with extra time", *remarks)
         office = replace(office, arrangements=arrangements)
     sources.begin("enrolments")
-    return assembled(instance, calendar, rules, office)
+    instance = assembled(instance, calendar, rules, office)
+    if "rooms" in tables:
+        sources.tell("rooms", *notes_on_rooms(instance))
+    if "rules" in tables:
+        sources.tell("rules", *notes_on_rules(instance))
+    if "students" in tables:
+        sources.tell("students", *notes_on_students(instance, primitives_of(instance)))
+    return instance

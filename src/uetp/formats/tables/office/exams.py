@@ -30,6 +30,8 @@ def read_exams(
     index, faults = LabelIndex(labels), Faults()
     minutes: dict[int, int] = {}
     titles: dict[int, str] = {}
+    rows: dict[tuple[Sheet, int], list[str]] = {}
+    merged: dict[int, None] = {}
     remarks: list[str] = []
     idle, seen, timed = [], set(skipped), False
     for sheet in sheets:
@@ -44,7 +46,10 @@ def read_exams(
                         raise Unreadable("is not an exam that anyone sits: check its spelling")
                     idle.append(label)
                     continue
-                titles[exam] = titles.get(exam) or str(table.cell(cells, "title"))
+                title, row = str(table.cell(cells, "title")), [cell for cell in cells if cell != label]
+                titles[exam] = titles.get(exam) or title
+                if rows.setdefault((sheet, exam), row) != row or title not in ("", titles[exam]):
+                    merged[exam] = None
                 if length and exam not in skipped:
                     seen.add(exam)
                     if (duration := length(cells)) is None:
@@ -56,6 +61,9 @@ def read_exams(
     if timed and (missing := [labels[exam] for exam in exams if exam not in seen]):
         faults.add(sheets[0], None, None, f"it has no duration for {some_of(missing)}: add that, or the rule 'skip'")
     faults.check()
+    if codes := [labels[exam] for exam in merged if exam not in skipped]:
+        advice = "if they are several papers, give each its own code, in the enrolments too"
+        remarks.append(f"rows that differ were taken as one exam, as they have one code: {some_of(codes)}; {advice}")
     return (
         tuple(minutes.get(exam, 0) for exam in exams) if timed else None,
         tuple(titles.get(exam, "") for exam in exams) if any(titles.values()) else None,

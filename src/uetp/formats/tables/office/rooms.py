@@ -23,6 +23,7 @@ from uetp.formats.tables.headings import (
 from uetp.formats.tables.labels import Vocabulary, folded, spelling, without_point
 from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members, yes_or_no
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, as_given, filled
+from uetp.formats.tables.times.hours import Hours, closed_by_any
 from uetp.formats.tables.times.moments import said_in
 from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.formats.text import amount, is_number
@@ -278,24 +279,26 @@ class _Reader:
         if seats > MOST_SEATS:
             raise Unreadable(f"has more than the limit of {MOST_SEATS:,} seats", name)
         kinds = [kind for column in self.roles["kind"] for kind in labels_in(cells[column], lambda _: False)]
+        closed, curfews = self._closed(cells)
         return Room(
             as_given(name),
             seats,
             penalty=0 if is_blank(penalty) else amount(penalty, "a penalty", MOST_COST - 1),
-            closed=self._closed(cells),
+            closed=closed,
+            curfews=curfews,
             kinds=tuple(str(kind) for kind in dict.fromkeys(kinds) if not is_blank(kind)),
             reserved=yes_or_no(self.table.cell(cells, "reserved")),
         )
 
-    def _closed(self, cells: list[str]) -> tuple[int, ...]:
-        every = set(range(self.periods.periods))
-        closed = set().union(*(self._periods(cells[column], every) for column in self.roles["closed"]))
+    def _closed(self, cells: list[str]) -> Hours:
+        closures = [self._hours(cells[column], are_open=False) for column in self.roles["closed"]]
         for cell in (cells[column] for column in self.roles["open"] if cells[column]):
-            closed |= every - self._periods(cell, every)
-        return tuple(sorted(closed))
+            opened, curfews = self._hours(cell, are_open=True)
+            closures.append(Hours(tuple(set(range(self.periods.periods)).difference(opened)), curfews))
+        return closed_by_any(closures)
 
-    def _periods(self, cell: str, every: set[int]) -> set[int]:
-        """The periods that a cell names. Yes means all of them, and no means none."""
+    def _hours(self, cell: str, are_open: bool) -> Hours:
+        """The periods and hours that a cell names. Yes means all periods, and no means none."""
         if not cell.isdecimal() and (is_blank(cell) or folded(cell) in {"always", "all", "never"} | YES | NO):
-            return every if folded(cell) in {"always", "all"} | YES else set()
-        return {period for item in members(cell) for period in self.periods.find(item)}
+            return Hours(tuple(range(self.periods.periods)) if folded(cell) in {"always", "all"} | YES else ())
+        return self.periods.hours(members(cell), are_open, is_for_room=True)

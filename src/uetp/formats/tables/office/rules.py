@@ -9,10 +9,11 @@ from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, words
 from uetp.formats.tables.office.rooms import RoomIndex
 from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members
 from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, Unreadable, filled
+from uetp.formats.tables.times.hours import Hours
 from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.model.office import RuleRow
 from uetp.rules.catalogue import ROW_RULES
-from uetp.rules.periods import PeriodRule
+from uetp.rules.periods import Only, PeriodRule
 from uetp.rules.relations import GroupRule, Relation
 
 PINS = ("pin", "pinned", "fix", "fixed")
@@ -109,7 +110,8 @@ class _Reader:
             kind, values = "only", [f"{kind} {values[0]}"]
         rule = ROW_RULES[kind]
         if issubclass(rule, PeriodRule):
-            return [RuleRow(kind, exams, self._periods(word, values), text)]
+            periods, curfews = self._periods(word, values, are_open=rule is Only)
+            return [RuleRow(kind, exams, periods, text, curfews=curfews)]
         if issubclass(rule, Relation):
             return [RuleRow(kind, each, (), text) for each in _related(rule, exams, self._exams(values))]
         if issubclass(rule, GroupRule):
@@ -165,14 +167,17 @@ class _Reader:
         except Unreadable:
             return bool(re.search(r"\d[-/.:]\d", value)) and not re.search(r"[^\W\d]", value)
 
-    def _periods(self, word: str, values: list[str]) -> tuple[int, ...]:
+    def _periods(self, word: str, values: list[str], are_open: bool) -> Hours:
         items = [item for value in values for item in members(value)]
         items = [f"{word.split()[1]} {item}" for item in items] if word in BOUNDS else items
-        if not (found := {period for item in items for period in self.periods.find(item)}):
+        if not items:
             raise Unreadable(f"'{word}' needs an exam and a period")
+        found, curfews = self.periods.hours(items, are_open)
+        if are_open and not found:
+            raise Unreadable("has no period that starts in it: give hours that hold an exam", "; ".join(items))
         if word in PINS and len(found) > 1:
             raise Unreadable(f"'{word}' needs one period, and this is {len(found)}: add the time, or use 'only'")
-        return tuple(sorted(found))
+        return Hours(found, curfews)
 
     def _room(self, exams: tuple[int, ...], values: list[str], text: str) -> list[RuleRow]:
         if not values:

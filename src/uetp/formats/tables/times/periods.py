@@ -1,13 +1,14 @@
 """Find the periods that a cell of a rule, a room or a timetable refers to. A cell is understood whole, or refused."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 
 from uetp.common.errors import MOST_PERIODS
 from uetp.formats.tables.labels import spelling
 from uetp.formats.tables.sheet import Unreadable, quoting
 from uetp.formats.tables.times.dates import DASHES, Token, tokens
+from uetp.formats.tables.times.hours import Hours, hours_of
 from uetp.formats.tables.times.ranges import HOW, Timeline, picked
 from uetp.formats.text import whole
 from uetp.model.calendar import Calendar
@@ -29,7 +30,7 @@ class PeriodIndex:
         self.periods, self.calendar = periods, calendar or ()
         self.names = {spelling(period.name): number for number, period in enumerate(self.calendar) if period.name}
         self.timeline = Timeline(periods, self.calendar)
-        self._known: dict[str, list[int]] = {}
+        self._known: dict[tuple[tuple[str, ...], bool, bool], Hours] = {}
 
     def remarks(self) -> list[str]:
         """How the words that people mean in different ways were read, since the last call."""
@@ -72,30 +73,45 @@ class PeriodIndex:
             found = [
                 token for token in found if token.kind not in ("word", "number", "part")
             ]  # As in "Session 1, 09:00".
-        return self._some(self._expression(found))
+        return self._some(self._expression(found, self.timeline))
 
     def find(self, text: str) -> list[int]:
         """Names from the calendar or else numbers, dates, weekdays and times, with their ranges and bounds."""
-        if text not in self._known:
-            parts = [text] if spelling(text) in self.names else filter(None, map(str.strip, re.split(r"[;|\n]", text)))
-            found: set[int] = set()
-            for part in parts:
-                with quoting(part):
-                    found.update(self._find(part))
-            self._known[text] = self._some(found)
-        return self._known[text]
+        return self._some(set(self.hours([text], are_open=True).periods))
 
-    def _find(self, text: str) -> list[int]:
+    def hours(self, texts: Sequence[str], are_open: bool, is_for_room: bool = False) -> Hours:
+        """What `find` gives for all these texts, and the curfews that follow if their hours are open, or closed."""
+        if (key := (tuple(texts), are_open, is_for_room)) not in self._known:
+            parts: dict[str, list[Token]] = {}
+            for part in (part for text in texts for part in self._parts(text)):
+                with quoting(part):
+                    parts[part] = self._tokens(part)
+            line = self.timeline.for_hours([token for found in parts.values() for token in found], is_for_room)
+            instants: set[int] = set()
+            for part, found in parts.items():
+                with quoting(part):
+                    instants.update(self._some(self._expression(found, line)))
+            self._known[key] = hours_of(self.calendar, line.instants, instants, are_open)
+        return self._known[key]
+
+    def _parts(self, text: str) -> list[str]:
         if spelling(text) in self.names:
-            return [self.names[spelling(text)]]
+            return [text]
+        if not (parts := list(filter(None, map(str.strip, re.split(r"[;|\n]", text))))):
+            raise self.timeline.absent()
+        return parts
+
+    def _tokens(self, text: str) -> list[Token]:
+        if spelling(text) in self.names:
+            return [Token("name", self.names[spelling(text)], text)]
         if (
             (number := whole(text)) is not None
             and (number < MOST_PERIODS or not self.calendar)
             and not re.match(r"0\d{3}$|\d+[.,]00$" if self.calendar else "$", text)
         ):
-            return [self._number(text)]
+            return [Token("name", self._number(text), text)]
         if re.fullmatch(r"-\d+", text):
-            return [self.numbered(text)]
+            return [Token("name", self.numbered(text), text)]
         text = re.sub(r"(?i)\b(?:periods?|slots?|sessions?)\s*(?=\d{1,3}\b(?![:./]))", "", self._marked(text))
         for phrase, plain in _PHRASES.items():
             text = re.sub(phrase, plain, text[:2001], flags=re.IGNORECASE) if len(text) < 200 else text
@@ -110,7 +126,7 @@ class PeriodIndex:
                 ]
             else:
                 found += tokens(piece)
-        return self._some(self._expression(found))
+        return found
 
     @cached_property
     def _worded(self) -> re.Pattern[str] | None:
@@ -139,7 +155,7 @@ class PeriodIndex:
             raise self.timeline.absent()
         return sorted(periods)
 
-    def _expression(self, found: list[Token]) -> set[int]:
+    def _expression(self, found: list[Token], line: Timeline) -> set[int]:
         kinds = [token.kind for token in found]
         if not self.calendar and {"date", "weekdays", "clock", "part", "word"} & set(kinds):
             raise self.timeline.absent()
@@ -148,9 +164,10 @@ class PeriodIndex:
         if kinds.count("except") == 1:
             place = kinds.index("except")
             rest = [token for token in found[:place] if token.kind != "comma" or token is not found[place - 1]]
-            return (self._expression(rest) if rest else set(range(self.periods))) - self._expression(found[place + 1 :])
+            kept = self._expression(rest, line) if rest else line.whole(set(range(self.periods)))
+            return kept - self._expression(found[place + 1 :], line)
         found = [
             each._replace(kind="name", value=self._number(each.value)) if each.kind == "number" else each
             for each in found
         ]
-        return {period for group in picked(self.timeline, found) for period in self._some(group)}
+        return {period for group in picked(line, found) for period in self._some(group)}

@@ -1,13 +1,15 @@
 """The periods that a run of dates, weekdays and times picks out, with its ranges, bounds and lists."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from uetp.formats.tables.sheet import Unreadable
 from uetp.formats.tables.times.dates import NO_YEAR, Clock, Readings, Token, on_weekday
+from uetp.formats.tables.times.hours import Instant, instants_after_starts
 from uetp.formats.tables.times.words import PARTS
 from uetp.model.calendar import Calendar
 
@@ -19,13 +21,39 @@ HOW = "write it as 2027-01-11 09:00, Mon-Wed, before 2027-01-15 or after 13:00"
 
 
 class Timeline:
-    """The periods in time, which settle what a date or a time leaves open."""
+    """The periods in time, which settle what a date or a time leaves open.
+
+    A cell picks `instants` by their places. The first are the periods' starts, so their places are the periods.
+    """
 
     def __init__(self, periods: int, calendar: Calendar) -> None:
         self.periods, self.calendar = periods, calendar
         self.starts = [period.start for period in calendar]
+        self.instants = [Instant(*each) for each in enumerate(self.starts)]
+        self.is_for_room = False
+        """A room opens and closes by the clock, so its times are seldom names of periods."""
         self.remarks: dict[str, None] = {}
         """How a word was read that people mean in different ways."""
+
+    def for_hours(self, found: list[Token], is_for_room: bool) -> "Timeline":
+        """A timeline that also has the instants at which the hours in these tokens may begin or end."""
+        line, kinds = copy(self), {token.kind for token in found}
+        line.is_for_room = is_for_room
+        if self.calendar and "clock" in kinds and not kinds.isdisjoint((*OPENINGS, "to", "onwards")):
+            times = [self.clock(token.value, exact=False) for token in found if token.kind == "clock"]
+            times += [time(hours[0]) for _, _, hours in PARTS]
+            line.instants = self.instants + instants_after_starts(self.calendar, times)
+        return line
+
+    def whole(self, picked: set[int], periods: Container[int] | None = None) -> set[int]:
+        """The picked instants, with those of each of these periods, or of all, going as its start does."""
+        if len(self.instants) <= self.periods:
+            return picked
+        return {
+            place
+            for place, (period, _) in enumerate(self.instants)
+            if (period if periods is None or period in periods else place) in picked
+        }
 
     def absent(self) -> Unreadable:
         """The fault of a cell that names no period."""
@@ -34,8 +62,8 @@ class Timeline:
         return Unreadable(f"is not in the calendar, which runs from {self.calendar[0]} to {self.calendar[-1]}")
 
     def where(self, test: Callable[[datetime], bool]) -> set[int]:
-        """The periods whose start passes the test."""
-        return {number for number, start in enumerate(self.starts) if test(start)}
+        """The instants that pass the test."""
+        return {place for place, instant in enumerate(self.instants) if test(instant.at)}
 
     def day(self, readings: Readings) -> date:
         """The one reading that is in the calendar, or else near it."""
@@ -64,8 +92,8 @@ class Timeline:
 
 
 def picked(line: Timeline, found: list[Token]) -> list[set[int]]:
-    """The periods of each item in the list that the tokens make."""
-    return [group.periods() for group in _groups(_Parser(line, found).terms())]
+    """The instants of each item in the list that the tokens make."""
+    return [group.periods(line) for group in _groups(_Parser(line, found).terms())]
 
 
 @dataclass
@@ -78,6 +106,8 @@ class _Term:
     """What stands between it and the term before."""
     opening: str = ""
     plural: bool = False
+    named: set[int] | None = None
+    """None unless the term has hours. Then it takes or leaves whole only these periods, whose start it names."""
 
 
 @dataclass
@@ -91,11 +121,14 @@ class _Group:
         """What its terms pick periods by."""
         return {kind for term in self.terms for kind in term.by}
 
-    def periods(self) -> set[int]:
-        """The periods that its terms pick together."""
+    def periods(self, line: Timeline) -> set[int]:
+        """The instants that its terms pick together. A day that goes with hours is the day of each instant."""
         kinds: dict[frozenset[str], set[int]] = {}
+        has_hours = any(term.named is not None for term in self.terms)
         for term in self.terms:
-            kinds.setdefault(frozenset(term.by), set()).update(term.periods)
+            is_their_day = has_hours and term.by <= {"date", "weekday"}
+            picked = term.periods if is_their_day else line.whole(term.periods, term.named)
+            kinds.setdefault(frozenset(term.by), set()).update(picked)
         return set.intersection(*kinds.values())
 
 
@@ -141,7 +174,7 @@ class _Parser:
                 return self._range(first, self._point(), start)
         if self._skip("onwards"):
             opening = opening or "from"
-        return [self._bound(opening, first)] if opening else self._plain(first)
+        return [self._bound(opening, first, may_name=not self.line.is_for_room)] if opening else self._plain(first)
 
     def _point(self) -> Point:
         """A number, or at most one weekday, date and time."""
@@ -189,7 +222,7 @@ class _Parser:
         return terms
 
     def _hours(self, part: int) -> range:
-        late = self.line.where(lambda start: start.hour >= PARTS[2][2][0])
+        late = any(start.hour >= PARTS[2][2][0] for start in self.line.starts)
         if part == 1 and late and any(token.text.lower() == "pm" for token in self.found):
             return range(12, 24)
         if part == 1 and late:
@@ -215,7 +248,7 @@ class _Parser:
             return {"date", "time"}, lambda at: at, *(datetime.combine(point["date"], each) for each in times)  # type: ignore[return-value]
         return ({"time"}, datetime.time, *times) if times else ({"date"}, datetime.date, point["date"], point["date"])
 
-    def _bound(self, opening: str, point: Point) -> _Term:
+    def _bound(self, opening: str, point: Point, may_name: bool = False) -> _Term:
         line = self.line
         if "number" in point:
             by, keys, first, last = {"number"}, list(range(line.periods)), point["number"], point["number"]
@@ -223,7 +256,7 @@ class _Parser:
             if "weekdays" in point and len({start.isocalendar()[:2] for start in line.starts}) > 1:
                 raise Unreadable("could be about any week of the calendar: give a date, or a range such as Mon-Wed")
             by, key, first, last = self._key(point)
-            keys = list(map(key, line.starts))
+            keys = [key(instant.at) for instant in line.instants]
         tests = {
             "before": lambda each: each < first,
             "after": lambda each: each > last,
@@ -231,17 +264,24 @@ class _Parser:
             "until": lambda each: each <= last,
         }
         periods = {number for number, each in enumerate(keys) if tests[opening](each)}
-        if (
-            "clock" in point
-            and opening in ("after", "until")
-            and (at := [n for n, each in enumerate(keys) if each == last])
-        ):
-            edge = line.starts[at[0]].time()
-            if opening == "until" and any(period.end and period.end.time() == edge for period in line.calendar):
-                periods -= set(at)  # The time is an end, so what starts then is outside.
-            verb = "takes in" if at[0] in periods else "leaves out"
-            line.remarks[f"'{opening} {edge:%H:%M}' {verb} a period that starts at {edge:%H:%M}"] = None
-        return _Term(by, periods, opening=opening)
+        term = _Term(by, periods, opening=opening)
+        if "clock" in point:
+            self._settle_edge(term, opening, {place for place, each in enumerate(keys) if each == last}, may_name)
+        return term
+
+    def _settle_edge(self, term: _Term, opening: str, at: set[int], may_name: bool) -> None:
+        """Decide on the periods that start just `at` a bound. Either its time names them, or it is only a time."""
+        line, term.named = self.line, set()
+        if not at or opening not in ("after", "until"):
+            return
+        edge = line.starts[min(at)].time()
+        is_an_end = opening == "until" and any(period.end and period.end.time() == edge for period in line.calendar)
+        if may_name and not is_an_end:
+            term.named = at
+        else:
+            term.periods ^= at
+        verb = "takes in" if at <= term.periods else "leaves out"
+        line.remarks[f"'{opening} {edge:%H:%M}' {verb} a period that starts at {edge:%H:%M}"] = None
 
     def _range(self, first: Point, last: Point, start: int) -> list[_Term]:
         days: list[Point] = [
@@ -274,12 +314,16 @@ class _Parser:
         (by, key, low, _), (other, _, _, high) = self._key(first), self._key(last)
         if by != other:
             raise Unreadable(f"has different kinds of thing at its two ends: {HOW}")
-        if "weekday" in by:
-            inside = self.line.where(lambda at: low <= key(at) <= high if low <= high else not high < key(at) < low)
-            return [_Term(by, inside)]
-        if low > high:
+        if low > high and "weekday" not in by:
             raise Unreadable("ends before it starts")
-        return [_Term(by, self._bound("from", first).periods & self._bound("until", last).periods)]
+        where = self.line.where
+        term = _Term(by, where(lambda at: low <= key(at) <= high if low <= high else not high < key(at) < low))
+        if "clock" in first or "clock" in last:
+            # A range ends with a period only if it starts with one. Otherwise it is hours, as 12:30-14:00 is.
+            starts_with_one = "clock" not in first or bool(where(lambda at: key(at) == low))
+            may_name = starts_with_one and not (self.line.is_for_room and by == {"time"})
+            self._settle_edge(term, "until", where(lambda at: key(at) == high), may_name)
+        return [term]
 
 
 def _groups(terms: list[_Term]) -> list[_Group]:
@@ -296,6 +340,8 @@ def _groups(terms: list[_Term]) -> list[_Group]:
             and (not term.join or term.join in ("and", "comma"))
         ):
             last.periods &= term.periods  # After 09:00 and before 16:00
+            if term.named is not None:
+                last.named = term.named | (last.named or set())
         elif last is None or (last.by == term.by and (term.by == {"time"} or len(group.by) == 1) and len(term.by) == 1):
             group.terms.append(term)
         elif term.by & group.by or "number" in term.by | group.by or (term.join and term.join != "comma"):
