@@ -86,6 +86,15 @@ def test_the_first_version_still_opens():
     assert (instance.office.seats, instance.office.at_most, instance.office.sharing) == (150, ((2, 1), (3, 2)), False)
 
 
+def test_a_project_names_the_session_and_its_time_zone(cli, refused, folder):
+    refused(["init", *options(folder), "--timezone", "Dublin", "-o", "p.toml"], "Europe/Dublin")
+    cli("init", *options(folder), "--name", 'Été "27"', "--timezone", "Europe/Paris", "-o", "p.toml")
+    assert cli("solve", "p.toml", "--iterations", 2000, "--threads", 1, "-o", "t.ics").status == 0
+    events = (folder.parent / "t.ics").read_text("utf-8")
+    assert 'Été "27"' in events and "DTSTART:20270113T080000Z" in events
+    assert uetp.read("p.toml", name="Resits").office.name == "Resits"
+
+
 def test_a_users_text_stays_text(cli, save, tmp_path):
     heading = 'a "b" \\n\nc = 1 [x] #+\x7f'
     path = save("it's #1.xlsx", {"a'b=c": [(heading, "2"), ("s1", "A1"), ("s1", "B2"), ("s2", "A1")]})

@@ -6,6 +6,7 @@ from pathlib import Path
 from uetp.common.choices import FORMATS, SET_SUFFIXES
 from uetp.common.errors import MOST_PERIODS, InputError, file_error, quoted
 from uetp.formats import itc2007, itc2007_full, opthub
+from uetp.formats.naming import named
 from uetp.formats.sets import read_set
 from uetp.formats.tables.containers import files
 from uetp.formats.tables.enrolments.choosing import read_enrolments
@@ -34,7 +35,7 @@ def build(sources: Sources) -> Instance:
             raise InputError(
                 "--format itc2007-full takes periods, rooms, rules and costs from the file: give no others"
             )
-        return itc2007_full.read(sources.files.text(inputs[0]))
+        return named(itc2007_full.read(sources.files.text(inputs[0])), option("name"), option("timezone"))
     tables = sources.inputs() if form == "table" else []
     if tables and periods is None and not project.files("calendar"):
         sources.take_up([sheet for file in tables for sheet in file])
@@ -51,7 +52,7 @@ def build(sources: Sources) -> Instance:
         instance = _priced(instance, read_penalties(penalties, instance.periods, dates, sources.files.encoding))
     elif dates:
         instance = _priced(instance, distance_penalty(instance.periods, dates))
-    return with_office(instance, dates, sources, office)
+    return named(with_office(instance, dates, sources, office), option("name"), option("timezone"))
 
 
 def _format(inputs: list[Source], format: str | None, sources: Sources) -> str | None:

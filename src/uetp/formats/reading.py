@@ -11,7 +11,6 @@ from uetp.common.errors import InputError, Unlikely, quoted
 from uetp.common.project import COLUMNS, OPTIONS, SHORTHANDS, gathered
 from uetp.formats.building import build
 from uetp.formats.instance import Instance
-from uetp.formats.naming import named
 from uetp.formats.tables.advice import Advice, Adviser
 from uetp.formats.tables.description import Description, describe
 from uetp.formats.tables.office.limits import Limits
@@ -54,11 +53,9 @@ def read(
     options = dict(locals())
     sources = Sources(gathered(_inputs(path), options, settings))
     try:
-        data = build(sources)
+        instance = Instance(**vars(build(sources)))
     except InputError as error:
         raise InputError(*Adviser(sources, build).on_error(error).lines) from None
-    option = sources.project.options.get
-    instance = Instance(**vars(named(data, option("name"), option("timezone"))))
     sources.report()
     doubts = Adviser(sources, build).on_doubts()
     for doubt in doubts:
