@@ -33,10 +33,10 @@ FORMS = {
 
 def sentences(text):
     """Without the numbers that are names, and with each time of day as a number."""
-    text = re.sub(r"\w{3} 2027-03-0\d \d\d:\d\d", "PERIOD", text)
+    text = re.sub(r"\w{3} 2027-03-0\d( \d\d:\d\d)?", "PERIOD", text)
     text = re.sub(r"(\d\d):(\d\d)", r"\1\2", re.sub(r"\bR\d\b", "ROOM", text))
     text = re.sub(r"at most \d exams? in (a day|\d days)| and \d+ more|in the \d periods|--max-rooms \d", "", text)
-    text = re.sub(r"(?<=tudent) \d|(?<=time of) \d|(?<=room that) \d|(?<=: )\d(?= has \w,)", "", text)
+    text = re.sub(r"(?<=tudent) \d|(?<=time of) \d|(?<=room that) \d|(?<=: )\d(?= has [A-E],)", "", text)
     return text.removesuffix(".").split(". ")
 
 

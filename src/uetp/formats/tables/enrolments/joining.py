@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from uetp.common.errors import quoted
+from uetp.common.wording import counted
 from uetp.formats.tables.enrolments.blocks import read_blocks
 from uetp.formats.tables.enrolments.columns import Columns
 from uetp.formats.tables.enrolments.doubts import question_counts
@@ -149,8 +150,8 @@ def join_enrolments(readings: list[Enrolments], periods: int) -> tuple[Instance,
         "rows without an enrolment dropped": sum(reading.dropped + reading.table.dropped for reading in readings),
     }
     notes = [
-        f"read {len(enrolments.items)} enrolments of {len(students.first)} students in {len(exams.first)} exams"
-        + (f" from {len(readings)} tables" if len(readings) > 1 else ""),
+        f"read {counted(len(enrolments.items), 'enrolment')} of {counted(len(students.first), 'student')} "
+        f"in {counted(len(exams.first), 'exam')}" + (f" from {len(readings)} tables" if len(readings) > 1 else ""),
         *(reading.description for reading in readings),
         *(f"{count} {what}" for what, count in changes.items() if count),
         *(remark for reading in readings for remark in reading.remarks),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from uetp.common.errors import MOST_PERIODS, InputError
+from uetp.common.wording import counted
 from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.tables.office.exams import read_exams
 from uetp.formats.tables.office.rooms import RoomIndex, read_rooms
@@ -46,13 +47,16 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
     if sources.begin("rooms"):
         rooms, remarks = read_rooms(tables["rooms"], periods)
         seats = sum(room.seats for room in rooms.rooms)
-        count = f"{len(rooms.rooms)} rooms" if rooms.rooms[1:] else "1 room"
-        sources.tell("rooms", f"read {count} with {seats} seats", *remarks, *map(Routine, periods.remarks()))
+        count = f"{counted(len(rooms.rooms), 'room')} with {counted(seats, 'seat')}"
+        sources.tell("rooms", f"read {count}", *remarks, *map(Routine, periods.remarks()))
         office = replace(office, rooms=rooms.rooms)
     if sources.begin("rules"):
         rules, remarks = read_rules(tables["rules"], LabelIndex(instance.exams), periods, rooms)
         sources.tell(
-            "rules", f"read {len({rule.text for rule in rules})} rules", *remarks, *map(Routine, periods.remarks())
+            "rules",
+            f"read {counted(len({rule.text for rule in rules}), 'rule')}",
+            *remarks,
+            *map(Routine, periods.remarks()),
         )
     skipped = {exam for rule in rules if rule.kind == Skip.kind for exam in rule.exams}
     if skipped and len(skipped) == len(instance.exams):
@@ -64,7 +68,9 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
         idle = "durations are set aside until there is a calendar" if minutes and not calendar else ""
         ends = sorted({min(filter(None, minutes)), max(minutes)}) if minutes else []
         lengths = f" of {' to '.join(map(str, ends))} minutes" if ends else ""
-        sources.tell("exams", f"read a list of {len(instance.exams) - len(skipped)} exams{lengths}", *remarks, idle)
+        sources.tell(
+            "exams", f"read a list of {counted(len(instance.exams) - len(skipped), 'exam')}{lengths}", *remarks, idle
+        )
         office = replace(office, minutes=minutes, titles=titles)
     if sources.begin("students"):
         arrangements, remarks = read_students(tables["students"], instance.students, rooms)
@@ -73,7 +79,9 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
             table = tables["students"][0].reading.table
             source = f"{slower} with extra time, from {table.titles(table.roles['extra_time'])}"
             raise table.error(f"it has {source}, and extra time needs the periods' times: add --calendar FILE")
-        sources.tell("students", f"read a list of {len(arrangements)} students, {slower} with extra time", *remarks)
+        sources.tell(
+            "students", f"read a list of {counted(len(arrangements), 'student')}, {slower} with extra time", *remarks
+        )
         office = replace(office, arrangements=arrangements)
     sources.begin("enrolments")
     instance = assembled(instance, calendar, rules, office)

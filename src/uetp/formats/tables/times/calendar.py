@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 
 from uetp.common.errors import MOST_PERIODS, quoted
+from uetp.common.wording import counted
 from uetp.formats.tables.headings import DATE, TIME
 from uetp.formats.tables.labels import folded
 from uetp.formats.tables.sheet import MOST_LISTED, Faults, Routine, Sheet
@@ -51,7 +52,8 @@ def read_calendar(sheets: Sequence[Sheet]) -> tuple[Calendar, list[str]]:
         tables[0].columns.doubt(f"the year {days[0].year} may be of another era: give years of the Western calendar")
     lengths = {(period.start, period.end) for _, period in placed if period.end}
     remarks = [
-        f"read {len(calendar)} periods on {len(days)} days ({days[0]:%a %Y-%m-%d} to {days[-1]:%a %Y-%m-%d})",
+        f"read {counted(len(calendar), 'period')} on {counted(len(days), 'day')} "
+        f"({days[0]:%a %Y-%m-%d} to {days[-1]:%a %Y-%m-%d})",
         *(remark for table in tables for remark in table.remarks()),
         Routine(f"{len(entries) - len(calendar)} repeated periods merged" if len(entries) > len(calendar) else ""),
         "of periods with one start, the longest is taken" if len(lengths) > len(calendar) else "",
