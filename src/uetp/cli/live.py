@@ -77,7 +77,8 @@ class _Spinner(logging.Handler):
         from rich.console import Console
 
         columns = bars.SpinnerColumn(), bars.TextColumn("{task.description}  {task.elapsed:.0f} s")
-        display = bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+        console = Console(stderr=True, soft_wrap=True)  # Notes that are printed meanwhile stay on one line each.
+        display = bars.Progress(*columns, console=console, transient=True, redirect_stdout=False)
         display.add_task(name, total=None)
         self.shown.enter_context(display)
 
