@@ -48,19 +48,23 @@ def late_change(office, published):
     return read(office, enrolments=pd.DataFrame(enrolments), exams=pd.DataFrame([*exams, exams[0] | {"exam": "NEW"}]))
 
 
+def copies(office, table, count, *columns):
+    """A table so many times over, with the number of the copy after each name in these columns."""
+    import pandas as pd
+
+    once = rows(office, table)
+    return pd.DataFrame(
+        [row | {name: f"{row[name]}x{copy}" for name in columns} for copy in range(count) for row in once]
+    )
+
+
 def tenfold(office):
     """Ten copies that share the periods, with ten times the seats."""
     import pandas as pd
 
-    def copies(table, *columns):
-        own = rows(office, table)
-        return pd.DataFrame(
-            [row | {name: f"{row[name]}x{copy}" for name in columns} for copy in range(10) for row in own]
-        )
-
     calendar = pd.DataFrame([row | {"seats": 10 * int(row["seats"])} for row in rows(office, "calendar")])
-    tables = {"enrolments": copies("enrolments", "student", "exam"), "exams": copies("exams", "exam")}
-    return read(office, calendar=calendar, rules=None, **tables)
+    enrolments, exams = copies(office, "enrolments", 10, "student", "exam"), copies(office, "exams", 10, "exam")
+    return read(office, calendar=calendar, rules=None, enrolments=enrolments, exams=exams)
 
 
 def main():
