@@ -19,7 +19,8 @@ from uetp.problem.incumbent import Incumbent
 
 SECONDS = 300  # Only so that a child that hangs fails the check.
 OPTIMUM = 28  # In four periods, three exams that share students are at best 1, 2 and 3 periods apart.
-WIDTHS = ("0", "128", "256", "512")
+WIDTHS = ("512", "256", "128", "0")
+COUNTED = ["--iterations", str(10**9), "--threads", "2"]  # No time limit, which an emulator might pass.
 PRINT_WIDTH = "from uetp._core.kernels.dispatch import vector_bits; print(vector_bits())"
 
 optima = {Path(__file__).parents[1] / "examples" / "college.in": 4736} | dict.fromkeys(map(Path, sys.argv[1:]), 95947)
@@ -29,7 +30,7 @@ for width in WIDTHS:
         assert int(width) > 128, "every supported processor has vectors of 128 bits"
         continue
     for path, optimum in optima.items():
-        command = [sys.executable, "-m", "uetp", "solve", path, "--time-limit", "1200", "--json"]
+        command = [sys.executable, "-m", "uetp", "solve", path, *COUNTED, "--json"]
         done = subprocess.run(command, env=environment, capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, ""), done  # A kernel that fails its self-check leaves a note.
         fields = json.loads(done.stdout)

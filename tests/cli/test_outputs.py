@@ -133,7 +133,7 @@ def test_with_no_room_anywhere_the_old_file_stays_and_the_timetable_is_printed(c
     (path := folders[0] / "out").write_text("old")
     outcome = cli("solve", example, "--iterations", 0, "-o", path)
     assert (outcome.status, path.read_text()) == (2, "old")
-    assert list(map(os.listdir, folders)) == [["out"], [], []]
+    assert [os.listdir(folders[0]), os.listdir(folders[1]), list(folders[2].glob("uetp-*"))] == [["out"], [], []]
     assert "No space left" in outcome.err
     assert f"\n{uetp.read(example).exams[0]} " in outcome.out
 

@@ -11,12 +11,13 @@ from typing import Any
 import uetp
 from uetp.cli.console import DONE, answer, complain
 from uetp.common.choices import SET_SUFFIXES
-from uetp.common.disk import NAME_START, STANDARD, beside, check_writable
+from uetp.common.disk import STANDARD, beside, check_writable
 from uetp.common.errors import file_error
 from uetp.common.log import long_phase
 from uetp.common.project import COLUMNS, OPTIONS, SHORTHANDS, Project, gathered
 
 REPEATABLE = ("file", "sheet", "ignore")  # Keys for which each --set adds a value.
+NAME_START = 50  # A spare name keeps this many characters, which at four bytes each still fit in 255 with the rest.
 
 
 def reading_options(arguments: Namespace) -> dict[str, Any]:

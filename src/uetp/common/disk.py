@@ -12,7 +12,6 @@ from uetp.common.errors import MOST_FILE_BYTES, InputError, file_error, quoted
 PathLike = str | os.PathLike[str]
 STANDARD = Path("-")  # Standard input or output.
 ANYONE_WRITES = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
-NAME_START = 50  # This many characters of a name, at up to four bytes each, leave room for more within 255 bytes.
 
 
 def checked_path(path: object, argument: str = "path") -> Path:
@@ -72,7 +71,8 @@ def check_writable(path: Path) -> None:
             raise file_error(path, None, f"the folder {path.parent} does not exist: make it first")
         if not is_stream(path):
             _check_replaceable(path)
-            probe = _temporary(path.resolve())
+            # A new file is tried under its real name, which may be too long or hold a forbidden character.
+            probe = _temporary(path.resolve()) if path.exists() else path.resolve()
             probe.touch(exist_ok=False)
             probe.unlink()
     except OSError as error:
@@ -123,8 +123,7 @@ def _check_replaceable(path: Path) -> None:
 
 
 def _temporary(path: Path) -> Path:
-    """A new name in the same folder. It holds the start of the old one, so that a forbidden character fails early."""
-    return path.with_name(f".uetp-{secrets.token_hex(6)}-{path.name[:NAME_START]}.tmp")
+    return path.with_name(f".uetp-{secrets.token_hex(6)}.tmp")
 
 
 def _replace(path: Path, data: bytes) -> None:
