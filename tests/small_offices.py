@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement, product
 import uetp
 from uetp.model.assignment import Assignment
 from uetp.model.calendar import Period
-from uetp.model.office import Arrangement, AtMost, Competition, Curfew, Office, Room, RuleRow
+from uetp.model.office import Arrangement, AtMost, Competition, Curfew, Office, Room, RuleRow, StaffMember
 from uetp.problem.arrays import indices
 from uetp.rules.assembly import assembled
 from uetp.rules.catalogue import ROW_RULES, primitives_of
@@ -18,7 +18,8 @@ from uetp.rules.itc2007 import competition_penalties
 from uetp.rules.relations import Relation
 from uetp.timetables.evaluation import assess
 
-RELATIONS = [kind for kind, rule in ROW_RULES.items() if issubclass(rule, Relation)]
+RELATIONS = [kind for kind, rule in ROW_RULES.items() if issubclass(rule, Relation) and not rule.takes_days]
+WISHFUL = 100_000  # From this seed on, an office also has wishes, people and places.
 
 
 @dataclass
@@ -45,7 +46,12 @@ class SmallOffice:
         parties = primitives_of(self.instance).parties
         ways = []
         for exam in exams:
-            choices = (combinations_with_replacement(party.rooms, max(1, party.size)) for party in parties[exam])
+            choices = (
+                [(room,) * party.size for room in party.rooms]
+                if party.in_one_room
+                else combinations_with_replacement(party.rooms, max(1, party.size))
+                for party in parties[exam]
+            )
             sits = all(party.size for party in parties[exam])
             counts = (Counter(room for rooms in choice for room in rooms) for choice in product(*choices))
             ways.append([{room: count * sits for room, count in own.items()} for own in counts])
@@ -59,7 +65,8 @@ class SmallOffice:
 
     def rent(self, period, seating):
         office, total = self.instance.office, 0
-        loners = {exam for rule in self.instance.rules if rule.kind == "alone" for exam in rule.exams}
+        firm = [rule for rule in self.instance.rules if rule.weight is None]
+        loners = {exam for rule in firm if rule.kind == "alone" for exam in rule.exams}
         for number, room in enumerate(office.rooms):
             if inside := [exam for exam in seating if number in seating[exam]]:
                 crowded = inside[1:] and (loners.intersection(inside) or not office.sharing)
@@ -68,10 +75,28 @@ class SmallOffice:
                 curfews = dict(room.curfews)
                 if period in curfews and any(self.runs(exam, period) > curfews[period] for exam in inside):
                     return None
-                total += room.penalty * len(inside)
+                total += room.penalty * len(inside) + room.opening_penalty
                 if office.competition:
                     total += office.competition.mixed_durations * (len({office.minutes[exam] for exam in inside}) - 1)
-        return None if any(len(own) > (office.max_rooms or len(own)) for own in seating.values()) else total
+        for own in seating.values():
+            if len(own) > (office.max_rooms or len(own)) or len({office.rooms[room].site for room in own}) > 1:
+                return None
+        return total + self.wishes_on_rooms(seating)
+
+    def wishes_on_rooms(self, seating):
+        instance, total = self.instance, 0
+        for rule in instance.rules:
+            for exam in seating.keys() & rule.exams if rule.weight else ():
+                if rule.kind == "alone":
+                    shares = any(seating[exam].keys() & seating[other] for other in seating if other != exam)
+                    total += rule.weight * shares
+                elif rule.kind == "room":
+                    arranged = instance.office.arrangements.items()
+                    own = [
+                        room for who, has in arranged if exam in instance.enrolled.students[who] for room in has.rooms
+                    ]
+                    total += rule.weight * bool(seating[exam].keys() - rule.rooms - set(own))
+        return total
 
 
 def _calendar(rng, periods):
@@ -124,9 +149,63 @@ def _with_hours(rng, office, rules, periods):
     return office, rules
 
 
+def _limit(rng):
+    window = rng.choice(
+        [{"days": rng.randint(1, 3)}, {"hours": rng.choice([2, 3, 24, 25])}, {"periods": rng.randint(2, 3)}]
+    )
+    return AtMost(rng.choice([1, 1, 2]), **window, weight=rng.choice([None, 1, 9, 100]))
+
+
+def _absence(rng, periods):
+    away = _some(rng, periods)[:1] if rng.random() < 0.4 else ()
+    curfews = _curfews(rng, set(range(periods)) - set(away)) if rng.random() < 0.2 else ()
+    return {"unavailable": away, "curfews": curfews}
+
+
+def _wishful_rules(rng, rules, exams, periods, rooms):
+    rules = [*rules, *(_rule(rng, exams, periods, rooms) for _ in range(rng.randint(0, 3)))]
+    if rng.random() < 0.3:
+        kind, named = rng.choice(["days before", "days apart"]), tuple(rng.sample(range(exams), rng.choice([2, 2, 3])))
+        rules.append(RuleRow(kind, named, (), kind, days=rng.randint(1, 3)))
+    if rng.random() < 0.15:
+        rules.append(RuleRow("not", _some(rng, exams), (), "hours", curfews=_curfews(rng, range(periods))))
+    return [
+        rule if (rule.kind, rule.rooms) == ("room", ()) else replace(rule, weight=rng.choice([None, 1, 5, 12, 40]))
+        for rule in rules
+    ]
+
+
+def _wishful_office(rng, office, exams, periods, students):
+    def sometimes(chance):
+        return rng.random() < chance
+
+    sites, prices = rng.choice([[None], [None], ["N", "S"], ["N", None]]), rng.choice([[0], [0, 2, 9], [5]])
+    arrangements = dict(office.arrangements)
+    for who in (who for who in range(students) if sometimes(0.2)):
+        own = {"at_most": (_limit(rng),)} if sometimes(0.6) else _absence(rng, periods)
+        arrangements[who] = replace(arrangements.get(who, Arrangement()), **own)
+    return replace(
+        office,
+        rooms=tuple(replace(each, site=rng.choice(sites), opening_penalty=rng.choice(prices)) for each in office.rooms),
+        splitting=not office.rooms or sometimes(0.75),
+        arrangements=arrangements,
+        at_most=office.at_most[:1] + tuple(_limit(rng) for _ in range(rng.choice([0, 1, 1, 2]))),
+        sizes=tuple(rng.choice([0, 0, 2, 3]) for _ in range(exams)) if sometimes(0.25) else None,
+        staff=tuple(
+            StaffMember(f"T{number}", _some(rng, exams)[:2], **_absence(rng, periods))
+            for number in range(rng.choice([0, 0, 1, 2]))
+        ),
+    )
+
+
 def seeds_up_to(count):
     """The first seeds, and half as many of offices with hours."""
     return range(-count // 2, count)
+
+
+def wishful_seeds(count):
+    """The first seeds of offices that also have wishes, people and places."""
+    return range(WISHFUL, WISHFUL + count)
 
 
 @cache
@@ -158,6 +237,12 @@ def small_office(seed, sizes=((3, 3), (3, 6), (4, 3), (4, 4), (5, 2), (5, 3))):
         penalty = sum(competition_penalties(calendar, weights).values())
     plain = uetp.Instance.from_enrolments(pairs, periods, exams=range(exams), penalty=penalty)
     rules = [_rule(rng, exams, periods, len(rooms)) for _ in range(rng.choice([0, 0, 1, 1, 2, 3]))]
-    if seed < 0:
+    if seed < 0 or (seed >= WISHFUL and rng.random() < 0.15):
         office, rules = _with_hours(rng, office, rules, periods)
+    if seed >= WISHFUL:
+        rules = _wishful_rules(rng, rules, exams, periods, len(rooms))
+        if not office.competition:
+            office = _wishful_office(rng, office, exams, periods, len(plain.students))
+        if rng.random() < 0.25:
+            calendar = tuple(replace(period, student_penalty=rng.choice([0, 1, 3])) for period in calendar)
     return SmallOffice(assembled(replace(plain, exams=tuple("ABCDEFGH"[:exams])), calendar, rules, office))

@@ -100,7 +100,7 @@ class Conditions:
 def _windows(instance: CheckerInstance) -> list[Window]:
     """The runs of periods in which a limit could be passed, without those that lie inside another of that limit."""
     windows = []
-    for most, days in instance.office.at_most:
+    for most, days, *_ in instance.office.at_most:
         ends, firsts = np.unique(np.searchsorted(instance.days, instance.days + days), return_index=True)
         runs = zip(firsts.tolist(), ends.tolist(), strict=True)
         windows += [Window(first, end, most) for first, end in runs if end - first > most]

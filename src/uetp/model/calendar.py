@@ -23,6 +23,8 @@ class Period:
     seats: int | None = None
     penalty: int = 0
     """Each exam in it pays this."""
+    student_penalty: int = 0
+    """Each student of an exam in it pays this."""
 
     def __str__(self) -> str:
         return f"{self.start:%a %Y-%m-%d %H:%M}"

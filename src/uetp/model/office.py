@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from uetp.common.wording import counted
+
 
 class Curfew(NamedTuple):
     """Hours that are closed begin so many minutes after the start of a period that is open."""
@@ -28,6 +30,10 @@ class RuleRow:
     rooms: tuple[int, ...] = ()
     curfews: tuple[Curfew, ...] = ()
     """By when its exams must end, in the periods that it leaves open."""
+    weight: int | None = None
+    """What it costs to break the rule, which is then a wish; None if it is firm."""
+    days: int = 0
+    """The N of a rule such as `N days before`."""
 
 
 @dataclass(frozen=True)
@@ -45,17 +51,62 @@ class Room:
     """It takes only the exams and students that name it, or its kind."""
     curfews: tuple[Curfew, ...] = ()
     """By when an exam in it must end, in the periods in which it is not closed."""
+    site: str | None = None
+    """All of an exam's rooms have the same site, or all have none."""
+    opening_penalty: int = 0
+    """It is paid once for each period in which the room is used."""
+
+
+class AtMost(NamedTuple):
+    """No student has more than `exams` in any window, whose length is in `days`, `hours` or `periods`."""
+
+    exams: int
+    days: int = 0
+    """Calendar days running."""
+    hours: int = 0
+    """The exams start within less than so many hours."""
+    periods: int = 0
+    """Periods running, whatever lies between them."""
+    weight: int | None = None
+    """What each exam past the limit costs for each student, which makes it a wish; None if it is firm."""
+
+    def __str__(self) -> str:
+        if self.periods:
+            span = f"{counted(self.periods, 'period')} running"
+        elif self.hours:
+            span = counted(self.hours, "hour")
+        else:
+            span = "a day" if self.days == 1 else f"{self.days} days"
+        return f"at most {counted(self.exams, 'exam')} in {span}"
+
+
+@dataclass(frozen=True)
+class StaffMember:
+    """A person who must be at each of their exams, and is no student."""
+
+    name: Any
+    exams: tuple[int, ...]
+    unavailable: tuple[int, ...] = ()
+    """The periods in which they are away."""
+    curfews: tuple[Curfew, ...] = ()
+    """By when they must leave, in the other periods."""
 
 
 @dataclass(frozen=True)
 class Arrangement:
-    """One row of the list of students: a name, and any extra time or rooms that the student needs."""
+    """One row of the list of students: a name, and whatever the student needs that others do not."""
 
     name: str | None = None
     extra_percent: float = 0
     extra_minutes: int = 0
     rooms: tuple[int, ...] = ()
     """The student must be in one of these, if there are any."""
+    unavailable: tuple[int, ...] = ()
+    """The periods in which the student is away."""
+    curfews: tuple[Curfew, ...] = ()
+    """By when the student must leave, in the other periods."""
+    at_most: tuple[AtMost, ...] = ()
+    """Limits that hold for this student, beside those for everyone."""
 
     @property
     def has_extra_time(self) -> bool:
@@ -65,17 +116,6 @@ class Arrangement:
     def minutes(self, usual: int) -> int:
         """The student's time for an exam, rounded up."""
         return usual + math.ceil(round(usual * self.extra_percent / 100, 6)) + self.extra_minutes
-
-
-class AtMost(NamedTuple):
-    """No student has more than `exams` in any `days` calendar days running."""
-
-    exams: int
-    days: int
-
-    def __str__(self) -> str:
-        span = "a day" if self.days == 1 else f"{self.days} days"
-        return f"at most {self.exams} {'exam' if self.exams == 1 else 'exams'} in {span}"
 
 
 @dataclass(frozen=True)
@@ -116,6 +156,13 @@ class Office:
     """Of the calendar's times, as the IANA database names it."""
     waived: frozenset[str] = frozenset()
     """The texts of rules that are lifted to find those at fault, where other rules still need their data."""
+    sizes: tuple[int, ...] | None = None
+    """The seats to hold for each exam, if that is more than are enrolled; else 0."""
+    staff: tuple[StaffMember, ...] = ()
+    splitting: bool = True
+    """If not, an exam's students sit in one room, apart from those who need a room of their own."""
+    unnamed: frozenset[int] = frozenset()
+    """The students who only stand for a cohort's head count. Their labels are made up."""
 
     def room_names(self, rooms: Iterable[int]) -> list[str]:
         """The names of some rooms as text, sorted."""

@@ -47,5 +47,10 @@ def restricted(instance: Instance, exams: Sequence[int]) -> Instance:
             office,
             minutes=tuple(office.minutes[exam] for exam in exams) if office.minutes else None,
             titles=tuple(office.titles[exam] for exam in exams) if office.titles else None,
+            sizes=tuple(office.sizes[exam] for exam in exams) if office.sizes else None,
+            staff=tuple(
+                replace(person, exams=tuple(int(number[exam]) for exam in person.exams if number[exam] >= 0))
+                for person in office.staff
+            ),
         ),
     )

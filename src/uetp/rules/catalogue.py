@@ -27,22 +27,33 @@ RULES: list[type[Rule]] = [
         "relations:RightBefore",
         "relations:SameDay",
         "relations:DifferentDays",
+        "relations:DaysBefore",
+        "relations:DaysApart",
         "rooms:InRooms",
         "rooms:Alone",
         "periods:Skip",
         "periods:Durations",
-        "limits:PeriodSeats",
+        "seats:ExpectedSizes",
+        "seats:PeriodSeats",
         "rooms:Rooms",
         "closures:Closure",
-        "rooms:MaxRooms",
+        "splitting:MaxRooms",
+        "splitting:NoSplitting",
+        "splitting:Sites",
         "rooms:NoSharing",
         "limits:StudentLimit",
+        "limits:OwnLimit",
         "students:ExtraTime",
         "students:StudentRoom",
+        "people:StudentAway",
+        "people:StaffDuties",
+        "people:StaffAway",
         "costs:Proximity",
         "itc2007:CompetitionCosts",
         "costs:RoomPenalties",
         "costs:PeriodPenalties",
+        "costs:StudentPenalties",
+        "costs:OpeningPenalties",
     )
 ]
 ROW_RULES = {rule.kind: rule for rule in RULES if issubclass(rule, RowRule)}
@@ -84,16 +95,26 @@ def is_plain(instance: Instance) -> bool:
 
 
 def breaches(instance: Instance, assignment: Assignment) -> list[Breach]:
-    """All that a timetable breaks, clashes aside. What two rules find alike is listed once."""
-    primitives = primitives_of(instance)
-    return list(
-        dict.fromkeys(breach for rule in rules_of(instance) for breach in rule.breaches(assignment, primitives))
-    )
+    """All that a timetable breaks, clashes and wishes aside. What two rules find alike is listed once."""
+    primitives, rules = primitives_of(instance), (rule for rule in rules_of(instance) if rule.weight is None)
+    return list(dict.fromkeys(breach for rule in rules for breach in rule.breaches(assignment, primitives)))
+
+
+def broken_wishes(instance: Instance, assignment: Assignment) -> list[Breach]:
+    """The wishes that a timetable breaks, each with its cost. A wish that is given twice is paid for twice."""
+    primitives, wishes = primitives_of(instance), (rule for rule in rules_of(instance) if rule.weight is not None)
+    return [breach for rule in wishes for breach in rule.breaches(assignment, primitives)]
 
 
 def cost_parts(instance: Instance, assignment: Assignment) -> dict[str, int]:
     """A timetable's cost, by what it is paid for."""
-    return {name: cost for rule in rules_of(instance) for name, cost in rule.costs(assignment).items()}
+    rules = rules_of(instance)
+    parts = {name: cost for rule in rules for name, cost in rule.costs(assignment).items()}
+    for rule in rules:
+        if rule.weight is not None:
+            paid = sum(breach.cost for breach in rule.breaches(assignment, primitives_of(instance)))
+            parts[rule.cost_part] = parts.get(rule.cost_part, 0) + paid
+    return parts
 
 
 def without(instance: Instance, rules: Collection[Rule]) -> Instance:

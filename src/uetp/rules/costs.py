@@ -63,3 +63,46 @@ class PeriodPenalties(Rule):
 
     def costs(self, assignment: Assignment) -> dict[str, int]:
         return {"period_penalty": int(self.penalties[assignment.periods].sum())}
+
+
+class StudentPenalties(Rule):
+    """Each student of an exam pays its period's `student penalty`, which sends large exams to the cheap periods."""
+
+    is_firm = False
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.penalties = np.array([period.student_penalty for period in instance.calendar or ()], np.int64)
+
+    @classmethod
+    def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
+        return {"student penalties": [rule.penalties.tolist() for rule in cls.found_in(instance)]}
+
+    def applies(self) -> bool:
+        return bool(self.penalties.any())
+
+    def state(self, primitives: Primitives) -> None:
+        primitives.charges.append((self.instance.enrolled.exam_sizes, self.penalties))
+
+    def costs(self, assignment: Assignment) -> dict[str, int]:
+        return {"student_penalty": int(self.instance.enrolled.exam_sizes @ self.penalties[assignment.periods])}
+
+
+class OpeningPenalties(Rule):
+    """A room's opening penalty is paid once for each period in which any exam uses it."""
+
+    is_firm = False
+
+    @classmethod
+    def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
+        priced = (room for room in instance.office.rooms if room.opening_penalty)
+        return {"opening penalties": sorted((str(room.name), room.opening_penalty) for room in priced)}
+
+    def applies(self) -> bool:
+        return any(room.opening_penalty for room in self.office.rooms)
+
+    def state(self, primitives: Primitives) -> None:
+        primitives.opening_costs += [room.opening_penalty for room in self.office.rooms]
+
+    def costs(self, assignment: Assignment) -> dict[str, int]:
+        return {"opening_penalty": sum(self.office.rooms[room].opening_penalty for _, room in assignment.occupants)}

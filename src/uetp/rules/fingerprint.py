@@ -6,6 +6,7 @@ import json
 import numpy as np
 
 from uetp.model.data import Instance
+from uetp.model.office import RuleRow
 from uetp.rules.catalogue import RULES, row_rules
 
 # These parts are hashed in this order, even where they are empty. Any other part counts only where it is not empty,
@@ -36,9 +37,8 @@ def fingerprint(instance: Instance) -> str:
     )
     digest = hashlib.sha256(json.dumps([sorted(labels), students, problem.penalty.tolist()]).encode())
     digest.update(problem.allowed[order].tobytes())
-    for row in sorted(
-        {(row.kind, *sorted(rank[exam] for exam in row.exams), -1, *row.periods) for row in instance.rules}
-    ):
+    firm = (row for row in instance.rules if row.weight is None)
+    for row in sorted({(row.kind, *sorted(rank[exam] for exam in row.exams), -1, *row.periods) for row in firm}):
         digest.update(json.dumps(row).encode())
     if parts := _parts(instance, rank):
         digest.update(json.dumps(parts).encode())
@@ -47,19 +47,20 @@ def fingerprint(instance: Instance) -> str:
 
 def _parts(instance: Instance, rank: list[int]) -> list[object]:
     """What the rules add, with the periods' times; nothing for an instance that is plain."""
-    rows = {
-        json.dumps(
-            [
-                row.kind,
-                rank[row.exams[0]],
-                sorted(rank[exam] for exam in row.exams),
-                instance.office.room_names(row.rooms),
-            ]
-        )
-        for row in (rule.row for rule in row_rules(instance) if not rule.is_plain)
-    }
-    named = {name: part for rule in RULES for name, part in rule.fingerprint(instance, rank).items()} | {
-        "rows": sorted(rows)
-    }
+    rows = [rule.row for rule in row_rules(instance) if not rule.is_plain]
+    named = {name: part for rule in RULES for name, part in rule.fingerprint(instance, rank).items()}
+    named["rows"] = sorted({_row(instance, rank, row) for row in rows if row.weight is None})
+    named["wishes"] = sorted(_row(instance, rank, row) for row in rows if row.weight is not None)
     parts = [named.pop(name) for name in FIXED_PARTS] + [[name, named[name]] for name in sorted(named) if named[name]]
     return [*parts, [(str(each.start), str(each.end)) for each in instance.calendar or ()]] if any(parts) else []
+
+
+def _row(instance: Instance, rank: list[int], row: RuleRow) -> str:
+    """A row that the paper's problem cannot hold. The periods and hours of a firm row are hashed elsewhere."""
+    exams = [rank[exam] for exam in row.exams]
+    told: list[object] = [row.kind, exams[0], sorted(exams), instance.office.room_names(row.rooms)]
+    if row.days:
+        told.append(row.days)
+    if row.weight is not None:
+        told.append([row.weight, sorted(row.periods), sorted(row.curfews)])
+    return json.dumps(told)

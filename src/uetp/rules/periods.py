@@ -32,13 +32,14 @@ class PeriodRule(RowRule):
         barred = {
             (rank[exam], curfew.period)
             for row in instance.rules
+            if row.weight is None
             for exam in row.exams
             for curfew in telling_curfews(instance, row.curfews, [exam])
         }
         return {"hours": sorted(barred)}
 
-    def is_kept(self, periods: Indices) -> bool:
-        return bool(self.open_periods()[periods].all())
+    def broken_for(self, periods: Indices) -> Mask:
+        return ~self.open_periods()[periods]
 
     def cut_off(self) -> list[tuple[int, Curfew]]:
         """Each exam with each curfew at which it would still be running."""
@@ -46,15 +47,18 @@ class PeriodRule(RowRule):
         return [(exam, curfew) for exam, curfew in pairs if is_cut_off(self.instance, exam, curfew)]
 
     def state(self, primitives: Primitives) -> None:
-        primitives.allowed[list(self.row.exams)] &= self.open_periods()
+        closed = ~self.open_periods()
+        barred = {exam: closed.copy() for exam in self.row.exams}
         for exam, curfew in self.cut_off():
-            primitives.allowed[exam, curfew.period] = False
+            barred[exam][curfew.period] = True
+        for exam, periods in barred.items():
+            primitives.bar_periods(exam, periods, self.weight)
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
         yield from super().breaches(assignment, primitives)
         for exam, curfew in self.cut_off():
             if assignment.periods[exam] == curfew.period:
-                yield Breach(f"{self.text}: {overrun(self.instance, exam, curfew)}", (exam,))
+                yield Breach(f"{self.text}: {overrun(self.instance, exam, curfew)}", (exam,), cost=self.weight or 0)
 
     def misfits(self, primitives: Primitives, left: Mask) -> Iterable[str]:
         return [overrun(self.instance, exam, curfew) for exam, curfew in self.cut_off() if left[exam, curfew.period]]
@@ -85,6 +89,7 @@ class Skip(RowRule):
 
     kind = "skip"
     words = ("skipped", "no exam")
+    takes_weight = False
 
     def state(self, primitives: Primitives) -> None:
         """There is nothing left to state."""

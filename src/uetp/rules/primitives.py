@@ -2,13 +2,16 @@
 
 A rule may narrow the allowed periods, keep exams apart or together, charge an exam for its period, bar pairs of
 periods to two exams, limit a student's exams in a window of periods, or limit seats and rooms, or limit how long an
-exam may hold a room. The methods know only these forms, so a rule that can be stated in them needs no change in the
-search, the bounds or the compiled core.
+exam may hold a room. A wish has the same forms, with a price in place of the bar.
+
+The methods know only these forms, so a rule that can be stated in them needs no change in the search, the bounds or
+the compiled core.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +29,7 @@ class Party(NamedTuple):
     students: Indices
     size: int
     rooms: tuple[int, ...]
+    in_one_room: bool = False
 
 
 class Window(NamedTuple):
@@ -34,6 +38,36 @@ class Window(NamedTuple):
     first: int
     end: int
     most: int
+
+
+class PairCost(NamedTuple):
+    """Two exams pay `weight` if their periods are marked in a table."""
+
+    exam: int
+    other: int
+    table: int
+    weight: int
+
+
+class WindowCost(NamedTuple):
+    """An exam in period p pays its row's weight if `most` earlier exams of the row are in period `since[p]` or later.
+
+    A row is usually a student. Of a row's exams in one period, each is earlier than the next.
+    """
+
+    since: Indices
+    """It never falls from one period to the next."""
+    most: int
+    rows: Rows
+    weights: Totals
+
+
+class RoomCost(NamedTuple):
+    """An exam pays `weight`, once, if it uses any room but these."""
+
+    exam: int
+    rooms: frozenset[int]
+    weight: int
 
 
 class Primitives:
@@ -52,11 +86,20 @@ class Primitives:
         """For each exam, the first of those that it must sit together with, directly or through others."""
         self.charges: list[tuple[Totals, Totals]] = []
         """Pairs of a number for each exam and one for each period. An exam pays the product of the two."""
+        self.wished_periods: dict[int, Totals] = {}
+        """What some exams pay in each period, beside the charges."""
         self.pairs: set[tuple[int, int, int]] = set()
         """Two exams, and the number of the table that says which pairs of periods they may not take."""
+        self.pair_costs: list[PairCost] = []
         self.tables: list[Mask] = []
-        """[table][the first exam's period][the other's]: barred."""
+        """[table][the first exam's period][the other's]: barred, or paid for."""
         self.windows: list[Window] = []
+        """These hold for every student."""
+        self.student_windows: dict[int, list[Window]] = {}
+        """Further windows, each for one student."""
+        self.window_costs: list[WindowCost] = []
+        self.expected_sizes: Totals = instance.enrolled.exam_sizes
+        """Each exam's students, with any seats that are held for more."""
         self.seat_limits: Totals = np.full(instance.periods, UNLIMITED, np.int64)
         """The most students in each period, rooms aside."""
         self.room_seats: Totals = np.zeros((instance.periods, len(self.rooms)), np.int64)
@@ -69,6 +112,17 @@ class Primitives:
         """The exams that need no seats, and those that share no room."""
         self.exam_rooms: dict[int, set[int]] = {}
         """The rooms that an exam may use, if that is not every room that is not reserved."""
+        self.opened_rooms: dict[int, set[int]] = {}
+        """The reserved rooms that an exam may use too, unless it has `exam_rooms`."""
+        self.room_costs: list[RoomCost] = []
+        self.sharing_costs: Totals = np.zeros(len(instance.exams), np.int64)
+        """What each exam pays, once, if another is in any of its rooms."""
+        self.opening_costs: Totals = np.zeros(len(self.rooms), np.int64)
+        """What each room costs in a period in which it is used at all."""
+        self.sites: Indices = np.zeros(len(self.rooms), np.int32)
+        """A number for each room. All the rooms of an exam must have the same."""
+        self.splitting = True
+        """If not, the party of each exam's students who are not in `student_rooms` is `in_one_room`."""
         self.student_rooms: dict[int, tuple[int, ...]] = {}
         """The rooms that a student must be in, whatever the exam."""
         self.unbound_students: set[int] = set()
@@ -88,8 +142,20 @@ class Primitives:
         joined = self.leaders[list(exams)]
         self.leaders[np.isin(self.leaders, joined)] = joined.min()
 
-    def bar_pairs(self, exam: int, others: Iterable[int], key: Hashable, table: Callable[[], Mask]) -> None:
-        """Bar the pairs of periods in a table to `exam` and each other exam. Calls with one key share one table."""
+    def bar_periods(self, exam: int, barred: Mask, weight: int | None = None) -> None:
+        """Bar some periods to an exam, or with a weight, charge it that much there."""
+        if weight is None:
+            self.allowed[exam] &= ~barred
+        else:
+            self.wished_periods[exam] = self.wished_periods.get(exam, 0) + barred.astype(np.int64) * weight
+
+    def bar_pairs(
+        self, exam: int, others: Iterable[int], key: Hashable, table: Callable[[], Mask], weight: int | None = None
+    ) -> None:
+        """Bar the pairs of periods in a table to `exam` and each other exam, or with a weight, charge that much.
+
+        Calls with one key share one table.
+        """
         if key not in self._table_numbers:
             barred = table()
             check_limit(len(self.tables) * barred.size, MOST_TABLE_CELLS, "pairs of periods, over all the rules,")
@@ -97,8 +163,12 @@ class Primitives:
             if barred.any():
                 self._table_numbers[key] = len(self.tables)
                 self.tables.append(barred)
-        if (number := self._table_numbers[key]) is not None:
+        if (number := self._table_numbers[key]) is None:
+            return
+        if weight is None:
             self.pairs.update((exam, other, number) for other in others)
+        else:
+            self.pair_costs += (PairCost(exam, other, number, weight) for other in others)
 
     @cached_property
     def problem(self) -> Problem:
@@ -115,12 +185,19 @@ class Primitives:
     @cached_property
     def exam_costs(self) -> Totals:
         """[exam][period]: what an exam pays there, whatever the others do."""
-        return sum((np.outer(*charge) for charge in self.charges), np.zeros(self.allowed.shape, np.int64))
+        costs = sum((np.outer(*charge) for charge in self.charges), np.zeros(self.allowed.shape, np.int64))
+        for exam, wished in self.wished_periods.items():
+            costs[exam] += wished
+        return costs
 
     @cached_property
     def seats_needed(self) -> Totals:
         """By each exam."""
-        return np.where(self.seatless, 0, self.enrolled.exam_sizes)
+        return np.where(self.seatless, 0, self.expected_sizes)
+
+    def usable_seats(self, exam: int) -> Totals:
+        """[period][room]: the seats of the rooms that stay open until the exam ends."""
+        return np.where(self.room_minutes >= self.minutes[exam], self.room_seats, 0)
 
     @cached_property
     def seats_available(self) -> Totals:
@@ -161,16 +238,21 @@ class Primitives:
         ]
 
     def _parties_of(self, exam: int, special: dict[tuple[int, ...], list[int]], common: tuple[int, ...]) -> list[Party]:
-        usual = tuple(sorted(self.exam_rooms[exam])) if exam in self.exam_rooms else common
-        by_rooms = {rooms: indices(students) for rooms, students in special.items() if rooms != usual}
-        everyone = self.enrolled.sitters[exam]
-        by_rooms[usual] = (
-            np.delete(everyone, everyone.searchsorted(np.concatenate(list(by_rooms.values()))))
-            if by_rooms
-            else everyone
-        )
-        weights = self.enrolled.weights
-        parties = [Party(students, sum(weights[students].tolist()), rooms) for rooms, students in by_rooms.items()]
+        usual = common
+        if exam in self.exam_rooms:
+            usual = tuple(sorted(self.exam_rooms[exam]))
+        elif exam in self.opened_rooms:
+            usual = tuple(sorted(self.opened_rooms[exam].union(common)))
+        weights, others = self.enrolled.weights, self.enrolled.sitters[exam]
+        parties = [
+            Party(indices(students), sum(weights[students].tolist()), rooms)
+            for rooms, students in special.items()
+            if rooms != usual or not self.splitting
+        ]
+        if parties:
+            others = np.delete(others, others.searchsorted(np.concatenate([party.students for party in parties])))
+        size = int(self.expected_sizes[exam]) - sum(party.size for party in parties)
+        parties.append(Party(others, size, usual, in_one_room=not self.splitting))
         seated = [party for party in parties if party.size or self.rooms_for_empty_exams]
         return sorted(seated, key=lambda party: len(party.rooms))
 
@@ -181,12 +263,21 @@ class Primitives:
         pairs = int((counts * (counts - 1) // 2) @ enrolled.weights) * int(enrolled.penalty.max())
         charged = sum(int(by_exam.max(initial=0)) * int(by_period.max()) for by_exam, by_period in self.charges)
         rooms = sum(sorted((room.penalty for room in self.rooms), reverse=True)[: self.most_rooms])
-        return pairs + enrolled.exams * (charged + rooms + self.mixed_cost)
+        opening = sum(self.opening_costs.tolist()) * enrolled.periods
+        return pairs + enrolled.exams * (charged + rooms + self.mixed_cost) + opening + self._greatest_cost_of_wishes()
+
+    def _greatest_cost_of_wishes(self) -> int:
+        """In Python's integers, which cannot overflow."""
+        total = sum(int(costs.max()) for costs in self.wished_periods.values()) + sum(self.sharing_costs.tolist())
+        total += sum(each.weight for each in self.pair_costs) + sum(each.weight for each in self.room_costs)
+        for each in self.window_costs:
+            total += sum(map(mul, (each.rows.lengths - each.most).clip(0).tolist(), each.weights.tolist()))
+        return total
 
     @cached_property
     def least_exam_cost(self) -> int:
         """What no timetable goes below, the students' penalties aside: each exam in its cheapest period and room."""
-        if not self.rooms and not self.charges:
+        if not (self.rooms or self.charges or self.wished_periods):
             return 0
         costs, cheapest = self.exam_costs, cache(lambda rooms: min((self.rooms[r].penalty for r in rooms), default=0))
         for_periods = np.min(costs, axis=1, where=self.allowed, initial=costs.max(initial=0)).sum()

@@ -1,15 +1,15 @@
-"""Rules between exams: in one period, in different ones, in order, or on the same day."""
+"""Rules between exams: in one period, in different ones, in order, or some days apart."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from uetp.common.errors import InputError
 from uetp.model.calendar import days
-from uetp.problem.arrays import Indices, Mask, Totals
-from uetp.rules.primitives import Primitives
+from uetp.problem.arrays import Indices, Mask, Rows, Totals
+from uetp.rules.primitives import Primitives, WindowCost
 from uetp.rules.rule import RowRule
 
 
@@ -28,11 +28,19 @@ class Together(GroupRule):
     kind = "together"
     words = ("together with", "with", "same", "same period", "same time", "same time as")
 
-    def is_kept(self, periods: Indices) -> bool:
-        return len(set(periods.tolist())) == 1
+    def broken_for(self, periods: Indices) -> Mask:
+        """Those that are not in the first exam's period."""
+        broken: Mask = periods != periods[0]
+        return broken
 
     def state(self, primitives: Primitives) -> None:
-        primitives.join(self.row.exams)
+        if self.weight is None:
+            primitives.join(self.row.exams)
+        else:
+            first, *others = self.row.exams
+            primitives.bar_pairs(
+                first, others, self.kind, lambda: ~np.eye(self.instance.periods, dtype=np.bool_), self.weight
+            )
 
 
 class Apart(GroupRule):
@@ -41,16 +49,24 @@ class Apart(GroupRule):
     kind = "apart"
     words = ("apart from", "not with", "separate", "different", "different periods")
 
-    def is_kept(self, periods: Indices) -> bool:
-        return len(set(periods.tolist())) == len(periods)
+    def broken_for(self, periods: Indices) -> Mask:
+        """In each period, all but the first."""
+        broken = np.ones(len(periods), np.bool_)
+        broken[np.unique(periods, return_index=True)[1]] = False
+        return broken
 
     def state(self, primitives: Primitives) -> None:
-        primitives.apart.append(sorted(self.row.exams))
+        (first, *others), periods = self.row.exams, self.instance.periods
+        if self.weight is None:
+            primitives.apart.append(sorted(self.row.exams))
+        elif len(others) == 1:
+            primitives.bar_pairs(first, others, self.kind, lambda: np.eye(periods, dtype=np.bool_), self.weight)
+        else:
+            rows, weights = Rows.from_lists([sorted(self.row.exams)]), np.array([self.weight], np.int64)
+            primitives.window_costs.append(WindowCost(np.arange(periods, dtype=np.int32), 1, rows, weights))
 
-    def misfits(self, primitives: Primitives, left: Mask) -> Iterator[str]:
-        exams = self.row.exams
-        if len(exams) > (periods := left[list(exams)].any(axis=0).sum()):
-            yield f"{self.names(exams)} need {len(exams)} periods, and have {periods} to choose from"
+    def misfits(self, primitives: Primitives, left: Mask) -> Iterable[str]:
+        return self.too_few_periods(self.row.exams, left)
 
 
 class Relation(RowRule):
@@ -74,13 +90,14 @@ class Relation(RowRule):
         if self.needs_dates and not self.instance.calendar:
             raise InputError(f"{self.text}: this rule needs dates: add --calendar FILE")
 
-    def is_kept(self, periods: Indices) -> bool:
-        return bool(self.holds(periods[:1], periods[1:]).all())
+    def broken_for(self, periods: Indices) -> Mask:
+        return np.insert(~self.holds(periods[:1], periods[1:]), 0, False)
 
     def state(self, primitives: Primitives) -> None:
         periods = np.arange(self.instance.periods, dtype=np.int32)
         first, *others = self.row.exams
-        primitives.bar_pairs(first, others, self.kind, lambda: ~self.holds(periods[:, None], periods))
+        key = self.kind, self.row.days
+        primitives.bar_pairs(first, others, key, lambda: ~self.holds(periods[:, None], periods), self.weight)
 
     def still_says_something(self, remaining: Sequence[int]) -> bool:
         return len(remaining) > 1 and remaining[0] == self.row.exams[0]
@@ -137,3 +154,25 @@ class DifferentDays(Relation):
 
     def holds(self, first: Indices, second: Indices) -> Mask:
         return np.not_equal(self.day[first], self.day[second])
+
+
+class DaysBefore(Relation):
+    """The first exam's date is at least so many calendar days before each of the others'."""
+
+    kind = "days before"
+    words = ("day before", "days earlier than", "day earlier than")
+    needs_dates = takes_days = True
+
+    def holds(self, first: Indices, second: Indices) -> Mask:
+        return self.day[second] - self.day[first] >= self.row.days
+
+
+class DaysApart(Relation):
+    """The first exam's date is at least so many calendar days away from each of the others'."""
+
+    kind = "days apart"
+    words = ("day apart", "days apart from", "day apart from", "days from", "day from")
+    needs_dates = takes_days = is_symmetric = True
+
+    def holds(self, first: Indices, second: Indices) -> Mask:
+        return np.greater_equal(abs(self.day[second] - self.day[first]), self.row.days)

@@ -1,4 +1,4 @@
-"""Rules on rooms: their seats, which exams may use them, and whether exams may be split or share."""
+"""Rules on rooms: their seats, which exams may use them, and whether exams may share them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -12,13 +12,20 @@ from uetp.model.data import Instance
 from uetp.model.office import RuleRow
 from uetp.problem.arrays import Mask, Totals
 from uetp.problem.transport import transport
-from uetp.rules.limits import SeatRule
-from uetp.rules.primitives import Party, Primitives
+from uetp.rules.primitives import Party, Primitives, RoomCost
 from uetp.rules.rule import Breach, RowRule, Rule, with_office
+from uetp.rules.seats import SeatRule
 
 
 def divided(parties: Sequence[Party], rooms: Mapping[int, int]) -> Totals | None:
     """[party][room, in rising order]: how many sit there; None if these seats in these rooms cannot take them."""
+    for number, party in enumerate(parties):
+        if party.in_one_room:
+            for room in sorted(set(party.rooms).intersection(rooms)):
+                placed = party._replace(rooms=(room,), in_one_room=False)
+                if (found := divided([*parties[:number], placed, *parties[number + 1 :]], rooms)) is not None:
+                    return found
+            return None
     order, spare = sorted(rooms), dict(rooms)
     sent = np.zeros((len(parties), len(order)), np.int64)
     for number, party in enumerate(parties):
@@ -42,6 +49,11 @@ def _divided_by_flow(parties: Sequence[Party], rooms: Mapping[int, int]) -> Tota
     return None if flow.short.any() else flow.sent
 
 
+def free_to_split(parties: Sequence[Party]) -> list[Party]:
+    """The same parties, were it not for `--no-splitting`."""
+    return [party._replace(in_one_room=False) if party.in_one_room else party for party in parties]
+
+
 def _barred(parties: Sequence[Party], rooms: Iterable[int]) -> list[int]:
     """Those of an exam's rooms that none of its students may use."""
     return [room for room in rooms if not any(room in party.rooms for party in parties)]
@@ -49,7 +61,7 @@ def _barred(parties: Sequence[Party], rooms: Iterable[int]) -> list[int]:
 
 def _largest_seats(primitives: Primitives, exam: int, rooms: Iterable[int]) -> Totals:
     """In each period, the seats in the largest of these rooms that stay open, as many as the exam may use."""
-    seats = np.where(primitives.room_minutes >= primitives.minutes[exam], primitives.room_seats, 0)[:, sorted(rooms)]
+    seats = primitives.usable_seats(exam)[:, sorted(rooms)]
     largest: Totals = np.sort(seats, axis=1)[:, -primitives.most_rooms :].sum(axis=1)
     return largest
 
@@ -101,7 +113,7 @@ class Rooms(SeatRule):
     def _badly_seated(
         self, exam: int, rooms: Mapping[int, int], student_rooms: Mapping[int, int] | None, primitives: Primitives
     ) -> Iterator[Breach]:
-        label, parties, known = self.instance.exams[exam], primitives.parties[exam], self.office.rooms
+        label, parties, known = self.instance.exams[exam], free_to_split(primitives.parties[exam]), self.office.rooms
         size = sum(party.size for party in parties)
         if sum(rooms.values()) != size or bool(rooms) != bool(parties):
             yield Breach(f"{label} needs {counted(size, 'seat')} in rooms, and is given {sum(rooms.values())}", (exam,))
@@ -148,31 +160,49 @@ class Rooms(SeatRule):
 
 
 class InRooms(RowRule):
-    """The exams use only the row's rooms. A row with no rooms says that they need no seats at all."""
+    """The exams use only the row's rooms. A row with no rooms says that they need no seats at all.
+
+    As a wish, it also opens to the exams any reserved room that it names.
+    """
 
     kind = "room"
     words = ("rooms", "in room", "venue")
 
     def __init__(self, instance: Instance, row: RuleRow) -> None:
         super().__init__(instance, row)
-        self.is_firm = bool(row.rooms)
+        self.is_firm &= bool(row.rooms)
 
     def is_side_constraint(self, primitives: Primitives) -> bool:
         """It matters only where seats are limited, and the rule that limits them is one."""
         return False
 
     def state(self, primitives: Primitives) -> None:
+        rooms = set(self.row.rooms)
         for exam in self.row.exams:
-            primitives.exam_rooms[exam] = primitives.exam_rooms.get(exam, set(self.row.rooms)) & set(self.row.rooms)
-            primitives.seatless[exam] |= not self.row.rooms
+            if self.weight is None:
+                primitives.exam_rooms[exam] = primitives.exam_rooms.get(exam, rooms) & rooms
+                primitives.seatless[exam] |= not rooms
+            else:
+                primitives.opened_rooms.setdefault(exam, set()).update(rooms)
+                primitives.room_costs.append(RoomCost(exam, self._wished(exam), self.weight))
+
+    def _wished(self, exam: int) -> frozenset[int]:
+        """The rooms that a wish does not charge for: its own, and those that any student of the exam needs."""
+        arrangements, students = self.office.arrangements, self.instance.enrolled.sitters[exam].tolist()
+        return frozenset(self.row.rooms).union(*(arrangements[each].rooms for each in students if each in arrangements))
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
         for exam in self.row.exams:
-            if assignment.seating and primitives.parties[exam]:
-                for room in _barred(primitives.parties[exam], assignment.seating[exam]):
+            if not (assignment.seating and primitives.parties[exam]):
+                continue
+            label, used = self.instance.exams[exam], assignment.seating[exam]
+            if self.weight is None:
+                for room in _barred(primitives.parties[exam], used):
                     if room not in self.row.rooms:
-                        label, name = self.instance.exams[exam], self.office.rooms[room].name
-                        yield Breach(f"{label} may not use room {name}: {self.text}", (exam,))
+                        yield Breach(f"{label} may not use room {self.office.rooms[room].name}: {self.text}", (exam,))
+            elif others := used.keys() - self._wished(exam):
+                where = first_of(self.office.room_names(others))
+                yield Breach(f"{self.text}: {label} is in {where}", (exam,), cost=self.weight)
 
     def misfits(self, primitives: Primitives, left: Mask) -> Iterable[str]:
         return [f"{self.names(self.row.exams)} may use only {first_of(self.office.room_names(self.row.rooms), ' or ')}"]
@@ -193,13 +223,19 @@ class Alone(RowRule):
             raise InputError(f"{self.text}: this rule needs rooms: add --rooms FILE")
 
     def state(self, primitives: Primitives) -> None:
-        primitives.alone[list(self.row.exams)] = True
+        if self.weight is None:
+            primitives.alone[list(self.row.exams)] = True
+        else:
+            primitives.sharing_costs[list(self.row.exams)] += self.weight
 
-    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterable[Breach]:
-        if assignment.seating is None:
-            return ()
-        cells = [(int(assignment.periods[exam]), room) for exam in self.row.exams for room in assignment.seating[exam]]
-        return _intrusions(self, assignment, primitives, cells)
+    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
+        for exam in self.row.exams if assignment.seating else ():
+            cells = [(int(assignment.periods[exam]), room) for room in (assignment.seating or [])[exam]]
+            if self.weight is None:
+                yield from _intrusions(self, assignment, primitives, cells)
+            elif others := sorted({other for cell in cells for other in assignment.occupants[cell]} - {exam}):
+                shared = f"{self.instance.exams[exam]} shares a room with {self.names(others)}"
+                yield Breach(f"{self.text}: {shared}", (exam,), cost=self.weight)
 
     def needs_example(self, is_one_exam: bool) -> bool:
         return True
@@ -214,33 +250,6 @@ class RoomOption(Rule):
 
     def needs_example(self, is_one_exam: bool) -> bool:
         return True
-
-
-class MaxRooms(RoomOption):
-    """No exam is in more than so many rooms."""
-
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(instance)
-        self.most, self.text = self.office.max_rooms or 0, f"--max-rooms {self.office.max_rooms}"
-
-    @classmethod
-    def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
-        return {"max rooms": instance.office.max_rooms}
-
-    def applies(self) -> bool:
-        return self.most > 0
-
-    def state(self, primitives: Primitives) -> None:
-        primitives.most_rooms = min(primitives.most_rooms, self.most)
-
-    def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
-        for exam, rooms in enumerate(assignment.seating or ()):
-            if len(rooms) > self.most:
-                used = f"is in {len(rooms)} rooms, and may use {self.most}: {first_of(self.office.room_names(rooms))}"
-                yield Breach(f"{self.instance.exams[exam]} {used}", (exam,))
-
-    def lifted(self, instance: Instance) -> Instance:
-        return with_office(instance, max_rooms=None)
 
 
 class NoSharing(RoomOption):

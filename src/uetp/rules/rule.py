@@ -27,6 +27,8 @@ class Breach(NamedTuple):
     """The text without its student."""
     confidential: bool = False
     """The text tells of the student's own arrangements."""
+    cost: int = 0
+    """What is paid for it, if the rule is a wish."""
 
 
 class Rule(ABC):
@@ -44,9 +46,20 @@ class Rule(ABC):
     """Whether it can rule a timetable out, and so be named as a reason why there is none."""
     sets_supply = False
     """Whether it sets the seats or days that a count of a shortage finds too few, and so is not a cause beside them."""
+    weight: int | None = None
+    """If it has one, the rule is a wish: its breaches rule nothing out, and each has a cost."""
+    takes_weight = False
+    """Whether the office could make it a wish."""
+    cost_part = "wishes"
+    """The name under which `cost_parts` sums the costs of its breaches."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.office = instance, instance.office
+
+    def weigh(self, weight: int | None) -> None:
+        """Make the rule a wish, if there is a weight."""
+        if weight is not None:
+            self.weight, self.is_firm, self.is_plain = weight, False, False
 
     @classmethod
     def found_in(cls, instance: Instance) -> Iterable[Self]:
@@ -81,7 +94,7 @@ class Rule(ABC):
         return ()
 
     def costs(self, assignment: Assignment) -> dict[str, int]:
-        """What a timetable pays under the rule, by the names in `cost_parts`."""
+        """What a timetable pays under the rule, breaches aside, by the names in `cost_parts`."""
         return {}
 
     def lifted(self, instance: Instance) -> Instance:
@@ -112,6 +125,12 @@ class Rule(ABC):
             return f"{at_best.format('' if left.all() else ' that is left')} {offered[short].max()}"
         return first_of((f"{self.instance.when(period)} has {offered[period]}" for period in short), most=FEW_PERIODS)
 
+    def too_few_periods(self, exams: Sequence[int], left: Mask) -> list[str]:
+        """For a misfit: that these exams, of which no two may share a period, are more than the periods left."""
+        periods = left[list(exams)].any(axis=0).sum()
+        said = f"{self.names(exams)} need {len(exams)} periods, and have {periods} to choose from"
+        return [said] if len(exams) > periods else []
+
     def names(self, exams: Iterable[int]) -> str:
         """The labels of some exams, for a message."""
         return ", ".join(str(self.instance.exams[exam]) for exam in exams)
@@ -134,23 +153,31 @@ class RowRule(Rule):
     """Its name in the table and in the fingerprint."""
     words: ClassVar[tuple[str, ...]] = ()
     """Other ways to write that name."""
+    takes_days = False
+    """Whether a number of days comes before the name."""
+    takes_weight = True
 
     def __init__(self, instance: Instance, row: RuleRow) -> None:
         super().__init__(instance)
         self.row, self.text = row, row.text
+        self.weigh(row.weight)
 
     @classmethod
     def found_in(cls, instance: Instance) -> Iterable[Self]:
         """None: the catalogue makes these from the rows, which keeps them in the office's order."""
         return ()
 
-    def is_kept(self, periods: Indices) -> bool:
-        """Whether the rule holds with the row's exams in these periods. A rule on rooms gives `breaches` instead."""
+    def broken_for(self, periods: Indices) -> Mask:
+        """Given the periods of the row's exams, for which of them the rule is broken. A wish is paid once for each.
+
+        A rule on rooms gives `breaches` instead.
+        """
         raise NotImplementedError
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterable[Breach]:
-        """The row itself, unless it `is_kept`."""
-        return [] if self.is_kept(assignment.periods[list(self.row.exams)]) else [Breach(self.text, self.row.exams)]
+        """The row itself, if it is `broken_for` any exam."""
+        times = int(self.broken_for(assignment.periods[list(self.row.exams)]).sum())
+        return [Breach(self.text, self.row.exams, cost=times * (self.weight or 0))] if times else []
 
     def still_says_something(self, remaining: Sequence[int]) -> bool:
         """Whether the row is worth keeping in an instance that has only these of its exams."""
