@@ -110,12 +110,17 @@ def _add_common(command: Parser) -> None:
     office.add_argument("--exams", type=Path, metavar="FILE", help="a table of exam, duration and title")
     office.add_argument("--rooms", type=Path, metavar="FILE", help="a table of room and seats")
     office.add_argument("--students", type=Path, metavar="FILE", help="a table of student, name, extra time and room")
+    office.add_argument("--staff", type=Path, metavar="FILE", help="a table of person, exam and unavailable")
     office.add_argument("--seats", type=int, metavar="N", help="the most students in any period")
     office.add_argument(
-        "--at-most", action="append", metavar="N[/DAYS]", help="a student's exams in a day, or in DAYS; repeatable"
+        "--at-most",
+        action="append",
+        metavar="LIMIT",
+        help="a student's exams: 2 in a day, 3/2 in days, 2/24h in hours, 2/3p in periods; 2:100 is a wish; repeatable",
     )
     office.add_argument("--max-rooms", type=int, metavar="N", help="the most rooms for one exam")
     office.add_argument("--no-sharing", action="store_true", help="a room holds one exam at a time")
+    office.add_argument("--no-splitting", action="store_true", help="an exam's students sit in one room")
     session = command.add_argument_group("publishing")
     session.add_argument("--name", metavar="TEXT", help="titles the outputs, and keeps .ics events apart from others'")
     session.add_argument("--timezone", metavar="ZONE", help="of the calendar's times, for .ics; such as Europe/Dublin")
