@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from uetp.common.choices import MIP_METHODS, VIEWS
 from uetp.common.disk import STANDARD, PathLike, check_writable, checked_path, read_bytes, write_atomically
@@ -49,10 +50,7 @@ def write(
     """
     path, instance = checked_path(path), checked_instance(instance)
     suffix = (path.suffix if format is None else f".{str(format).lstrip('.')}").lower()
-    if by not in VIEWS:
-        raise InputError(f"`by` must be one of {', '.join(VIEWS)}, not {quoted(by)}")
-    if by == "room" and not instance.office.rooms:
-        raise InputError("`by` room needs rooms: add --rooms FILE")
+    _check_view(instance, by)
     if not isinstance(result, Result | Mapping | None):
         raise InputError(f"`result` must be a Result, or map exams to periods, not be {quoted(result)}")
     if not isinstance(bound, LowerBound | Result | None):
@@ -69,7 +67,7 @@ def write(
             raise file_error(path, None, "the result has no timetable to write: see its explanation")
         if dry_run:
             return [path]
-        published = Publication(instance, seated(instance, timetable), checked_timetable(instance, timetable))
+        published = _publication(instance, timetable)
         if not published.score.feasible:
             warnings.warn(f"{UNUSABLE.lower()}: uetp evaluate lists what is wrong", stacklevel=2)
         for warning in published.held_rooms:
@@ -88,6 +86,36 @@ def write(
     return list(files)
 
 
+def table(instance: Instance, timetable: Result | Mapping[Label, int], by: str = "exam") -> list[dict[str, Any]]:
+    """The rows that `write` would put in a CSV file, each as a dict by heading. An empty cell is None.
+
+    `by` is "exam", "period", "student" or "room". Dates and times are those of `datetime`, and labels are text.
+    """
+    _check_view(checked_instance(instance), by)
+    periods = timetable.timetable if isinstance(timetable, Result) else timetable
+    if periods is None:
+        raise InputError("there is no timetable: see the result's explanation")
+    published = _publication(instance, periods)
+    headings, *rows = views.view(published, by, _marked_faults(published, timetable))
+    return [{str(key): None if cell == "" else cell for key, cell in zip(headings, row, strict=True)} for row in rows]
+
+
+def _publication(instance: Instance, timetable: Mapping[Label, int]) -> Publication:
+    return Publication(instance, seated(instance, timetable), checked_timetable(instance, timetable))
+
+
+def _marked_faults(published: Publication, result: object) -> list[Breach]:
+    """The files of a plain instance keep their columns and sheets, unless they hold a solver's best effort."""
+    return published.faults if isinstance(result, Result) or not published.is_plain else []
+
+
+def _check_view(instance: Instance, by: str) -> None:
+    if by not in VIEWS:
+        raise InputError(f"`by` must be one of {', '.join(VIEWS)}, not {quoted(by)}")
+    if by == "room" and not instance.office.rooms:
+        raise InputError("`by` room needs rooms: add --rooms FILE")
+
+
 def _check_form(path: Path, suffix: str, instance: Instance) -> None:
     """Refuse a form that this instance cannot be written in, before any time is spent."""
     if suffix == ".ics" and not instance.calendar:
@@ -101,8 +129,7 @@ def _check_form(path: Path, suffix: str, instance: Instance) -> None:
 def _timetable_file(
     path: Path, suffix: str, published: Publication, result: object, timetable: Mapping[Label, int], by: str
 ) -> bytes:
-    # The files of a plain instance keep their columns and sheets, unless they hold a solver's best effort.
-    faults = published.faults if isinstance(result, Result) or not published.is_plain else []
+    faults = _marked_faults(published, result)
     if suffix in (".csv", ".tsv"):
         return spreadsheets.as_csv(views.view(published, by, faults), "," if suffix == ".csv" else "\t")
     if is_solution_file(suffix, published.instance):

@@ -28,6 +28,8 @@ class Booking(NamedTuple):
     """Who was enrolled, if that is known."""
     places: Mapping[Label, Label] | None = None
     """Student, room."""
+    seat_numbers: Mapping[Label, int] | None = None
+    """Student, seat. Each holds only as long as the student has this booking's period and room."""
 
 
 class Timetable(dict[Label, int]):
