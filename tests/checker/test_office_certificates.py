@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 from hypothesis import given, settings
 from paths import SAMPLES
-from small_offices import seeds_up_to, small_office
+from small_offices import seeds_up_to, small_office, wishful_seeds
 from tiny import seeds
 
 import uetp
@@ -47,6 +47,11 @@ def solvable_office(seed):
     return small_office(seed).instance, *small_office(seed).best
 
 
+def some_seed(seed):
+    """Of an office with wishes, half of the time."""
+    return [*range(100), *wishful_seeds(100)][seed % 200]
+
+
 def check_search(seed):
     instance, best = small_office(seed).instance, small_office(seed).best
     assert proves_infeasible(instance, "exhausted", range(len(instance.exams))) == (best is None)
@@ -61,14 +66,14 @@ def check_search(seed):
 @pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.slow)])
 def test_the_search_of_the_whole_is_exact(monkeypatch, few, count):
     monkeypatch.setattr(office_search, "FEW_EXAMS", few)
-    for seed in seeds_up_to(count):
+    for seed in [*seeds_up_to(count), *wishful_seeds(count)]:
         check_search(seed)
 
 
 @pytest.mark.parametrize("count", [100, pytest.param(350, marks=pytest.mark.slow)])
 def test_no_count_calls_a_feasible_office_infeasible(count):
     proofs = Counter()
-    for seed in seeds_up_to(count):
+    for seed in [*seeds_up_to(count), *wishful_seeds(count // 2)]:
         instance, rng = small_office(seed).instance, random.Random(seed)
         everything = range(len(instance.exams))
         some = [exams for size in everything for exams in combinations(everything, size + 1)]
@@ -83,7 +88,7 @@ def test_no_count_calls_a_feasible_office_infeasible(count):
 @settings(max_examples=60)
 @given(seeds)
 def test_a_timetable_is_accepted_exactly_if_it_keeps_every_rule(seed):
-    (instance, _, best), rng = solvable_office(seed % 300), random.Random(seed)
+    (instance, _, best), rng = solvable_office(some_seed(seed)), random.Random(seed)
     for _ in range(10):
         periods, seating = best.periods.tolist(), best.seating and [dict(own) for own in best.seating]
         exam = rng.randrange(len(periods))
@@ -103,7 +108,7 @@ def test_a_timetable_is_accepted_exactly_if_it_keeps_every_rule(seed):
 @settings(max_examples=60)
 @given(seeds)
 def test_own_costs_count_toward_the_bound_and_cannot_pass_the_optimum(seed):
-    instance, optimum, _ = solvable_office(seed % 300)
+    instance, optimum, _ = solvable_office(some_seed(seed))
     document = written(instance) | {"version": 2}
     assert document.get("own_cost", 0) == primitives_of(instance).least_exam_cost
     assert (

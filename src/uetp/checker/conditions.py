@@ -2,22 +2,15 @@
 
 from collections import defaultdict
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
 from uetp._core.check.watch import Watch
 from uetp.checker.effort import afford
-from uetp.checker.instance import CheckerInstance
+from uetp.checker.instance import CheckerInstance, Party
+from uetp.checker.limits import Window, windows
 from uetp.checker.rules import Mask, Relation, Table
-
-
-class Window(NamedTuple):
-    """The periods from `first` to before `end`, in which no student may have more than `most` exams."""
-
-    first: int
-    end: int
-    most: int
+from uetp.model.office import AtMost
 
 
 class Conditions:
@@ -33,27 +26,33 @@ class Conditions:
         self.sizes = np.zeros(len(instance.leader), np.int64)
         """The seats that each leader needs for all its exams."""
         np.add.at(self.sizes, instance.leader, instance.seats_needed)
-        self.windows = _windows(instance)
         self.tables: list[Mask] = [np.eye(instance.periods, dtype=np.bool_)]
         """[table][an exam's period][another's]: the two are barred. The first table is for a clash."""
         self.pairs: set[tuple[int, int, int]] = set()
         """Two leaders, and the number of a table that holds for them."""
-        table_of = cache(self._add_table)
+        self.table_of = cache(self._add_table)
         for exam, other, relation, _ in instance.relations():
             watch.look()
-            if (table := table_of(relation)) is not None:
+            if (table := self.table_of(relation)) is not None:
                 self.pairs.add((instance.leader[exam], instance.leader[other], table))
         self.allowed = instance.allowed & (self.sizes[:, None] <= instance.seats)
         """[leader][period], without periods that no timetable can give the leader."""
         self._bar_unseatable()
         self._bar_unsupported()
 
-    def limited_students(self, leaders: set[int]) -> set[frozenset[int]]:
-        """For each student whom the windows limit, which of these leaders they sit."""
-        if not self.windows:
-            return set()
-        leader, students = self.instance.leader, self.instance.students
-        return {frozenset(leader[exam] for exam in exams) & leaders for exams, weight in students if weight}
+    def limited_students(self, leaders: set[int]) -> dict[frozenset[int], set[Window]]:
+        """Which of these leaders a student under a firm limit sits, and the windows of all who sit just those."""
+        instance, limits = self.instance, defaultdict(set)
+        for exams, limit, weight in instance.crowds():
+            sat = frozenset(instance.leader[exam] for exam in exams) & leaders
+            if weight is None and len(sat) > limit.exams:
+                limits[sat].add(limit)
+
+        @cache
+        def windows_of(some: frozenset[AtMost]) -> set[Window]:
+            return {window for limit in some for window in windows(instance.window_ends(limit), limit.exams)}
+
+        return {sat: windows_of(frozenset(some)) for sat, some in limits.items()}
 
     def _add_table(self, relation: Relation) -> int | None:
         """The number of a new table of what a relation bars; None if it bars nothing."""
@@ -66,18 +65,31 @@ class Conditions:
         return len(self.tables) - 1
 
     def _bar_unseatable(self) -> None:
-        """Bar each period in which a party does not fit in the largest of its rooms that stay open."""
-        instance = self.instance
+        """Bar each period in which no site has rooms for an exam: for each party, and for all of them together."""
+        instance, rooms = self.instance, self.instance.office.rooms
+        sites = {room.site for room in rooms}
 
         @cache
-        def largest(rooms: tuple[int, ...], minutes: int) -> Table:
-            seats = np.where(minutes <= instance.room_minutes[:, rooms], instance.room_seats[:, rooms], 0)
-            total: Table = np.sort(seats, axis=1)[:, ::-1][:, : instance.office.max_rooms].sum(axis=1)
+        def largest(some: tuple[int, ...], site: str | None, minutes: int, most: int | None) -> Table:
+            """In each period, the seats of the `most` largest of these rooms that are on the site and stay open."""
+            here = [room for room in some if rooms[room].site == site]
+            seats = np.where(minutes <= instance.room_minutes[:, here], instance.room_seats[:, here], 0)
+            total: Table = np.sort(seats, axis=1)[:, ::-1][:, :most].sum(axis=1)
             return total
 
+        def fits(party: Party, site: str | None, minutes: int) -> Mask:
+            most = 1 if party.in_one_room else instance.office.max_rooms
+            return (party.size <= largest(party.rooms, site, minutes, most)) & bool(party.rooms)
+
         for exam, leader in enumerate(instance.leader):
-            for size, rooms in instance.parties[exam]:
-                self.allowed[leader] &= size <= largest(rooms, instance.duration(exam)) if rooms else False
+            if parties := instance.parties[exam]:
+                usable = tuple(sorted({room for party in parties for room in party.rooms}))
+                needs, minutes = (
+                    [*parties, Party(sum(party.size for party in parties), usable)],
+                    instance.duration(exam),
+                )
+                on_sites = [np.all([fits(party, site, minutes) for party in needs], axis=0) for site in sites]
+                self.allowed[leader] &= np.any(on_sites, axis=0)
 
     def _bar_unsupported(self) -> None:
         """Arc consistency: bar each period in which a table would leave the other exam of a pair no period."""
@@ -95,13 +107,3 @@ class Conditions:
                 if (lost := self.allowed[exam] & barred[:, self.allowed[other]].all(axis=1)).any():
                     self.allowed[exam] &= ~lost
                     changed.add(exam)
-
-
-def _windows(instance: CheckerInstance) -> list[Window]:
-    """The runs of periods in which a limit could be passed, without those that lie inside another of that limit."""
-    windows = []
-    for most, days, *_ in instance.office.at_most:
-        ends, firsts = np.unique(np.searchsorted(instance.days, instance.days + days), return_index=True)
-        runs = zip(firsts.tolist(), ends.tolist(), strict=True)
-        windows += [Window(first, end, most) for first, end in runs if end - first > most]
-    return windows

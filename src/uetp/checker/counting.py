@@ -28,7 +28,7 @@ def lack_rooms(conditions: Conditions, leaders: list[int]) -> bool:
     """Whether rooms lack for the exams that must be alone. Each takes up a room of its first party, in some period."""
     instance = conditions.instance
     alone = [exam for leader in leaders for exam in conditions.members[leader] if exam in instance.alone]
-    needs = [(exam, Party(1, rooms)) for exam in alone for size, rooms in instance.parties[exam][:1] if size]
+    needs = [(exam, Party(1, rooms)) for exam in alone for size, rooms, _ in instance.parties[exam][:1] if size]
     return not _fit(conditions, needs, instance.room_seats.clip(max=1))
 
 
@@ -38,12 +38,13 @@ def pass_limit(conditions: Conditions, leaders: list[int]) -> bool:
     Taking the earliest period that fits is best: a later exam that moves there leaves every window that it was not in
     already with only periods that were taken here too.
     """
+    windows = conditions.limited_students(set(leaders)).get(frozenset(leaders))
     taken: list[int] = []
     for period in np.flatnonzero(conditions.allowed[leaders].any(axis=0)).tolist():
-        around = [window for window in conditions.windows if window.first <= period < window.end]
+        around = [window for window in windows or () if window.first <= period < window.end]
         if all(sum(each >= first for each in taken) < most for first, _, most in around):
             taken.append(period)
-    return len(leaders) > len(taken) and frozenset(leaders) in conditions.limited_students(set(leaders))
+    return len(leaders) > len(taken) and windows is not None
 
 
 def _fit(conditions: Conditions, needs: list[tuple[int, Party]], capacities: Table) -> bool:
@@ -53,7 +54,7 @@ def _fit(conditions: Conditions, needs: list[tuple[int, Party]], capacities: Tab
     """
     instance = conditions.instance
     merged: Counter[tuple[tuple[int, ...], tuple[int, ...], int]] = Counter()
-    for exam, (size, rooms) in needs:
+    for exam, (size, rooms, _) in needs:
         allowed = np.flatnonzero(conditions.allowed[instance.leader[exam]])
         merged[tuple(allowed.tolist()), rooms, instance.duration(exam)] += size
     afford(12 * len(merged) * capacities.size)

@@ -1,7 +1,7 @@
 """An instance as the checker understands it, worked out from the enrolments, the rules and the office's tables."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import permutations
 from typing import Any, NamedTuple
@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uetp.checker.fields import Rejected, require, text
+from uetp.checker.limits import window_ends
 from uetp.checker.rules import Relation, Requirements, Table
 from uetp.common.errors import quoted
 from uetp.model.calendar import days, lengths
 from uetp.model.data import Instance
-from uetp.model.office import Arrangement
+from uetp.model.office import Arrangement, AtMost
 
 Student = tuple[int, ...]  # The exams that a student sits.
 
@@ -23,6 +24,16 @@ class Party(NamedTuple):
 
     size: int
     rooms: tuple[int, ...]
+    in_one_room: bool = False
+
+
+class Crowd(NamedTuple):
+    """Exams, a student's as a rule, of which at most `limit.exams` should be in any window of the limit."""
+
+    exams: Sequence[int]
+    limit: AtMost
+    weight: int | None
+    """What each exam past the limit costs; None if there may be none."""
 
 
 class CheckerInstance(Requirements):
@@ -42,7 +53,9 @@ class CheckerInstance(Requirements):
         self.sizes = np.zeros(len(self.labels), np.int64)
         """The students of each exam."""
         np.add.at(self.sizes, enrolled.students.items, enrolled.weights[enrolled.students.owners])
-        self.seats_needed = np.where(np.isin(range(len(self.labels)), list(self.unseated)), 0, self.sizes)
+        self.seats_needed = np.maximum(self.sizes, self.office.sizes or 0)
+        self.seats_needed[list(self.unseated)] = 0
+        self.window_ends = cache(lambda limit: window_ends(limit, self.calendar, self.periods))
         if not self.office.sharing:
             self.alone.update(range(len(self.labels)))
         if self.office.minutes and self.calendar:
@@ -84,6 +97,18 @@ class CheckerInstance(Requirements):
                     cause = f"a student's extra time in {self.labels[exam]} runs into {self.labels[later]}"
                     yield exam, later, has_finished(extra, self.office.minutes and self.office.minutes[exam]), cause
 
+    def crowds(self) -> Iterator[Crowd]:
+        """Each student under each limit that they could pass, and each set of exams that is wished apart."""
+        arrangements = self.office.arrangements
+        for student in range(len(self.students)) if self.office.at_most else arrangements:
+            exams, people = self.students[student]
+            own = arrangements[student].at_most if student in arrangements else ()
+            for limit in self.office.at_most + own:
+                if people and len(exams) > limit.exams:
+                    yield Crowd(exams, limit, None if limit.weight is None else people * limit.weight)
+        for exams, weight in self.wished_apart:
+            yield Crowd(exams, AtMost(1, periods=1), weight)
+
     def _has_finished(self, extra: Arrangement, minutes: int | None) -> Relation:
         """If the second exam is the later one, it starts when a student with extra time has finished the first.
 
@@ -124,7 +149,7 @@ class CheckerInstance(Requirements):
     @cached_property
     def seats(self) -> Table:
         """The most students in each period. Where nothing limits them, that is all of them."""
-        seats = self.room_seats.sum(axis=1) if self.office.rooms else np.full(self.periods, self.sizes.sum())
+        seats = self.room_seats.sum(axis=1) if self.office.rooms else np.full(self.periods, self.seats_needed.sum())
         for number, period in enumerate(self.calendar):
             if period.seats is not None:
                 seats[number] = min(seats[number], period.seats)
@@ -141,23 +166,46 @@ class CheckerInstance(Requirements):
                 for exam in exams:  # The exam's rules narrow a student's rooms, unless that would leave none.
                     usable = self.rooms.get(exam, set()).intersection(arrangement.rooms) or arrangement.rooms
                     special[exam][tuple(sorted(usable))] += weight
-        unreserved = [number for number, room in enumerate(rooms) if not room.reserved]
+        unreserved = {number for number, room in enumerate(rooms) if not room.reserved}
         return [
-            self._parties(exam, special[exam], tuple(sorted(self.rooms.get(exam, unreserved))))
-            if rooms and exam not in self.unseated
-            else []
+            self._parties(exam, special[exam], unreserved) if rooms and exam not in self.unseated else []
             for exam in range(len(self.labels))
         ]
 
-    def _parties(self, exam: int, sizes: Counter[tuple[int, ...]], usual: tuple[int, ...]) -> list[Party]:
-        """`sizes` counts the students who have rooms of their own. The others take the `usual` ones."""
-        sizes[usual] += int(self.sizes[exam]) - sizes.total()
+    def _parties(self, exam: int, sizes: Counter[tuple[int, ...]], unreserved: set[int]) -> list[Party]:
+        """`sizes` counts the students who have rooms of their own. A wish opens any reserved room that it names."""
+        opened = unreserved.union(*(rooms for rooms, _ in self.wished_rooms.get(exam, ())))
+        usual, needed = tuple(sorted(self.rooms.get(exam, opened))), int(self.seats_needed[exam])
+        others = needed - sizes.total()
+        if self.office.splitting:
+            sizes[usual] += others
+        parties = [Party(size, rooms) for rooms, size in sizes.items()]
+        if not self.office.splitting:
+            parties.append(Party(others, self._holding(others, usual), in_one_room=True))
         # In ITC2007 an exam takes a room even if nobody sits it.
-        parties = [Party(size, rooms) for rooms, size in sizes.items() if size or self.office.competition]
+        parties = [party for party in parties if party.size or self.office.competition]
         if parties and 1 in (self.office.max_rooms, len(self.office.rooms)):  # One room must suit and hold them all.
-            size, shared = sizes.total(), set.intersection(*(set(party.rooms) for party in parties))
-            return [Party(size, tuple(room for room in sorted(shared) if self.office.rooms[room].seats >= size))]
+            return [Party(needed, self._holding(needed, set.intersection(*(set(party.rooms) for party in parties))))]
         return sorted(parties, key=lambda party: len(party.rooms))
+
+    def _holding(self, size: int, rooms: Iterable[int]) -> tuple[int, ...]:
+        """Those of some rooms that have so many seats."""
+        return tuple(room for room in sorted(rooms) if self.office.rooms[room].seats >= size)
+
+    def room_wishes_cost(self, exam: int, rooms: Iterable[int]) -> int:
+        """What an exam pays for using rooms that were not wished for. A room that one of its students needs is free."""
+        if exam not in self.wished_rooms:
+            return 0
+        chosen = set(rooms) - self._needed_rooms[exam]
+        return sum(weight for wished, weight in self.wished_rooms[exam] if not chosen <= wished)
+
+    @cached_property
+    def _needed_rooms(self) -> defaultdict[int, set[int]]:
+        needed: defaultdict[int, set[int]] = defaultdict(set)
+        for student, arrangement in self.office.arrangements.items():
+            for exam in self.students[student][0]:
+                needed[exam].update(arrangement.rooms)
+        return needed
 
     def period_cost(self, exams: Table, periods: Table) -> Table:
         """What these exams pay for being in these periods, whatever the others do. The two arrays broadcast."""
@@ -167,7 +215,9 @@ class CheckerInstance(Requirements):
         if weights := self.office.competition:  # The largest exams pay for the last periods.
             front_load[np.argsort(-self.sizes, kind="stable")[: weights.front_exams]] = weights.front_load
             late = weights.front_periods
-        return penalties[periods] + np.where(periods >= self.periods - late, front_load[exams], 0)
+        by_student = np.array([period.student_penalty for period in self.calendar] or [0] * self.periods, np.int64)
+        costs: Table = penalties[periods] + self.sizes[exams] * by_student[periods] + self.period_wishes[exams, periods]
+        return costs + np.where(periods >= self.periods - late, front_load[exams], 0)
 
     @cached_property
     def period_costs(self) -> Table:
@@ -195,4 +245,10 @@ class CheckerInstance(Requirements):
         per_exam += sum(sorted((room.penalty for room in self.office.rooms), reverse=True)[: self.office.max_rooms])
         if weights := self.office.competition:
             per_exam += weights.front_load + weights.mixed_durations
-        return int(pairs * int(self.penalty.max()) + len(self.labels) * per_exam)
+        by_student = max((period.student_penalty for period in self.calendar), default=0) * int(self.sizes.sum())
+        opening = self.periods * sum(room.opening_penalty for room in self.office.rooms)
+        wishes = sum(self.period_wishes.max(axis=1).tolist()) + self.wished_alone.total()
+        wishes += sum(weight for *_, weight in self.wished_relations)
+        wishes += sum(weight for each in self.wished_rooms.values() for _, weight in each)
+        wishes += sum((len(exams) - limit.exams) * weight for exams, limit, weight in self.crowds() if weight)
+        return int(pairs * int(self.penalty.max()) + len(self.labels) * per_exam + by_student + opening + wishes)

@@ -101,7 +101,7 @@ def read_subproblems(
     for number, (part, field) in enumerate(zip(parts, fields, strict=True), 1):
         with within(name := text(field.get("name", str(number)), "a subproblem's name")):
             subproblems.append(Subproblem(name, part, field, tables))
-        if instance.calendar and subproblems[-1].kind == "lifted":
+        if subproblems[-1].kind == "lifted":
             part.period_costs = instance.period_costs
     return subproblems
 

@@ -1,7 +1,7 @@
 """Check a certificate's timetable against every rule, and work out its cost."""
 
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from uetp._core.check.watch import Watch
 from uetp.checker.fields import Rejected, integer, record, require
 from uetp.checker.flow import placed
 from uetp.checker.instance import CheckerInstance
+from uetp.checker.limits import exams_past
 from uetp.common.errors import MOST_SEATS
 
 Seating = list[dict[int, int]]  # [exam][room]: the students who are seated there.
@@ -51,7 +52,9 @@ def checked_cost(instance: CheckerInstance, periods: list[int], seating: Seating
     needed = np.zeros(instance.periods, np.int64)
     np.add.at(needed, taken, instance.seats_needed)
     require((needed <= instance.seats).all(), f"{BROKEN}: period {(needed - instance.seats).argmax()} lacks seats")
-    _check_limits(instance, instance.days[taken].tolist())
+    cost += _limits_cost(instance, periods)
+    for exam, other, holds, weight in instance.wished_relations:
+        cost += 0 if holds(taken[exam], taken[other], instance.days) else weight
     return cost + int(instance.period_cost(exams, taken).sum()) + _rooms_cost(instance, periods, seating)
 
 
@@ -65,22 +68,27 @@ def _students_cost(instance: CheckerInstance, periods: list[int]) -> int:
     return cost
 
 
-def _check_limits(instance: CheckerInstance, day_of_exam: list[int]) -> None:
-    """Under a limit of n exams in d days, each exam of a student lies d days or more before the n-th after it."""
-    for limit in instance.office.at_most:
-        for exams, weight in instance.students:
-            days = sorted(day_of_exam[exam] for exam in exams)
-            if weight and any(last - first < limit.days for first, last in zip(days, days[limit.exams :])):  # noqa: B905
+def _limits_cost(instance: CheckerInstance, periods: list[int]) -> int:
+    """What the exams past a weighted limit cost. One past a firm limit is rejected."""
+    cost = 0
+    for exams, limit, weight in instance.crowds():
+        if past := exams_past((periods[exam] for exam in exams), instance.window_ends(limit), limit.exams):
+            if weight is None:
                 raise Rejected(f"{BROKEN}: {limit}")
+            cost += past * weight
+    return cost
 
 
 def _rooms_cost(instance: CheckerInstance, periods: list[int], seating: Seating) -> int:
     office, cost = instance.office, 0
-    occupants = defaultdict(list)
+    occupants, sharing = defaultdict(list), set()
     for exam, rooms in enumerate(seating):
         require(
             _seats_all(instance, exam, rooms), f"{BROKEN}: the rooms of exam {instance.labels[exam]} do not suit it"
         )
+        sites = {office.rooms[number].site for number in rooms}
+        require(len(sites) < 2, f"{BROKEN}: exam {instance.labels[exam]} is on more than one site")
+        cost += instance.room_wishes_cost(exam, rooms)
         for number in rooms:
             occupants[periods[exam], number].append(exam)
     for (period, number), exams in occupants.items():
@@ -91,20 +99,25 @@ def _rooms_cost(instance: CheckerInstance, periods: list[int], seating: Seating)
         require(longest <= instance.room_minutes[period, number], f"{where} closes before an exam in it ends")
         require(sum(seating[exam][number] for exam in exams) <= room.seats, f"{where} has too few seats")
         require(len(exams) == 1 or instance.alone.isdisjoint(exams), f"{where} is shared by an exam that must be alone")
-        cost += room.penalty * len(exams)
+        cost += room.opening_penalty + room.penalty * len(exams)
+        if len(exams) > 1:
+            sharing.update(exams)
         if office.competition and office.minutes:
             cost += office.competition.mixed_durations * (len({office.minutes[exam] for exam in exams}) - 1)
-    return cost
+    return cost + sum(instance.wished_alone[exam] for exam in sharing)
 
 
 def _seats_all(instance: CheckerInstance, exam: int, rooms: dict[int, int]) -> bool:
     """Whether an exam's students fill exactly these seats, each in a room that they may use, and in few enough."""
     parties, most = instance.parties[exam], instance.office.max_rooms
-    demands = [(party.size, [place for place, room in enumerate(rooms) if room in party.rooms]) for party in parties]
+    ways = []  # For each party, the demands that it could make: one, or one for each room if it must be in one.
+    for party in parties:
+        places = [place for place, room in enumerate(rooms) if room in party.rooms]
+        ways.append([(party.size, [place]) for place in places] if party.in_one_room else [(party.size, places)])
     return (
         sum(rooms.values()) == sum(party.size for party in parties)
         and bool(rooms) == bool(parties)
         and all(any(room in party.rooms for party in parties) for room in rooms)
         and (not most or len(rooms) <= most)
-        and placed(demands, list(rooms.values()), Watch()) is not None
+        and any(placed(list(demands), list(rooms.values()), Watch()) is not None for demands in product(*ways))
     )

@@ -71,8 +71,9 @@ class Away(Rule):
         for exam in self.exams:
             for period, minutes in curfews:
                 if left[exam, period] and (taken := self.minutes(exam, period)) > minutes:
-                    ends = f"{instance.exams[exam]} in {instance.when(period)} ends at {time_after(instance, period, taken)}"
-                    yield f"{ends}, and {self.label} is away from {time_after(instance, period, minutes)}"
+                    end, leaving = (time_after(instance, period, each) for each in (taken, minutes))
+                    sitting = f"{instance.exams[exam]} in {instance.when(period)}"
+                    yield f"{sitting} ends at {end}, and {self.label} is away from {leaving}"
 
 
 class StudentAway(Away, StudentRule):

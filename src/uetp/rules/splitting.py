@@ -76,7 +76,8 @@ class NoSplitting(RoomOption):
             for party in (party for party in parties if party.in_one_room):
                 largest = primitives.usable_seats(exam)[:, list(party.rooms)].max(axis=1, initial=0)
                 if said := self.too_little(party.size, largest, left[exam]):
-                    yield f"{self.instance.exams[exam]} needs {counted(party.size, 'seat')} in one room, and {said} in one"
+                    needs = f"needs {counted(party.size, 'seat')} in one room"
+                    yield f"{self.instance.exams[exam]} {needs}, and {said} in one"
 
     def lifted(self, instance: Instance) -> Instance:
         return with_office(instance, splitting=True)

@@ -1,7 +1,8 @@
 """The checker's search for a timetable of an office that costs less than a cutoff.
 
-No cost is negative, and rooms never get cheaper or easier as a period fills. So a timetable costs at least what its
-placed exams do, plus the cheapest open period of each other exam. No timetable costs 2 ** 60, so sums fit in 64 bits.
+No cost is negative, and neither rooms nor limits get cheaper or easier as exams are added. So a timetable costs at least
+what its placed exams do, plus the cheapest open period of each other exam. No timetable costs 2 ** 60, so sums fit in
+64 bits.
 """
 
 cimport cython
@@ -18,6 +19,9 @@ cdef enum:
     FIRST, END, MOST  # The columns of a window.
 
 cdef enum:
+    LIMIT, FREE, PRICE  # The columns of a crowd: a set of exams under a weighted limit.
+
+cdef enum:
     NONE = -1
     FIRST_PATIENCE = 1000  # Dead ends before the search starts again, from the exams that had most of them.
     RESTARTS = 5  # The patience doubles each time, and the last search has no limit.
@@ -29,8 +33,9 @@ cdef class OfficeSearch:
 
     cdef Watch watch
     cdef object office
-    cdef const i64[:, ::1] penalty, links, windows, sitters, students
-    cdef const i64[::1] sizes, first_link, first_sitter, first_exam
+    cdef const i64[:, ::1] penalty, links, wishes, windows, sitters, students, window_ends, crowds, members, crowds_of
+    cdef const i64[::1] sizes, first_link, first_wish, first_sitter, first_exam, first_member, first_crowd
+    cdef const u8[:, ::1] holds
     cdef const u8[:, :, ::1] tables
     cdef i64[:, ::1] price
     cdef i32[:, ::1] bars  # [exam][period]: how many reasons there are against it.
@@ -47,6 +52,11 @@ cdef class OfficeSearch:
         self.penalty, self.sizes, self.windows = office.penalty, office.sizes, office.windows.reshape(-1, 3)
         self.tables = np.ascontiguousarray(office.tables, np.uint8)
         self.first_link, self.links = office.links
+        self.first_wish, self.wishes = office.wishes
+        self.window_ends, self.crowds = office.window_ends.reshape(-1, self.periods), office.crowds.reshape(-1, 3)
+        self.first_member, self.members = office.members
+        self.first_crowd, self.crowds_of = office.crowds_of
+        self.holds = office.holds.reshape(len(office.holds), len(office.windows))
         self.first_sitter, self.sitters = office.sitters
         self.first_exam, self.students = office.students
         self.price, self.bars = office.unary.copy(), np.ascontiguousarray(~office.allowed, np.int32)
@@ -150,7 +160,7 @@ cdef class OfficeSearch:
 
     cdef int count(self, int exam, int period, int sign) except -1 nogil:
         """Add what an exam costs and bars for those not yet placed, or with a `sign` of -1 take it back."""
-        cdef i64 i, other, table, weight, window, there
+        cdef i64 i, other, table, weight, window, there, crowd
         self.depth += sign
         self.cost += sign * self.price[exam, period]
         self.free[period] -= sign * self.sizes[exam]
@@ -160,11 +170,34 @@ cdef class OfficeSearch:
                 for there in range(self.periods):
                     self.bars[other, there] += sign * self.tables[table, period, there]
                     self.price[other, there] += weight * self.penalty[period, there]
+        for i in range(self.first_wish[exam], self.first_wish[exam + 1]):
+            other, table, weight = self.wishes[i, OTHER], self.wishes[i, TABLE], sign * self.wishes[i, WEIGHT]
+            if self.period[other] == NONE:
+                for there in range(self.periods):
+                    self.price[other, there] += weight * self.tables[table, period, there]
+        for i in range(self.first_crowd[exam], self.first_crowd[exam + 1]):
+            crowd = self.crowds_of[i, 0]
+            self.cost += sign * self.crowds[crowd, PRICE] * (self.past(crowd, NONE) - self.past(crowd, exam))
         for window in range(self.windows.shape[0]):
             if self.windows[window, FIRST] <= period < self.windows[window, END]:
                 for i in range(self.first_sitter[exam], self.first_sitter[exam + 1]):
-                    self.count_sitter(self.sitters[i, 0], window, sign)
+                    if self.holds[self.sitters[i, 0], window]:
+                        self.count_sitter(self.sitters[i, 0], window, sign)
         return 0
+
+    cdef i64 past(self, i64 crowd, i64 left_out) noexcept nogil:
+        """How many of a crowd's placed exams have too many earlier ones in their window, were one exam not there."""
+        cdef i64 i, j, period, before, earlier, total = 0, limit = self.crowds[crowd, LIMIT]
+        for i in range(self.first_member[crowd], self.first_member[crowd + 1]):
+            period, earlier = self.period[self.members[i, 0]], 0
+            if period == NONE or self.members[i, 0] == left_out:
+                continue
+            for j in range(self.first_member[crowd], self.first_member[crowd + 1]):
+                before = self.period[self.members[j, 0]]
+                if before != NONE and self.members[j, 0] != left_out and period < self.window_ends[limit, before]:
+                    earlier += before < period or (before == period and j < i)
+            total += earlier >= self.crowds[crowd, FREE]
+        return total
 
     cdef inline void count_sitter(self, i64 student, i64 window, int sign) noexcept nogil:
         """While a student's window is full, it is barred to their exams."""
