@@ -11,7 +11,7 @@ import uetp
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Clock
 from uetp.problem.obstacle import Obstacle
-from uetp.run.explanation import explain
+from uetp.run.explanation import diagnose
 
 CALENDAR = [(datetime(2027, 3, day, hour), datetime(2027, 3, day, hour + 2)) for day in (1, 2) for hour in (9, 14)]
 PAIRS = [("s1", "A"), ("s1", "B"), ("s1", "C"), ("s2", "A"), ("s3", "A"), ("s3", "D"), ("s4", "E")]
@@ -85,9 +85,9 @@ def test_a_best_effort_that_keeps_a_timetable_is_still_proved_infeasible():
 def test_the_cause_is_not_narrowed_down_after_an_interruption():
     own = instance(rules=[("A", "same day", ["B"]), ("D", "before", ["A"]), ("B", "same day", ["C"])])
     obstacle, clock = Obstacle("exhausted", indices(range(4))), Clock(0)
-    assert "before" not in explain(own, own.enrolled, obstacle, Clock(math.inf, counted=True))
+    assert "before" not in diagnose(own, own.enrolled, obstacle, Clock(math.inf, counted=True)).explanation
     clock.flag.set()
-    assert "before" in explain(own, own.enrolled, obstacle, clock)
+    assert "before" in diagnose(own, own.enrolled, obstacle, clock).explanation
 
 
 def test_a_seating_that_fails_without_a_proof_says_so():

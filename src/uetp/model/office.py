@@ -34,6 +34,8 @@ class RuleRow:
     """What it costs to break the rule, which is then a wish; None if it is firm."""
     days: int = 0
     """The N of a rule such as `N days before`."""
+    from_table: bool = True
+    """If not, an option stands behind it, and the office has no row to which it could give a weight."""
 
 
 @dataclass(frozen=True)

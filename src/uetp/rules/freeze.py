@@ -42,4 +42,4 @@ def frozen(instance: Instance, kept: Assignment, when: datetime) -> Instance:
     if past and not held.all():
         others = tuple(np.flatnonzero(~held).tolist())
         rows.append(RuleRow(Not.kind, others, tuple(range(past)), f"{option} (no exam may move to before then)"))
-    return replace(instance, rules=(*instance.rules, *rows))
+    return replace(instance, rules=(*instance.rules, *(replace(row, from_table=False) for row in rows)))

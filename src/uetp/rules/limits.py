@@ -136,7 +136,8 @@ class StudentLimit(Rule):
 class OwnLimit(StudentLimit):
     """A limit from one student's row in the list of students. Those for everyone hold for that student too."""
 
-    sets_supply, is_confidential = False, True
+    student: int
+    is_confidential = True
 
     def __init__(self, instance: Instance, limit: AtMost, student: int) -> None:
         super().__init__(instance, limit)

@@ -50,6 +50,8 @@ class Rule(ABC):
     """If it has one, the rule is a wish: its breaches rule nothing out, and each has a cost."""
     takes_weight = False
     """Whether the office could make it a wish."""
+    student: int | None = None
+    """The one student for whom the rule holds, if it is theirs alone."""
     cost_part = "wishes"
     """The name under which `cost_parts` sums the costs of its breaches."""
 
@@ -160,6 +162,7 @@ class RowRule(Rule):
     def __init__(self, instance: Instance, row: RuleRow) -> None:
         super().__init__(instance)
         self.row, self.text = row, row.text
+        self.takes_weight &= row.from_table and not self.office.competition
         self.weigh(row.weight)
 
     @classmethod

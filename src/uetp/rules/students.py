@@ -23,6 +23,8 @@ from uetp.rules.rule import Breach, Rule, waiving, with_office
 class StudentRule(Rule):
     """A rule that follows from one student's row in the list of students."""
 
+    student: int
+
     def __init__(self, instance: Instance, student: int) -> None:
         super().__init__(instance)
         self.student, self.label = student, instance.students[student]

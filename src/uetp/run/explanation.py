@@ -6,6 +6,7 @@ A pair of figures is given only where what is needed is more than what there is.
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from uetp.problem import Problem
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.obstacle import Obstacle
 from uetp.rules.catalogue import has_side_constraints, misfits, primitives_of
+from uetp.rules.rule import Rule
 from uetp.run.blame import Blame, blame, near_miss
 
 MOST_NAMED = 100
@@ -28,24 +30,51 @@ LATE_SECONDS = 0.5  # Narrowing down gets this much even at the time limit, but 
 PERIODS_SECONDS = 0.5  # For finding how many periods would do.
 
 
+class Diagnosis(NamedTuple):
+    """Why there is no timetable, and the texts of the firm rules that cannot hold together."""
+
+    explanation: str
+    at_fault: tuple[str, ...]
+
+
 def explain(instance: Instance, relaxed: Problem, obstacle: Obstacle | None, clock: Clock) -> str:
-    """The `explanation` of a result. `relaxed` is the paper's problem, and `obstacle` is None if nothing was proved."""
+    """The `explanation` of a result."""
+    return diagnose(instance, relaxed, obstacle, clock).explanation
+
+
+def diagnose(instance: Instance, relaxed: Problem, obstacle: Obstacle | None, clock: Clock) -> Diagnosis:
+    """For a result with no timetable. `relaxed` is the paper's problem, and `obstacle` is None if nothing was proved."""
+    rules: list[Rule] = []
     if obstacle is None:
         reason = "No clash-free timetable was found, and none was proved impossible. More time may help."
     else:
         timer = clock if clock.wall_left() > LATE_SECONDS else Clock(LATE_SECONDS, flag=clock.flag)
         budget = Budget(timer, RULES_SECONDS)
         found = blame(instance, obstacle, budget)
+        rules = found.rules
         if obstacle.kind == "limit":
             reason = _limit(instance, obstacle, found)
         elif obstacle.needed:
             reason = _shortage(instance, obstacle, found, budget)
         else:
             reason = _contradiction(found, budget) if found.rules else _clashes(found.rest)
-    if clock.flag.is_set() or (obstacle and obstacle.kind == "barred") or has_side_constraints(instance):
-        return reason
-    least = len(set(primitives_of(instance).leaders[obstacle.exams])) if obstacle and obstacle.kind == "clique" else 1
-    return reason + _fewest_periods(relaxed, least)
+    kind = obstacle.kind if obstacle else None
+    if not (clock.flag.is_set() or kind == "barred" or has_side_constraints(instance)):
+        least = len(set(primitives_of(instance).leaders[obstacle.exams])) if obstacle and kind == "clique" else 1
+        reason += _fewest_periods(relaxed, least)
+    return Diagnosis(reason + _offer_of_a_weight(rules), tuple(dict.fromkeys(rule.text for rule in rules)))
+
+
+def _offer_of_a_weight(rules: list[Rule]) -> str:
+    """Which of the rules at fault could be a wish instead."""
+    texts = list(dict.fromkeys(rule.text for rule in rules if rule.takes_weight))
+    if not texts:
+        return ""
+    if all(rule.takes_weight for rule in rules):
+        which = "one of these rules" if texts[1:] else "this rule"
+    else:
+        which = first_of((f"'{text}'" for text in texts), " or ")
+    return f" Giving {which} a weight would make it a wish, and let it yield."
 
 
 def _clashes(rest: Instance) -> str:
@@ -131,11 +160,13 @@ def _examples(found: Blame, budget: Budget, is_bare: bool) -> Iterator[str]:
 
 
 def _limit(instance: Instance, short: Obstacle, found: Blame) -> str:
-    """A student has more exams than the limits on days leave room for."""
+    """A student has more exams than the limits leave room for."""
     limits = " and ".join(dict.fromkeys(rule.text for rule in found.rules if rule.sets_supply))
     students = instance.enrolled.students
     counts = students.sums(np.isin(students.items, short.exams))
     student, others = int(counts.argmax()), int((students.lengths > short.available).sum()) - 1
+    if owners := [rule.student for rule in found.rules if rule.sets_supply and rule.student is not None]:
+        student, others = owners[0], 0
     exams = [instance.exams[exam] for exam in students[student]]
     return (
         f"With {limits}, the periods give a student at most {counted(short.available, 'exam')}, not {short.needed}. "

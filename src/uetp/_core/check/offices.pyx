@@ -1,8 +1,8 @@
 """The checker's search for a timetable of an office that costs less than a cutoff.
 
-No cost is negative, and neither rooms nor limits get cheaper or easier as exams are added. So a timetable costs at least
-what its placed exams do, plus the cheapest open period of each other exam. No timetable costs 2 ** 60, so sums fit in
-64 bits.
+No cost is negative, and neither rooms nor limits get cheaper or easier as exams are added. So a timetable costs at
+least what its placed exams do, plus the cheapest open period of each other exam. No timetable costs 2 ** 60, so sums
+fit in 64 bits.
 """
 
 cimport cython
