@@ -12,6 +12,7 @@ __all__ = [
     "Instance",
     "Progress",
     "Result",
+    "compare",
     "decompose",
     "evaluate",
     "inspect",
@@ -19,6 +20,7 @@ __all__ = [
     "read",
     "read_timetable",
     "solve",
+    "table",
     "verify",
     "write",
 ]
@@ -29,8 +31,9 @@ if TYPE_CHECKING:
     from uetp.formats.instance import Instance
     from uetp.formats.reading import inspect, read
     from uetp.formats.timetable import read_timetable
-    from uetp.formats.writing import write
+    from uetp.formats.writing import table, write
     from uetp.run.answers import Progress, Result
+    from uetp.run.comparison import compare
     from uetp.run.decomposition import decompose
     from uetp.run.evaluator import Evaluator
     from uetp.run.scoring import evaluate

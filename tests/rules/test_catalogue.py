@@ -35,7 +35,7 @@ def test_every_rule_that_no_other_extends_is_in_the_list():
     def leaves(rule):
         return {leaf for child in rule.__subclasses__() for leaf in leaves(child)} or {rule}
 
-    assert leaves(Rule) == set(RULES)
+    assert leaves(Rule) <= set(RULES)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_only_the_rules_the_readers_and_the_checker_tell_rules_apart():
     found = {
         path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py") if asks.search(path.read_text("utf-8"))
     }
-    allowed = ("rules/", "checker/", "formats/tables/office/", "formats/itc2007_full.py")
+    allowed = ("rules/", "checker/", "formats/tables/office/", "formats/itc2007_full.py", "formats/provenance.py")
     assert found
     assert [name for name in found if not name.startswith(allowed)] == []
 

@@ -14,6 +14,7 @@ HOMES = {
     "Instance": "formats.instance",
     "Progress": "run.answers",
     "Result": "run.answers",
+    "compare": "run.comparison",
     "decompose": "run.decomposition",
     "evaluate": "run.scoring",
     "inspect": "formats.reading",
@@ -21,6 +22,7 @@ HOMES = {
     "read": "formats.reading",
     "read_timetable": "formats.timetable",
     "solve": "run.solver",
+    "table": "formats.writing",
     "verify": "formats.certificate",
     "write": "formats.writing",
 }

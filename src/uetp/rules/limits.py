@@ -75,6 +75,9 @@ class StudentLimit(Rule):
     def concerned(self) -> tuple[Indices, Rows, Totals]:
         """The students for whom the limit holds, their exams, and how many people each stands for."""
         enrolled = self.instance.enrolled
+        if self.focus is not None:
+            students = enrolled.sitters[self.focus]
+            return students, enrolled.students.take(students), enrolled.weights[students]
         return np.arange(len(enrolled.weights), dtype=np.int32), enrolled.students, enrolled.weights
 
     def state(self, primitives: Primitives) -> None:
@@ -160,6 +163,9 @@ class OwnLimit(StudentLimit):
     def check(self) -> None:
         if not self.instance.calendar and not self.limit.periods:
             raise InputError(f"{self.text}: this limit needs dates: add --calendar FILE")
+
+    def may_involve(self, exam: int) -> bool:
+        return exam in self.instance.enrolled.students[self.student]
 
     def concerned(self) -> tuple[Indices, Rows, Totals]:
         enrolled, student = self.instance.enrolled, self.student

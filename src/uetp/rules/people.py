@@ -118,6 +118,9 @@ class StaffRule(Rule):
     def found_in(cls, instance: Instance) -> Iterable[Self]:
         return [rule for number in range(len(instance.office.staff)) if (rule := cls(instance, number)).applies()]
 
+    def may_involve(self, exam: int) -> bool:
+        return exam in self.exams
+
 
 class StaffDuties(StaffRule):
     """A member of staff never has two exams at once."""
@@ -142,7 +145,8 @@ class StaffDuties(StaffRule):
         period_of = assignment.periods.__getitem__
         for period, together in groupby(sorted(self.exams, key=period_of), key=period_of):
             if len(exams := tuple(together)) > 1:
-                yield Breach(f"{self.label} has {self.names(exams)} at once, in {self.instance.when(period)}", exams)
+                what = f"has {self.names(exams)} at once, in {self.instance.when(period)}"
+                yield Breach(f"{self.label} {what}", exams, unnamed=f"a member of staff {what}")
 
     def misfits(self, primitives: Primitives, left: Mask) -> Iterable[str]:
         return [f"{self.label} has {self.names(self.exams)}", *self.too_few_periods(self.exams, left)]
@@ -167,7 +171,10 @@ class StaffAway(Away, StaffRule):
         return self.person.unavailable, self.person.curfews
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterable[Breach]:
-        return [Breach(f"{self.label} {what}", (exam,)) for exam, what in self.missed(assignment)]
+        return [
+            Breach(f"{self.label} {what}", (exam,), unnamed=f"a member of staff {what}", confidential=True)
+            for exam, what in self.missed(assignment)
+        ]
 
     def lifted(self, instance: Instance) -> Instance:
         staff = list(instance.office.staff)

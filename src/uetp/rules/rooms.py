@@ -101,7 +101,7 @@ class Rooms(SeatRule):
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
         yield from super().breaches(assignment, primitives)
         seating = assignment.seating or []
-        for exam, rooms in enumerate(seating):
+        for exam, rooms in self.seated(assignment):
             yield from self._badly_seated(exam, rooms, (assignment.student_rooms or {}).get(exam), primitives)
         for (period, number), exams in assignment.occupants.items():
             room, seated = self.office.rooms[number], sum(seating[exam][number] for exam in exams)
@@ -236,6 +236,10 @@ class Alone(RowRule):
             elif others := sorted({other for cell in cells for other in assignment.occupants[cell]} - {exam}):
                 shared = f"{self.instance.exams[exam]} shares a room with {self.names(others)}"
                 yield Breach(f"{self.text}: {shared}", (exam,), cost=self.weight)
+
+    def may_involve(self, exam: int) -> bool:
+        """Any exam could come into their rooms."""
+        return True
 
     def needs_example(self, is_one_exam: bool) -> bool:
         return True

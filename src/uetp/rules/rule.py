@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -24,9 +25,9 @@ class Breach(NamedTuple):
     exams: tuple[int, ...]
     student: int | None = None
     unnamed: str | None = None
-    """The text without its student."""
+    """The text without the name of its student or member of staff."""
     confidential: bool = False
-    """The text tells of the student's own arrangements."""
+    """The text tells of that person's own arrangements."""
     cost: int = 0
     """What is paid for it, if the rule is a wish."""
 
@@ -54,6 +55,8 @@ class Rule(ABC):
     """The one student for whom the rule holds, if it is theirs alone."""
     cost_part = "wishes"
     """The name under which `cost_parts` sums the costs of its breaches."""
+    focus: int | None = None
+    """If it is set, `breaches` may leave out whatever does not have this exam among its `exams`."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.office = instance, instance.office
@@ -94,6 +97,22 @@ class Rule(ABC):
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterable[Breach]:
         """How a timetable breaks the rule. The primitives say what other rules have changed, such as seats needed."""
         return ()
+
+    def may_involve(self, exam: int) -> bool:
+        """Whether the exam could be among the `exams` of a breach."""
+        return True
+
+    def focused_on(self, exam: int) -> Self:
+        """A copy with that `focus`, which judges a move of the exam without looking at the whole timetable."""
+        rule = copy(self)
+        rule.focus = exam
+        return rule
+
+    def seated(self, assignment: Assignment) -> Iterable[tuple[int, dict[int, int]]]:
+        """Each exam that is to be judged, with its rooms."""
+        if self.focus is None or not assignment.seating:
+            return enumerate(assignment.seating or ())
+        return [(self.focus, assignment.seating[self.focus])]
 
     def costs(self, assignment: Assignment) -> dict[str, int]:
         """What a timetable pays under the rule, breaches aside, by the names in `cost_parts`."""
@@ -181,6 +200,9 @@ class RowRule(Rule):
         """The row itself, if it is `broken_for` any exam."""
         times = int(self.broken_for(assignment.periods[list(self.row.exams)]).sum())
         return [Breach(self.text, self.row.exams, cost=times * (self.weight or 0))] if times else []
+
+    def may_involve(self, exam: int) -> bool:
+        return exam in self.row.exams
 
     def still_says_something(self, remaining: Sequence[int]) -> bool:
         """Whether the row is worth keeping in an instance that has only these of its exams."""

@@ -33,7 +33,7 @@ class MaxRooms(RoomOption):
         primitives.most_rooms = min(primitives.most_rooms, self.most)
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
-        for exam, rooms in enumerate(assignment.seating or ()):
+        for exam, rooms in self.seated(assignment):
             if len(rooms) > self.most:
                 used = f"is in {len(rooms)} rooms, and may use {self.most}: {first_of(self.office.room_names(rooms))}"
                 yield Breach(f"{self.instance.exams[exam]} {used}", (exam,))
@@ -62,7 +62,7 @@ class NoSplitting(RoomOption):
         primitives.splitting = False
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
-        for exam, rooms in enumerate(assignment.seating or ()):
+        for exam, rooms in self.seated(assignment):
             parties, room_of = primitives.parties[exam], (assignment.student_rooms or {}).get(exam, {})
             if len(rooms) < 2 or divided(free_to_split(parties), rooms) is None:  # `Rooms` tells of the second.
                 continue
@@ -104,7 +104,7 @@ class Sites(Rule):
         primitives.sites[:] = [numbers.setdefault(room.site, len(numbers)) for room in self.office.rooms]
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterator[Breach]:
-        for exam, rooms in enumerate(assignment.seating or ()):
+        for exam, rooms in self.seated(assignment):
             if len(sites := {self.office.rooms[room].site for room in rooms}) > 1:
                 named = first_of(sorted(site or "no site" for site in sites))
                 yield Breach(f"{self.instance.exams[exam]} is on {len(sites)} sites: {named}", (exam,))

@@ -56,6 +56,9 @@ class StudentRule(Rule):
         ]
         return {"students": sorted(students)}
 
+    def may_involve(self, exam: int) -> bool:
+        return exam in self.exams
+
     def rearranged(self, instance: Instance, **changes: Any) -> Instance:
         """An instance with other values in this student's arrangement."""
         arrangements = instance.office.arrangements

@@ -43,7 +43,7 @@ def explain(instance: Instance, relaxed: Problem, obstacle: Obstacle | None, clo
 
 
 def diagnose(instance: Instance, relaxed: Problem, obstacle: Obstacle | None, clock: Clock) -> Diagnosis:
-    """For a result with no timetable. `relaxed` is the paper's problem, and `obstacle` is None if nothing was proved."""
+    """Why a run has no timetable. `relaxed` is the paper's problem, and `obstacle` is None if nothing was proved."""
     rules: list[Rule] = []
     if obstacle is None:
         reason = "No clash-free timetable was found, and none was proved impossible. More time may help."
