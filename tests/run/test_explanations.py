@@ -57,7 +57,7 @@ def test_the_best_effort_lists_who_is_hurt():
 def test_a_late_clash_and_a_new_exam_move_one_exam():
     published = {"A": 0, "B": 2, "C": 3, "D": 3, "E": 0, "GONE": 1}
     result = uetp.solve(instance([*PAIRS, ("s4", "A"), ("s2", "NEW")]), threads=1, keep=published)
-    assert (result.moved, result.affected, result.stop_reason) == (("E",), ("s4",), "proved")
+    assert (result.moved, result.affected, result.stop_reason) == (("E",), ("s2", "s4"), "proved")  # s2 sits NEW.
 
 
 def test_a_start_may_lack_new_exams():
