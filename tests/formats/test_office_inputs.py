@@ -75,7 +75,7 @@ def test_periods_that_are_not_numbered_as_they_were_listed(calendar):
         ({"calendar": [PERIODS[0], ("x", "y")]}, "calendar, item 1: 'x' is not a date"),
         ({"calendar": [PERIODS[0][::-1]]}, "calendar, item 0: .* after the start"),
         ({"calendar": [PERIODS[0], datetime(2027, 1, 11, 10)]}, "calendar, item 1: .* overlaps .* item 0"),
-        ({"rules": ("A1", "pin", 3)}, r"rules, item 0: expected \(exam, rule, value\)"),
+        ({"rules": ("A1", "pin", 3)}, r"rules, item 0: expected \(exam, rule, value, weight\)"),
         ({"rules": [("A1", "pin", 3), ("A1", "pin", 9)]}, "rules, item 1: '9' is not a period"),
         ({"rules": [("Z9", "pin", 1)]}, "rules, item 0: 'Z9' is not an exam"),
         ({"rules": [("A1", "soon", 1)]}, "rules, item 0: 'soon' is not a rule"),
@@ -131,8 +131,8 @@ def test_limits_on_rooms_on_the_command_line(cli, files, save, option, feasible)
 @pytest.mark.parametrize(
     ("option", "value", "message"),
     [
-        ("--at-most", "0", "--at-most takes from 1"),
-        ("--at-most", "2/0", "--at-most takes from 1"),
+        ("--at-most", "0", "which takes from 1"),
+        ("--at-most", "2/0", "which takes from 1"),
         ("--max-rooms", "1", "--rooms FILE"),
         ("--exams", "exam,duration\nA1,-30\n" + "".join(f"{exam},60\n" for exam in list(MINUTES)[1:]), "negative"),
         ("--exams", "exam,duration\nA1,60\n", "no duration for 'B2'"),

@@ -22,11 +22,23 @@ MOST_BYTES = 2**20
 # The parts that the columns of each table can play. Each is a key of the project file, of --set and of `settings`.
 COLUMNS = {
     "enrolments": ("student", "exam", "count", "ignore"),
-    "calendar": ("date", "start", "end", "duration", "weekday", "name", "seats", "penalty", "open"),
+    "calendar": ("date", "start", "end", "duration", "weekday", "name", "seats", "penalty", "student_penalty", "open"),
     "exams": ("exam", "duration", "start", "end", "title"),
-    "rooms": ("room", "seats", "rows", "building", "penalty", "closed", "open", "kind", "reserved"),
+    "rooms": (
+        "room",
+        "seats",
+        "rows",
+        "building",
+        "site",
+        "penalty",
+        "opening_penalty",
+        "closed",
+        "open",
+        "kind",
+        "reserved",
+    ),
     "students": ("student", "name", "extra_time", "room"),
-    "rules": ("exam", "rule", "value"),
+    "rules": ("exam", "rule", "value", "weight"),
 }
 LAYOUTS = ("pairs", "student-rows", "exam-rows", "exam-columns", "matrix", "blocks", "clashes")
 SEPARATORS = {"space": " ", "newline": "\n", "tab": "\t"}  # Names for those that are hard to type.
@@ -40,9 +52,10 @@ OPTIONS: dict[str, tuple[tuple[type, ...], str]] = {
     "periods": ((int,), "20"),
     "penalties": ((list, str), "[16, 8, 4, 2, 1]"),
     "seats": ((int,), "150"),
-    "at_most": ((list, str, int), '["2", "3/2"]'),
+    "at_most": ((list, str, int), '["3/2", "2/24h:100"]'),
     "max_rooms": ((int,), "1"),
     "no_sharing": ((bool,), "true"),
+    "no_splitting": ((bool,), "true"),
 }
 SHORTHANDS = {"student_column": "student", "exam_column": "exam", "sheet": "sheet"}  # Options for keys of enrolments.
 
@@ -92,8 +105,9 @@ class Project:
 def gathered(inputs: list[Any], options: Mapping[str, Any], settings: object) -> Project:
     """The project that a command's inputs, options and settings make. An option that is None was not given."""
     given = Project({key: options[key] for key in OPTIONS if options.get(key) is not None})
-    if given.options.get("no_sharing") is False:  # A switch that is off was not given.
-        del given.options["no_sharing"]
+    for switch in ("no_sharing", "no_splitting"):
+        if given.options.get(switch) is False:  # A switch that is off was not given.
+            del given.options[switch]
     given.tables = {table: [{"file": [options[table]]}] for table in COLUMNS if options.get(table) is not None}
     named = {key: str(options[option]) for option, key in SHORTHANDS.items() if options.get(option) is not None}
     enrolments = _checked_part("enrolments", named, "the options")

@@ -15,7 +15,7 @@ from uetp.formats.tables.office.limits import limited_office
 from uetp.formats.tables.penalties import read_penalties
 from uetp.formats.tables.sheet import Question, note
 from uetp.formats.tables.sources import Source, Sources, is_path
-from uetp.model.calendar import distance_penalty
+from uetp.model.calendar import Calendar, distance_penalty
 from uetp.model.data import Instance, assemble
 from uetp.model.office import Office
 from uetp.problem.arrays import Totals
@@ -27,7 +27,13 @@ def build(sources: Sources) -> Instance:
     inputs, periods, penalties = project.files("enrolments"), option("periods"), option("penalties")
     if option("format") not in (None, *FORMATS):
         raise InputError(f"unknown format {quoted(option('format'))}: choose from {', '.join(FORMATS)}")
-    office = limited_office(option("seats"), option("at_most"), option("max_rooms"), option("no_sharing", False))
+    office = limited_office(
+        seats=option("seats"),
+        at_most=option("at_most"),
+        max_rooms=option("max_rooms"),
+        no_sharing=option("no_sharing", False),
+        no_splitting=option("no_splitting", False),
+    )
     sources.ask()
     form = _format(inputs, option("format"), sources)
     if form == "itc2007-full":
@@ -43,7 +49,7 @@ def build(sources: Sources) -> Instance:
     sources.begin("enrolments")
     if tables:
         instance = read_enrolments(tables, sources, periods or (None if sources.needs_periods else MOST_PERIODS))
-        _check_clash_list(sources, office)
+        _check_clash_list(sources, office, dates)
     else:
         if unused := [key for part in project.tables["enrolments"] for key in part if key not in ("file", "earlier")]:
             note(f"{inputs[0]} is no table, so these settings are not used: {', '.join(unused)}")
@@ -94,11 +100,14 @@ def _published(paths: list[Path], periods: int | None, format: str | None, sourc
         raise Question(str(error), advice, [{"format": "table"}], searching=True) from None
 
 
-def _check_clash_list(sources: Sources, office: Office) -> None:
+def _check_clash_list(sources: Sources, office: Office, dates: Calendar | None) -> None:
     first = sources.tables["enrolments"][0]
-    seated = office.seats or office.at_most or sources.tables.keys() & {"rooms", "students"}
-    if seated and first.reading.table.layout == "clashes":
+    if first.reading.table.layout != "clashes":
+        return
+    if office.seats or office.at_most or sources.tables.keys() & {"rooms", "students"}:
         raise first.error(None, "a clash list does not say who sits what: seats, rooms and --at-most need enrolments")
+    if any(period.student_penalty for period in dates or ()):
+        raise first.error(None, "a clash list does not say how many sit an exam: a student penalty needs enrolments")
 
 
 def _priced(instance: Instance, penalty: Totals) -> Instance:

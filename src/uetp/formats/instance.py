@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from uetp.common import errors
 from uetp.common.errors import InputError, quoted
 from uetp.formats import memory
+from uetp.formats.tables.office.limits import limited_office
 from uetp.model.data import Instance as InstanceData
 from uetp.model.data import Label, assemble
 from uetp.problem.arrays import Rows
@@ -45,6 +46,7 @@ class Instance(InstanceData):
         at_most: Any = None,
         max_rooms: int | None = None,
         no_sharing: bool = False,
+        no_splitting: bool = False,
     ) -> Self:
         """Build an instance from (student, exam) pairs, or a pandas or Polars frame of them. Repeats count once.
 
@@ -59,7 +61,9 @@ class Instance(InstanceData):
             penalty,
             allowed,
             {"calendar": calendar, "rules": rules, "exams": durations, "rooms": rooms, "students": students},
-            (seats, at_most, max_rooms, no_sharing),
+            limited_office(
+                seats=seats, at_most=at_most, max_rooms=max_rooms, no_sharing=no_sharing, no_splitting=no_splitting
+            ),
         )
         return cls(**vars(data))
 

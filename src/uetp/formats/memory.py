@@ -8,10 +8,10 @@ from uetp.common.errors import InputError, quoted
 from uetp.common.project import Project
 from uetp.formats.tables.containers.frames import frame_pairs
 from uetp.formats.tables.office.assembly import dated, with_office
-from uetp.formats.tables.office.limits import Limits, limited_office
 from uetp.formats.tables.sources import Source, Sources
 from uetp.model.calendar import distance_penalty
 from uetp.model.data import Instance, Label, assemble, is_frame
+from uetp.model.office import Office
 from uetp.problem.arrays import Rows
 
 
@@ -22,11 +22,11 @@ def from_enrolments(
     penalty: ArrayLike | None,
     allowed: Mapping[Label, Iterable[int]] | None,
     tables: Mapping[str, Source],
-    limits: tuple[int | None, Limits | None, int | None, bool],
+    office: Office,
 ) -> Instance:
-    """What `Instance.from_enrolments` builds. `limits` has seats, at_most, max_rooms and no_sharing."""
+    """What `Instance.from_enrolments` builds. `office` has the limits, to which the tables add."""
     project = Project(tables={kind: [{"file": [table]}] for kind, table in tables.items() if table is not None})
-    office, sources = limited_office(*limits), Sources(project)
+    sources = Sources(project)
     sources.ask({"exams": "durations"})
     calendar, periods = dated(sources, periods)
     if periods is None:

@@ -41,6 +41,7 @@ def read(
     at_most: Limits | None = None,
     max_rooms: int | None = None,
     no_sharing: bool = False,
+    no_splitting: bool = False,
     settings: Mapping[str, Any] | None = None,
     name: str | None = None,
     timezone: str | None = None,

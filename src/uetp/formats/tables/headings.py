@@ -137,7 +137,7 @@ def is_property(heading: str) -> bool:
 
 def _score(heading: str, role: Vocabulary, other: Vocabulary, hint: Vocabulary) -> Evidence:
     parts = words(heading)
-    if len(parts) > 6 or is_property(heading) or is_count(heading):
+    if len(parts) > 6 or is_property(heading) or is_count(heading) or parts == ("student", "penalty"):
         return Evidence.NONE
     if not any(map(role.has, parts)):
         plain = all(hint.has(word) or NUMBER.has(word) or word in ("e", "address") for word in parts)

@@ -24,10 +24,10 @@ from uetp.formats.text import TextFile
 from uetp.model.data import is_frame
 
 HEADINGS = {  # The order of an item's values in memory.
-    "calendar": ("start", "end", "seats", "penalty", "name"),
-    "rules": ("exam", "rule", "value"),
+    "calendar": ("start", "end", "seats", "penalty", "name", "student penalty"),
+    "rules": ("exam", "rule", "value", "weight"),
     "exams": ("exam", "duration", "title"),
-    "rooms": ("room", "seats", "penalty", "closed", "kind", "reserved"),
+    "rooms": ("room", "seats", "penalty", "closed", "kind", "reserved", "site", "opening penalty"),
     "students": ("student", "name", "extra time", "room"),
 }
 SHEET_NAMES = {"rules": RULE, "exams": EXAM, "rooms": ROOM, "students": STUDENT}

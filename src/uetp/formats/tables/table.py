@@ -11,7 +11,7 @@ from typing import Any
 from uetp.common.errors import InputError, quoted
 from uetp.formats.tables.header import find_header
 from uetp.formats.tables.headings import is_known
-from uetp.formats.tables.labels import Vocabulary, folded, spelling
+from uetp.formats.tables.labels import Vocabulary, folded, spelling, words
 from uetp.formats.tables.sheet import Doubt, NoTable, Question, Routine, Row, Sheet, listed
 
 Choice = Mapping[str, Any]  # Settings that may settle a question. Columns are given by their places, in a list.
@@ -98,6 +98,21 @@ class Table:
         """The free columns whose headings have one of the words, and none of the others."""
         found = [column for column in self.free if words.occurs(self.header[column])]
         return [column for column in found if not any(each.occurs(self.header[column]) for each in unless)]
+
+    def titled(self, *names: str) -> list[int]:
+        """The free columns that are headed with just one of these names.
+
+        A part whose column changes the problem, and whose word offices use for other things too, is guessed only so.
+        """
+        return [column for column in self.free if " ".join(words(self.header[column])) in names]
+
+    def effect(self, role: str, effect: str) -> str:
+        """For a note: what a column does to the problem and, if its part was guessed, how to undo that."""
+        text = f"{self.titles(self.roles[role])} {effect}"
+        if role in self.settings or self.sheet.ordered:
+            return Routine(text)
+        undo = "rename the column" if self.sheet.items is not None else f"add --set {self.sheet.reading.kind}.{role}="
+        return f"{text} (if that is not meant, {undo})"
 
     def take(self, role: str, guess: Iterable[int]) -> list[int]:
         """Give the columns this part, unless the settings give it to others. Return those that have it."""

@@ -48,13 +48,17 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
         rooms, remarks = read_rooms(tables["rooms"], periods)
         seats = sum(room.seats for room in rooms.rooms)
         count = f"{counted(len(rooms.rooms), 'room')} with {counted(seats, 'seat')}"
+        if sites := {room.site for room in rooms.rooms} - {None}:
+            count += f" on {counted(len(sites), 'site')}"
+        count += _besides({"with an opening penalty": sum(bool(room.opening_penalty) for room in rooms.rooms)})
         sources.tell("rooms", f"read {count}", *remarks, *map(Routine, periods.remarks()))
         office = replace(office, rooms=rooms.rooms)
     if sources.begin("rules"):
         rules, remarks = read_rules(tables["rules"], LabelIndex(instance.exams), periods, rooms)
         sources.tell(
             "rules",
-            f"read {counted(len({rule.text for rule in rules}), 'rule')}",
+            f"read {counted(len({rule.text for rule in rules}), 'rule')}"
+            + _besides({"with a weight": len({rule.text for rule in rules if rule.weight})}),
             *remarks,
             *map(Routine, periods.remarks()),
         )
@@ -92,3 +96,8 @@ def with_office(instance: Instance, calendar: Calendar | None, sources: Sources,
     if "students" in tables:
         sources.tell("students", *notes_on_students(instance, primitives_of(instance)))
     return instance
+
+
+def _besides(counts: dict[str, int]) -> str:
+    """For the end of a table's counts: those of these that are not 0."""
+    return "".join(f", {count} {what}" for what, count in counts.items() if count)

@@ -1,4 +1,4 @@
-"""Read a list of rooms: their names and seats, and any penalties, closures, kinds and reservations."""
+"""Read a list of rooms: their names and seats, and any sites, penalties, closures, kinds and reservations."""
 
 import re
 from collections.abc import Sequence
@@ -21,8 +21,8 @@ from uetp.formats.tables.headings import (
     is_row_of_totals,
 )
 from uetp.formats.tables.labels import Vocabulary, folded, spelling, without_point
-from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members, yes_or_no
-from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, as_given, filled
+from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members, some_of, yes_or_no
+from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, as_given, error_reason, filled, is_error
 from uetp.formats.tables.times.hours import Hours, closed_by_any
 from uetp.formats.tables.times.moments import said_in
 from uetp.formats.tables.times.periods import PeriodIndex
@@ -44,10 +44,10 @@ NO_ROOM = ("none", "no room", "online")
 
 
 class RoomIndex:
-    """Finds rooms by name, by kind, or by another name that their list gives them."""
+    """Finds rooms by name, by kind, by site, or by another name that their list gives them."""
 
     def __init__(self, rooms: Sequence[Room] = (), aliases: Sequence[Sequence[str]] = ()) -> None:
-        self.rooms = tuple(rooms)
+        self.rooms, self.aliases = tuple(rooms), tuple(tuple(map(str, names)) for names in aliases)
         others: dict[str, list[int]] = {}
         self.found: dict[str, list[int]] = {}
         for number, (room, names) in enumerate(zip(rooms, aliases, strict=True)):
@@ -59,6 +59,11 @@ class RoomIndex:
             name: numbers for name, numbers in others.items() if len(numbers) == 1 and name not in self.found
         }
         self.exact = {folded(str(room.name)): number for number, room in enumerate(rooms)}
+        self.sites: dict[str, list[int]] = {}
+        """A reserved room is not among its site's, since it must be named."""
+        for number, room in enumerate(rooms):
+            if room.site and not room.reserved:
+                self.sites.setdefault(folded(room.site), []).append(number)
 
     def _find(self, label: str) -> list[int]:
         """A word that is a room's name and a kind means both."""
@@ -67,8 +72,8 @@ class RoomIndex:
         return self.found.get(spelling(label), [])
 
     def knows(self, label: str) -> bool:
-        """Whether the label is a room or a kind of room."""
-        return bool(self._find(label))
+        """Whether the label is a room, a kind of room or a site."""
+        return bool(self._find(label)) or folded(label) in self.sites
 
     def is_none(self, cell: str) -> bool:
         """Whether the cell says that no room is needed."""
@@ -78,9 +83,10 @@ class RoomIndex:
         """The numbers of the rooms that a cell names."""
         found = set()
         for label in labels_in(cell, self.knows):
-            if not self._find(label):
-                raise Unreadable("is neither a room nor a kind of room: check its spelling, or list it", label)
-            found.update(self._find(label))
+            if not self.knows(label):
+                known = "a room, a kind of room nor a site" if self.sites else "a room nor a kind of room"
+                raise Unreadable(f"is neither {known}: check its spelling, or list it", label)
+            found.update(self._find(label) or self.sites[folded(label)])
         return tuple(sorted(found))
 
 
@@ -88,6 +94,8 @@ def read_rooms(sheets: Sequence[Sheet], periods: PeriodIndex) -> tuple[RoomIndex
     """The rooms of the sheets, and what to tell of them."""
     faults, remarks = Faults(), []
     rooms: dict[str, tuple[Room, list[str]]] = {}
+    sites: dict[str, str] = {}
+    siteless: list[tuple[ListTable, int, str]] = []
     for sheet in sheets:
         if len(sheet.rows) > 2 * MOST_ROOMS:
             raise sheet.error(None, f"its {len(sheet.rows):,} rows are more than the limit of {MOST_ROOMS:,} rooms")
@@ -97,6 +105,10 @@ def read_rooms(sheets: Sequence[Sheet], periods: PeriodIndex) -> tuple[RoomIndex
         for line, cells in table.body:
             with faults.about(sheet, line):
                 room = reader.room(cells)
+                if room.site:  # Each site is spelled as it first was.
+                    room = replace(room, site=sites.setdefault(folded(room.site), room.site))
+                else:
+                    siteless.append((table, line, room.name))
                 known, _ = rooms.setdefault(folded(str(room.name)), (room, reader.aliases(cells)))
                 if known != replace(room, name=known.name):
                     advice = "keep one row, or tell them apart by a column 'building'"
@@ -104,11 +116,25 @@ def read_rooms(sheets: Sequence[Sheet], periods: PeriodIndex) -> tuple[RoomIndex
                 if room.seats > MOST_LIKELY_SEATS and sheet.items is None and not sheet.reading.doubts:
                     choices = [{"seats": [column]} for column in table.unused()]
                     table.doubt(f"the room {quoted(room.name)} has {room.seats:,} seats, which is unlikely", choices)
-        remarks += table.described()
+        remarks += [*table.described(), *_effects(table)]
     faults.check()
+    if sites and siteless:
+        table, line, _ = siteless[0]
+        names = f"{some_of(name for _, _, name in siteless)} (from {table.sheet.line(line)})"
+        table.doubt(f"no site is given for {names}, so these count as one more site: give each room its site")
     if not rooms:
         raise sheets[0].error(None, "it lists no room: give a row for each, with its name and its seats")
     return RoomIndex(*zip(*rooms.values(), strict=True)), remarks
+
+
+def _effects(table: ListTable) -> list[str]:
+    """What the columns of sites and of opening penalties do, if they hold anything."""
+    effects = {"site": "keeps a split exam within one site", "opening_penalty": "is paid once for each period of use"}
+    return [
+        table.effect(role, effects[role])
+        for role in effects
+        if any(any(table.columns[each]) for each in table.roles[role])
+    ]
 
 
 def _is_number(cell: str) -> bool:
@@ -145,15 +171,19 @@ def _with_buildings(sheet: Sheet) -> Sheet:
 
 def _decide(table: ListTable) -> None:
     """Give the columns their parts. Those with known headings go first, so that shape chooses among few."""
+    table.take_one("opening_penalty", table.titled("opening penalty"))
     _take_headed_seats(table)
     table.take_one("penalty", table.headed(PENALTY))
     table.take("closed", table.headed(CLOSED))
     table.take("open", table.headed(OPEN))
     table.take_one("reserved", table.headed(RESERVED))
     table.take("kind", table.headed(KIND))
-    buildings = table.take("building", table.headed(BUILDING, ROOM))
+    # A site is a building too, in that it tells apart the rooms that have one name.
+    sites = table.roles.get("site", table.titled("site")[:1])
+    buildings = table.take("building", sorted({*table.headed(BUILDING, ROOM), *sites}))
     if not (names := table.take("room", _naming_columns(table)[:1] or buildings[:1])):
         raise table.ask_for("room", "no column names the rooms")
+    table.take("site", [column for column in sites if column not in names])
 
     def count(*columns: int) -> int:
         return len({tuple(folded(cells[each]) for each in columns) for _, cells in table.body})
@@ -280,6 +310,9 @@ class _Reader:
             raise Unreadable(f"has more than the limit of {MOST_SEATS:,} seats", name)
         kinds = [kind for column in self.roles["kind"] for kind in labels_in(cells[column], lambda _: False)]
         closed, curfews = self._closed(cells)
+        site, opening = self.table.cell(cells, "site"), self.table.cell(cells, "opening_penalty")
+        if is_error(site):
+            raise Unreadable(error_reason(site), site)
         return Room(
             as_given(name),
             seats,
@@ -288,6 +321,8 @@ class _Reader:
             curfews=curfews,
             kinds=tuple(str(kind) for kind in dict.fromkeys(kinds) if not is_blank(kind)),
             reserved=yes_or_no(self.table.cell(cells, "reserved")),
+            site=None if is_blank(site) else without_point(str(site)),
+            opening_penalty=0 if is_blank(opening) else amount(opening, "an opening penalty", MOST_COST - 1),
         )
 
     def _closed(self, cells: list[str]) -> Hours:

@@ -1,11 +1,13 @@
-"""Read a table of rules: an exam, the rule, and the periods, exams or rooms that it is about."""
+"""Read a table of rules: an exam, the rule, the periods, exams or rooms that it is about, and a wish's weight."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT
 from uetp.formats.tables.headings import DATE, END, PERIOD, REMARK, ROOM, RULE, START, TIME, YES, Evidence, exam_score
 from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, words
+from uetp.formats.tables.office.limits import MOST_DAYS, weight_in
 from uetp.formats.tables.office.rooms import RoomIndex
 from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members
 from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, Unreadable, filled
@@ -13,7 +15,7 @@ from uetp.formats.tables.times.hours import Hours
 from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.model.office import RuleRow
 from uetp.rules.catalogue import ROW_RULES
-from uetp.rules.periods import Only, PeriodRule
+from uetp.rules.periods import Only, PeriodRule, Skip
 from uetp.rules.relations import GroupRule, Relation
 
 PINS = ("pin", "pinned", "fix", "fixed")
@@ -21,11 +23,16 @@ BOUNDS = ("not before", "not after", "only before", "only after")  # The second 
 KINDS = {word: kind for kind, rule in ROW_RULES.items() for word in (kind, *rule.words)}
 KINDS |= {word: KINDS[word.split()[0]] for word in BOUNDS}
 VALUE = Vocabulary("value* wert* valeur* valor* değer* waarde* when with other target argument* or alt*")
-NAMES = " or ".join(", ".join(("pin", *ROW_RULES)).rsplit(", ", 1))
+_NAMES = ["pin", *(f"N {kind}" if rule.takes_days else kind for kind, rule in ROW_RULES.items())]
+NAMES = f"{', '.join(_NAMES[:-1])} or {_NAMES[-1]}"
+_DAYS = re.compile(r"(?:at\s+least\s+)?([-+]?\d[\d.,]{0,11})[\s_-]*(?=day)", re.IGNORECASE)
 
 
 def rule_word(cell: str) -> str:
-    """The cell as one of KINDS, or else empty."""
+    """The cell as one of KINDS, without any number of days before it; or else empty."""
+    if days := _DAYS.match(cell):
+        word = rule_word(cell[days.end() :])
+        return word if word and ROW_RULES[KINDS[word]].takes_days else ""
     word = " ".join(words(cell.lower())) if len(cell) < 24 and not re.search(r"\d", cell) else ""
     return word if word in KINDS else ""
 
@@ -36,12 +43,14 @@ def read_rules(
     """The rules, and what to tell of them. Without rooms, those that are about rooms are set aside."""
     faults, rules, remarks, aside = Faults(), [], [], []
     for sheet in sheets:
-        reader = _Reader(sheet, exams, periods, rooms)
+        reader, before = _Reader(sheet, exams, periods, rooms), len(rules)
         for line, cells in reader.table.body:
             with faults.about(sheet, line):
                 rules += (found := reader.rules(line, cells))
                 aside += [] if found else [sheet.place(line)]
         remarks += reader.table.described()
+        if any(rule.weight for rule in rules[before:]):
+            remarks.append(reader.table.effect("weight", "makes a rule a wish, which may be broken at that cost"))
     faults.check()
     if aside:
         remarks.append(f"{len(aside)} on rooms set aside, as no rooms are given (--rooms), the first at {aside[0]}")
@@ -65,6 +74,7 @@ class _Reader:
             labels = [next(labels_in(cell, self._is_exam), "") for cell in table.columns[column][:SAMPLE_ROWS]]
             return exam_score(header[column]) >= Evidence.HINT, 2 * sum(map(self._is_exam, labels)) > len(labels)
 
+        table.take_one("weight", table.titled("weight", "weights"))
         table.take("rule", sorted(table.free, key=rank, reverse=True)[:1])
         rest = [column for column in table.free if not REMARK.occurs(header[column])] or table.free
         rest.sort(key=lambda column: "" in table.columns[column])  # Every rule has an exam, but not always a value.
@@ -99,11 +109,24 @@ class _Reader:
 
     def rules(self, line: int, cells: list[str]) -> list[RuleRow]:
         """The rules of a row. There are none if it is about rooms, and no rooms are given."""
-        if not (word := rule_word(self.table.cell(cells, "rule"))):
-            raise Unreadable(f"is not a rule: use {NAMES}", self.table.cell(cells, "rule"))
-        kind, values, exams = KINDS[word], self._values(cells), self._exams([self.table.cell(cells, "exam")])
-        said = " ".join(filter(None, (self.table.cell(cells, "exam"), word, "; ".join(values))))
+        written, weight = self.table.cell(cells, "rule"), self.table.cell(cells, "weight")
+        if not (word := rule_word(written)):
+            raise Unreadable(f"is not a rule: use {NAMES}", written)
+        days, values = _days(written, word), self._values(cells)
+        said = " ".join(filter(None, (self.table.cell(cells, "exam"), str(days or ""), word, "; ".join(values))))
         text = f"{self.table.sheet.place(line)} ({said})"
+        rows = self._firm_rules(word, self._exams([self.table.cell(cells, "exam")]), values, text)
+        if is_blank(weight):
+            return [replace(row, days=days) for row in rows]
+        if any(row.kind == Skip.kind or (row.kind == "room" and not row.rooms) for row in rows):
+            name = "skip" if rows[0].kind == Skip.kind else "room none"
+            raise Unreadable(f"'{name}' takes no weight, as it cannot be broken: leave the weight empty")
+        cost = weight_in(weight)
+        return [replace(row, days=days, weight=cost) for row in rows]
+
+    def _firm_rules(self, word: str, exams: tuple[int, ...], values: list[str], text: str) -> list[RuleRow]:
+        """The rules that a word makes of these exams and values, without a weight or a number of days."""
+        kind = KINDS[word]
         if not exams:
             raise Unreadable(f"'{word}' needs an exam")
         if kind in ("before", "after") and len(values) == 1 and self._is_moment(values[0]):
@@ -189,6 +212,16 @@ class _Reader:
         return [
             RuleRow("room", exams, (), text, tuple(sorted({room for each in values for room in self.rooms.find(each)})))
         ]
+
+
+def _days(written: str, word: str) -> int:
+    """The N of a rule such as `N days before`, or 0 for a rule that takes none."""
+    if not ROW_RULES[KINDS[word]].takes_days:
+        return 0
+    number = found[1] if (found := _DAYS.match(written)) else ""
+    if not number.isdecimal() or not 1 <= int(number) <= MOST_DAYS:
+        raise Unreadable(f"needs a whole number of days from 1 to {MOST_DAYS}: write it as 2 {KINDS[word]}", written)
+    return int(number)
 
 
 def _related(rule: type[Relation], exams: tuple[int, ...], others: tuple[int, ...]) -> list[tuple[int, ...]]:

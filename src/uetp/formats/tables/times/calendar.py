@@ -51,9 +51,11 @@ def read_calendar(sheets: Sequence[Sheet]) -> tuple[Calendar, list[str]]:
     if days[0].year > LATEST_LIKELY_YEAR:
         tables[0].columns.doubt(f"the year {days[0].year} may be of another era: give years of the Western calendar")
     lengths = {(period.start, period.end) for _, period in placed if period.end}
+    charged = sum(bool(period.student_penalty) for period in calendar)
     remarks = [
         f"read {counted(len(calendar), 'period')} on {counted(len(days), 'day')} "
-        f"({days[0]:%a %Y-%m-%d} to {days[-1]:%a %Y-%m-%d})",
+        f"({days[0]:%a %Y-%m-%d} to {days[-1]:%a %Y-%m-%d})"
+        + (f", {charged} with a student penalty" if charged else ""),
         *(remark for table in tables for remark in table.remarks()),
         Routine(f"{len(entries) - len(calendar)} repeated periods merged" if len(entries) > len(calendar) else ""),
         "of periods with one start, the longest is taken" if len(lengths) > len(calendar) else "",
@@ -104,7 +106,8 @@ def _in_order(placed: list[tuple[Entry, Period]], faults: Faults) -> Calendar:
         first, known = by_start.setdefault(period.start, (entry, period))
         if period.end and (known.end is None or period.end > known.end):
             by_start[period.start] = entry, period
-        if (known.seats, known.penalty) != (period.seats, period.penalty) and (known.end or not period.end):
+        terms = {(each.seats, each.penalty, each.student_penalty) for each in (known, period)}
+        if len(terms) > 1 and (known.end or not period.end):
             other = first.sheet.place(first.line)
             faults.add(
                 entry.sheet, entry.line, None, f"{period} has other seats or another penalty at {other}: keep one row"

@@ -69,6 +69,7 @@ class CalendarColumns(Table):
         # "Hours" may head 09:00-11:00, and "Start (hrs)" a start.
         lengths = [column for column in self.headed(DURATION, START, END) if not any(self._ends_in(column))]
         self.take("duration", self._undated(lengths))
+        self.take("student_penalty", self._undated(self.titled("student penalty")))
         for role, known in (("seats", headings.SEATS), ("penalty", headings.PENALTY), ("open", headings.OPEN)):
             self.take(role, self._undated(self.headed(known)))
         self.dates = self.roles.get("date", [])[:1] if "date" in self.settings else self._dates()

@@ -53,8 +53,10 @@ class EntryReader:
             "assumed": [f"{start:%H:%M} for {quoted(word)}" for word, start in self.assumed.items()],
             "taken as mere names:": [quoted(label) for label in self.labels if label],
         }
+        is_charged = any(self.columns.cells[column] for column in self.columns.roles["student_penalty"])
         return [
             *self.columns.described(),
+            self.columns.effect("student_penalty", "is paid by each student of an exam") if is_charged else "",
             *(f"{what} {listed(texts)}" for what, texts in aside.items() if texts),
             "each cell of the grid that names something is taken as a period" if self.names_exams else "",
             "" if self.ends else self.unit_remark,
@@ -136,6 +138,7 @@ class EntryReader:
                 (columns.cell(cells, "name") or None) if len(found) == 1 else None,
                 amount(seats, "seats", MOST_STUDENTS) if (seats := columns.cell(cells, "seats")) else None,
                 amount(columns.cell(cells, "penalty") or "0", "a penalty", MOST_COST),
+                amount(columns.cell(cells, "student_penalty") or "0", "a student penalty", MOST_COST),
             )
             minutes = None if self.ends else self.minutes(cells)
             return [Entry(self.sheet, line, day, readings, when, span, minutes, rest) for when, span in found]
