@@ -1,21 +1,25 @@
 """What every published form of a timetable says: who sits where and until when, and what is wrong."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
 from uetp._core.base import UNLIMITED
+from uetp.common.wording import counted
 from uetp.model.assignment import Assignment, Seating, StudentRooms, Timetable
 from uetp.model.data import Instance
 from uetp.model.durations import exam_minutes, with_extra_time
-from uetp.rules.catalogue import breaches, is_plain, primitives_of
+from uetp.rules.catalogue import breaches, broken_wishes, is_plain, primitives_of
 from uetp.rules.hours import extra_time_past_hours
 from uetp.rules.rule import Breach
 from uetp.timetables.bookings import cancelled
 from uetp.timetables.changes import Comparison, compare
 from uetp.timetables.conversion import labelled
 from uetp.timetables.evaluation import Evaluation, assess
+from uetp.timetables.seat_numbers import SeatPlan, seat_plan
 from uetp.timetables.student_rooms import student_rooms
 
 UNUSABLE = "This timetable cannot be used as it is"
@@ -86,6 +90,46 @@ class Publication:
         return student_rooms(self.instance, self.assignment) if self.assignment.seating else {}
 
     @cached_property
+    def seat_plan(self) -> SeatPlan:
+        """Each student's seat. The numbers that the timetable carries stay, and then those of the one before it."""
+        timetables = [self.given, self.given.previous] if self.given is not None else []
+        earlier = [each.source for each in timetables if each is not None and each.source]
+        return seat_plan(self.instance, self.assignment, self.student_rooms, earlier)
+
+    @cached_property
+    def rolls(self) -> dict[tuple[int, int], list[int]]:
+        """The students of each (exam, room), but for those without names."""
+        found: dict[tuple[int, int], list[int]] = {
+            (exam, room): [] for exam, rooms in enumerate(self.seating) for room in rooms
+        }
+        unnamed = self.instance.office.unnamed
+        for exam, room_of in self.student_rooms.items():
+            for student, room in room_of.items():
+                if student not in unnamed:
+                    found[exam, room].append(student)
+        return found
+
+    @cached_property
+    def public_seating(self) -> Seating:
+        """Each exam's rooms, without any in which all its students need a room of their own: that would point to them."""
+        arrangements = self.instance.office.arrangements
+        own = Counter(
+            (exam, self.room_of(exam, student))
+            for student, arrangement in arrangements.items()
+            if arrangement.rooms
+            for exam in self.instance.enrolled.students[student].tolist()
+        )
+        return [
+            {room: seats for room, seats in rooms.items() if not 0 < seats <= own[exam, room]}
+            for exam, rooms in enumerate(self.seating)
+        ]
+
+    @cached_property
+    def room_places(self) -> list[str]:
+        """Each room's name, with its site if it has one."""
+        return [f"{room.name} ({room.site})" if room.site else str(room.name) for room in self.instance.office.rooms]
+
+    @cached_property
     def occupants(self) -> dict[tuple[int, int], list[int]]:
         """The exams in each (period, room) that has any; all in order."""
         return {where: sorted(exams, key=self.labels.__getitem__) for where, exams in self.assignment.occupants.items()}
@@ -115,10 +159,10 @@ class Publication:
         return assess(self.instance, self.assignment)
 
     @cached_property
-    def faults(self) -> list[Breach]:
-        """The clashes, and then all else that is broken."""
+    def clashes(self) -> list[Breach]:
+        """Each student and period with more than one exam."""
         instance = self.instance
-        if self.score.feasible:
+        if not self.score.clashing:
             return []
         exam, student = ({label: n for n, label in enumerate(each)} for each in (instance.exams, instance.students))
         found = []
@@ -126,11 +170,37 @@ class Publication:
             what = f"has {', '.join(map(str, clash.exams))} together in {instance.when(clash.period)}"
             exams = tuple(exam[label] for label in clash.exams)
             found.append(Breach(f"{clash.student} {what}", exams, student[clash.student], f"a student {what}"))
-        found += breaches(instance, self.assignment)
+        return self._counted(found)
+
+    @cached_property
+    def faults(self) -> list[Breach]:
+        """The clashes, and then all else that is broken."""
+        instance = self.instance
+        if self.score.feasible:
+            return []
+        found = self.clashes + self._counted(breaches(instance, self.assignment))
         return found + [
             Breach(f"{self.labels[number]} is not allowed in {instance.when(period)}", (number,))
             for number, period in enumerate(self.periods)
             if not instance.enrolled.allowed[number, period]
+        ]
+
+    @cached_property
+    def wishes(self) -> list[Breach]:
+        """The wishes that are broken, the costliest first."""
+        return sorted(self._counted(broken_wishes(self.instance, self.assignment)), key=lambda wish: -wish.cost)
+
+    def _counted(self, found: Iterable[Breach]) -> list[Breach]:
+        """The breaches, with one line and a count for all the students without names who have the same."""
+        named, alike = [], defaultdict(list)
+        for breach in found:
+            if breach.student in self.instance.office.unnamed:
+                alike[breach.unnamed or breach.text, breach.exams].append(breach.cost)
+            else:
+                named.append(breach)
+        return named + [
+            Breach(f"{text} ({counted(len(costs), 'student')} of a cohort)", exams, cost=sum(costs))
+            for (text, exams), costs in alike.items()
         ]
 
     def name(self, student: int) -> str:
@@ -141,6 +211,10 @@ class Publication:
     def room_of(self, exam: int, student: int) -> int | None:
         """The room in which a student sits an exam, if they have one."""
         return self.student_rooms.get(exam, {}).get(student)
+
+    def seat_of(self, exam: int, student: int) -> int | None:
+        """The number of a student's seat in an exam, if they have one."""
+        return self.seat_plan.numbers.get(exam, {}).get(student)
 
     def end(self, exam: int, student: int | None = None) -> datetime | None:
         """When an exam ends, or when it does for one student; None if nothing says."""

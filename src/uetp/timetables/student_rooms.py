@@ -78,6 +78,21 @@ def roll_order(instance: Instance, student: int) -> RollKey:
     return not name, _collated(name or ""), _collated(str(instance.students[student]))
 
 
+def shows_names(instance: Instance) -> bool:
+    """Whether a public list may give names. It may not where having a name at all would point to an arrangement."""
+    office = instance.office
+    named = [each for each in office.arrangements.values() if each.name]
+    arranged = sum(bool(each.has_extra_time or each.rooms or each.unavailable or each.at_most) for each in named)
+    return len(named) == len(instance.students) - len(office.unnamed) or 2 * arranged <= len(named)
+
+
+def door_order(instance: Instance) -> Callable[[int], RollKey]:
+    """The key by which a door list sorts its students: that of the roll, or their ids where it gives no names."""
+    if shows_names(instance):
+        return partial(roll_order, instance)
+    return lambda student: (True, "", _collated(str(instance.students[student])))
+
+
 def _collated(text: str) -> str:
     """Without case and accents, and with numbers padded, so that S9 comes before S10."""
     plain = text.casefold()
