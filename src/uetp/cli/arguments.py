@@ -1,6 +1,7 @@
 """The commands' options and help."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
 
@@ -44,23 +45,24 @@ def parser() -> Parser:
     top.add_argument("--version", action="version", version=f"uetp {__version__}")
     subparsers = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def add_command(name: str, purpose: str, example: str) -> Parser:
+    def add_command(name: str, purpose: str, example: str, add_input: Callable[[Parser], None] = _add_input) -> Parser:
         example = f"uetp {name} {example}"
         top.epilog = f"{top.epilog}\n  {example}"
         command = subparsers.add_parser(
             name, help=purpose, description=purpose, epilog=f"example: {example}", allow_abbrev=False
         )
         command.set_defaults(command=name)
+        add_input(command)
         _add_common(command)
         return command
 
+    add_command("serve", "open the workbench in a browser", "enrolments.xlsx", _add_serve)
     init = add_command(
         "init", "write a project file that says how to read the input", "export.csv --rooms rooms.csv -o june.toml"
     )
     init.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the .toml file to write")
     _add_solve(add_command("solve", "find a timetable and a lower bound", "sta83.in -o sta83.sol"))
-    evaluate = add_command("evaluate", "score a timetable", "sta83.in --timetable sta83.sol")
-    evaluate.add_argument("--timetable", type=Path, required=True, metavar="FILE", help="the timetable to score")
+    _add_evaluate(add_command("evaluate", "score a timetable, and ask about it", "sta83.in --timetable sta83.sol"))
     add_command("info", "show how each table is read, and describe the instance", "sta-f-83.crs --periods 13")
     _add_effort(add_command("bound", "find a lower bound alone", "car91.in --time-limit 10"))
     _add_verify(add_command("verify", "check a certificate", "sta83.in --certificate sta83.cert.json"))
@@ -77,7 +79,7 @@ def parser() -> Parser:
     return top
 
 
-def _add_common(command: Parser) -> None:
+def _add_input(command: Parser) -> None:
     command.add_argument(
         "input",
         nargs="+",
@@ -86,6 +88,21 @@ def _add_common(command: Parser) -> None:
         help="the instance, or a project file; one file of a set is enough",
     )
     command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+
+
+def _add_serve(command: Parser) -> None:
+    command.add_argument(
+        "input",
+        nargs="*",
+        type=Path,
+        metavar="INPUT",
+        help="tables, a project file, or the workbench's folder; default: the current folder",
+    )
+    command.add_argument("--port", type=int, metavar="N", help="default 8765, or a free one; 0 takes a free one")
+    command.add_argument("--no-browser", action="store_true", help="only print the address")
+
+
+def _add_common(command: Parser) -> None:
     command.add_argument("--quiet", action="store_true", help="show no progress and no notes")
     command.add_argument("-v", "--verbose", action="store_true", help="log the build, and each phase's time and gain")
     reading = command.add_argument_group("reading the input")
@@ -137,11 +154,11 @@ def _add_effort(command: Parser) -> None:
 
 
 def _add_view(command: Parser) -> None:
-    command.add_argument("--by", choices=VIEWS, default="exam", help="the rows of a .csv file (default exam)")
+    command.add_argument("--by", choices=VIEWS, default="exam", help="the rows of a table (default exam); student for a .zip of each student's own timetable; room for .html door lists")
 
 
 def _add_solve(command: Parser) -> None:
-    command.add_argument("-o", "--output", type=Path, metavar="FILE", help=".xlsx, .csv, .ics, .json, or else lines")
+    command.add_argument("-o", "--output", type=Path, metavar="FILE", help=".xlsx, .csv, .ics, .json, .zip, or else lines")
     _add_view(command)
     _add_effort(command)
     command.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
@@ -155,6 +172,12 @@ def _add_solve(command: Parser) -> None:
     )
     command.add_argument("--checkpoint", type=Path, metavar="FILE", help="save progress here, and resume from it")
     command.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask cluster")
+
+
+def _add_evaluate(command: Parser) -> None:
+    command.add_argument("--timetable", type=Path, required=True, metavar="FILE", help="the timetable to score")
+    command.add_argument("--against", type=Path, metavar="FILE", help="an older timetable: list what changed since")
+    command.add_argument("--exam", metavar="EXAM", help="list where else this exam could go, and what is in the way")
 
 
 def _add_verify(command: Parser) -> None:
@@ -185,4 +208,5 @@ def _add_convert(command: Parser) -> None:
     command.add_argument(
         "--timetable", type=Path, metavar="FILE", help="write this instead, in any form that solve writes"
     )
+    command.add_argument("--name-students", action="store_true", help="for .html: show students' identifiers")
     _add_view(command)

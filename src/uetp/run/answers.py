@@ -9,6 +9,7 @@ from uetp.common.errors import InputError
 from uetp.model.assignment import Rooms, Timetable
 from uetp.model.data import Label
 from uetp.timetables.changes import ExamChange
+from uetp.timetables.summary import Summary, summarize
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["proved", "time_limit", "iterations", "interrupted", "callback"]
@@ -110,6 +111,18 @@ class Result(Certified):
     """With a calendar, when each period starts."""
     rooms_opened: int | None = None
     """The pairs of room and period that are in use; None without rooms."""
+    clashes: int | None = None
+    """This and the next four are as in an `Evaluation`, or None without a timetable."""
+    two_in_a_row: int | None = None
+    two_on_a_day: int | None = None
+    three_in_24_hours: int | None = None
+    broken_wishes: tuple[str, ...] | None = None
+    unnamed_affected: int | None = None
+    """How many students of cohorts `affected` leaves out, as they have no names."""
+
+    def summary(self) -> Summary | None:
+        """The timetable's figures, its cost and the bound, in an office's words; None without a timetable."""
+        return None if self.cost is None else summarize(vars(self), None if self.gap is None else self.lower_bound)
 
 
 def json_fields(result: Result) -> dict[str, object]:
@@ -136,8 +149,22 @@ class LowerBound(Certified):
     """Why the instance is infeasible."""
 
 
+class Watching:
+    """A report on a run that fetches the run's timetable on demand. That is no field, and is not pickled."""
+
+    __slots__ = ("_fetch",)
+    _fetch: Callable[[], Timetable | None]
+
+    def timetable(self) -> Timetable | None:
+        """The best timetable by now, with its rooms; None if there is none yet. Any thread may ask."""
+        return self._fetch() if hasattr(self, "_fetch") else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self).copy()
+
+
 @dataclass(frozen=True)
-class Progress:
+class Progress(Watching):
     """The state of a run that is going on. `cost` is None until there is a timetable."""
 
     cost: int | None
@@ -148,6 +175,12 @@ class Progress:
     def gap(self) -> float | None:
         """The share of the cost that the bound does not cover."""
         return gap(self.cost, self.lower_bound)
+
+
+def watching(now: Progress, fetch: Callable[[], Timetable | None]) -> Progress:
+    """The progress, given the function that fetches the run's best timetable."""
+    object.__setattr__(now, "_fetch", fetch)
+    return now
 
 
 def gap(cost: int | None, lower_bound: int) -> float | None:

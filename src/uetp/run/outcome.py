@@ -2,40 +2,56 @@
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from uetp.common.errors import InputError
-from uetp.model.assignment import Assignment
+from uetp.model.assignment import Assignment, Timetable
 from uetp.model.data import Instance, Label, normalized
-from uetp.rules.catalogue import breaches, cost_parts, primitives_of
-from uetp.run.answers import ReadOnlyTimetable, Result, Status, StopReason, SubproblemResult, certified, gap
+from uetp.rules.catalogue import breaches, primitives_of
+from uetp.run.answers import Progress, ReadOnlyTimetable, Result, Status, StopReason, SubproblemResult, certified, gap, watching
 from uetp.run.certificate import certificate_text, infeasibility_text
 from uetp.run.decomposition import identify, name
 from uetp.run.state import Run
 from uetp.timetables.bookings import cancelled
 from uetp.timetables.changes import compare
 from uetp.timetables.conversion import labelled
-from uetp.timetables.evaluation import assess
+from uetp.timetables.evaluation import Evaluation, assess
+
+FIELDS_OF_THE_SCORE = (
+    "cost_parts",
+    "clashes",
+    "two_in_a_row",
+    "two_on_a_day",
+    "three_in_24_hours",
+    "rooms_opened",
+    "splits",
+    "broken_wishes",
+)
 
 
 def result_of(run: Run) -> Result:
     """The run's answer, which can make its certificate."""
     instance, now = run.instance, run.progress()
     found = now.cost is not None
-    assignment = _checked_assignment(run) if found else run.best_effort
-    parts = cost_parts(instance, assignment) if assignment else None
-    cost = None if parts is None else sum(parts.values())
+    assignment = _best_assignment(run) if found else run.best_effort
+    score = assess(run.searched, assignment) if assignment else None
+    if found and score:
+        _check(run, score)
+    cost = score.cost if score else None
     timetable = _labelled(instance, assignment, run.kept) if assignment else None
     status: Status
     if found:
         status = "optimal" if cost == now.lower_bound else "feasible"
     else:
         status = "infeasible" if run.obstacle else "unknown"
-    affected, changed = _hurt(instance, assignment) if assignment and not found else None, None
+    affected, unnamed = _hurt(instance, assignment) if assignment and not found else (None, None)
+    changed = None
     if timetable is not None and timetable.previous is not None:
         changed = compare(instance, timetable.previous, timetable)
-        affected = affected or changed.affected
+        if not (affected or unnamed):
+            affected, unnamed = changed.affected, changed.unnamed_affected
     result = Result(
         status=status,
         stop_reason=_stop_reason(run, status),
@@ -48,16 +64,25 @@ def result_of(run: Run) -> Result:
         subproblems=_subproblems(run, cost if found else None),
         explanation=run.explanation,
         rooms=None if timetable is None else timetable.rooms,
-        splits=assignment.splits if assignment else None,
-        rooms_opened=assignment.rooms_opened if assignment else None,
-        cost_parts=parts,
         moved=changed.moved if changed else None,
         affected=affected,
+        unnamed_affected=unnamed,
         changes=changed.changes if changed else None,
         reseated=changed.reseated if changed else None,
         starts=tuple(period.start.isoformat() for period in instance.calendar) if instance.calendar else None,
     )
+    if score:
+        result = replace(result, **{name: getattr(score, name) for name in FIELDS_OF_THE_SCORE})
     return certified(result, lambda: certificate_of(run, timetable if found else None))
+
+
+def progress_of(run: Run) -> Progress:
+    """What a caller is told while it waits, which can fetch the best timetable so far."""
+
+    def fetch() -> Timetable | None:
+        return None if run.progress().cost is None else _labelled(run.instance, _best_assignment(run), run.kept)
+
+    return watching(run.progress(), fetch)
 
 
 def certificate_of(run: Run, timetable: Mapping[Label, int] | None) -> str:
@@ -80,15 +105,16 @@ def _stop_reason(run: Run, status: Status) -> StopReason:
     return "iterations" if run.clock.counted and time.monotonic() < run.clock.deadline else "time_limit"
 
 
-def _checked_assignment(run: Run) -> Assignment:
+def _best_assignment(run: Run) -> Assignment:
+    """Of a run that has a timetable."""
+    return (run.finished or run.joint.compiled.assignment(run.joint.incumbent.best)) if run.joint else _stitched(run)
+
+
+def _check(run: Run, score: Evaluation) -> None:
     """Leaving students in their kept rooms may cost more than the search's timetable did; nothing else may differ."""
-    assignment = (
-        (run.finished or run.joint.compiled.assignment(run.joint.incumbent.best)) if run.joint else _stitched(run)
-    )
-    judged, reseated = assess(run.searched, assignment), run.kept and run.kept.seating
-    if not judged.feasible or (judged.cost != run.progress().cost and not reseated):
+    reseated = run.kept and run.kept.seating
+    if not score.feasible or (score.cost != run.progress().cost and not reseated):
         raise AssertionError("a bug in uetp: the timetable breaks a rule, or differs from the search's")
-    return assignment
 
 
 def _stitched(run: Run) -> Assignment:
@@ -128,9 +154,12 @@ def _labelled(instance: Instance, assignment: Assignment, kept: Assignment | Non
     return timetable
 
 
-def _hurt(instance: Instance, assignment: Assignment) -> tuple[Label, ...]:
-    """The students who have a clash, or for whom a rule is broken."""
+def _hurt(instance: Instance, assignment: Assignment) -> tuple[tuple[Label, ...], int]:
+    """The students who have a clash, or for whom a rule is broken: those with names, and how many have none."""
     students = instance.enrolled.students
     hurt = students.relabelled(assignment.periods).lengths < students.lengths
     hurt[[breach.student for breach in breaches(instance, assignment) if breach.student is not None]] = True
-    return tuple(instance.students[student] for student in np.flatnonzero(hurt))
+    unnamed = [student for student in instance.office.unnamed if hurt[student]]
+    hurt[unnamed] = False
+    named = tuple(instance.students[student] for student in np.flatnonzero(hurt))
+    return named, int(instance.enrolled.weights[unnamed].sum())

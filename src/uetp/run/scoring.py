@@ -5,17 +5,19 @@ from collections.abc import Mapping
 
 from uetp.model.assignment import Assignment, Rooms, Timetable
 from uetp.model.data import Instance, Label
-from uetp.timetables.conversion import USE_COPY, as_assignment
+from uetp.run.answers import Result
+from uetp.timetables.conversion import USE_COPY, Given, as_assignment, timetable_of
 from uetp.timetables.evaluation import Evaluation
 from uetp.timetables.publication import Publication
 
 
-def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | None = None) -> Evaluation:
-    """Score a timetable, which maps every exam to its period.
+def evaluate(instance: Instance, timetable: Result | Mapping[Label, int], rooms: Rooms | None = None) -> Evaluation:
+    """Score a result, or a timetable, which maps every exam to its period.
 
     `rooms` is as in a result. A timetable from `solve` or `read_timetable` carries its own; without any, it is seated.
     """
-    if rooms is not None and isinstance(timetable, Mapping):
+    timetable = timetable_of(timetable)
+    if rooms is not None:
         given, timetable = timetable, Timetable(timetable)
         timetable.rooms, timetable.starts = rooms, getattr(given, "starts", None)
         if isinstance(given, Timetable) and rooms == given.rooms:
@@ -26,8 +28,9 @@ def evaluate(instance: Instance, timetable: Mapping[Label, int], rooms: Rooms | 
     return publication.score
 
 
-def seated(instance: Instance, timetable: Mapping[Label, int]) -> Assignment:
+def seated(instance: Instance, timetable: Given) -> Assignment:
     """A user's timetable, checked, and with rooms if the instance has any. One that has none is seated, with a note."""
+    timetable = timetable_of(timetable)
     assignment = as_assignment(instance, timetable)
     if not instance.office.rooms or assignment.seating is not None:
         return assignment

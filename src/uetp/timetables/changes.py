@@ -55,6 +55,8 @@ class Comparison:
     affected: tuple[Label, ...]
     notices: tuple[Notice, ...]
     """One for each change, and one for each exam that kept its time and has students who were not enrolled before."""
+    unnamed_affected: int = 0
+    """The students of cohorts whose time or room changes. They have no names, so no list here has them."""
 
 
 def compare(instance: Instance, old: Mapping[Label, int], new: Mapping[Label, int]) -> Comparison:
@@ -78,7 +80,9 @@ def compare(instance: Instance, old: Mapping[Label, int], new: Mapping[Label, in
     changed = [notice for notice in notices if notice.kind != "newly enrolled"]
     weights = dict(zip(instance.students, instance.enrolled.weights.tolist(), strict=True))
     counts = {notice.exam: _headcount(notice, weights) for notice in changed}
-    told = {student: None for notice in changed for student in notice.students}
+    unnamed = {instance.students[student] for student in instance.office.unnamed}
+    touched = {student: None for notice in changed for student in notice.students}
+    told = {student: None for student in touched if student not in unnamed}
     reseated = sum(counts[notice.exam] for notice in changed if notice.kind == "new room")
     seats_unknown = instance.office.rooms and before and all(booking.rooms is None for booking in before.values())
     return Comparison(
@@ -86,7 +90,8 @@ def compare(instance: Instance, old: Mapping[Label, int], new: Mapping[Label, in
         moved=tuple(notice.exam for notice in changed if notice.kind == "new time"),
         reseated=None if seats_unknown else reseated,
         affected=(*(who for who in instance.students if who in told), *(who for who in told if who not in weights)),
-        notices=tuple(notices),
+        notices=tuple(each._replace(students=[who for who in each.students if who not in unnamed]) for each in notices),
+        unnamed_affected=sum(weights[student] for student in touched if student in unnamed),
     )
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from typing import Protocol
 
 from uetp.common.errors import MOST_PERIODS, MOST_SEATS, InputError, quoted
 from uetp.model.assignment import GONE, Assignment, Booking, Seating, StudentRooms, Timetable
@@ -16,7 +17,28 @@ USE_KEEP = "move it, or republish with solve --keep"
 USE_COPY = "dict(timetable) leaves them behind, and timetable.copy() keeps them"
 
 
-def as_assignment(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Assignment:
+class Solved(Protocol):
+    """A `Result`, as far as this package needs to know it."""
+
+    @property
+    def timetable(self) -> Mapping[Label, int] | None:
+        """None if the run found none."""
+
+
+Given = Solved | Mapping[Label, int]  # What a user may give as a timetable.
+
+
+def timetable_of(given: Given) -> Mapping[Label, int]:
+    """A user's timetable, taken out of its result if it came in one."""
+    timetable = getattr(given, "timetable", given)
+    if timetable is None and given is not None:
+        raise InputError("the result has no timetable: see its explanation")
+    if not isinstance(timetable, Mapping):
+        raise InputError(f"a timetable must map exams to periods, not be {quoted(given)}")
+    return timetable
+
+
+def as_assignment(instance: Instance, timetable: Given, partial: bool = False) -> Assignment:
     """Check a user's timetable. A `partial` one may lack exams, and have exams, periods and rooms that are gone."""
     checked = checked_timetable(instance, timetable, partial)
     numbers, original = renumbering(instance, checked), checked if partial else None
@@ -51,8 +73,9 @@ def _places_of_the_enrolled(booking: Booking) -> Mapping[Label, Label]:
     return places if booking.students is None else {who: places[who] for who in booking.students if who in places}
 
 
-def kept_assignment(instance: Instance, timetable: Mapping[Label, int]) -> Assignment:
+def kept_assignment(instance: Instance, timetable: Given) -> Assignment:
     """A timetable to keep, with a note for what it does not carry."""
+    timetable = timetable_of(timetable)
     kept, notes = as_assignment(instance, timetable, partial=True), []
     if instance.calendar and not getattr(timetable, "starts", None):
         notes.append("does not say when its periods start, so they are matched to the calendar by number")
@@ -64,11 +87,10 @@ def kept_assignment(instance: Instance, timetable: Mapping[Label, int]) -> Assig
     return kept
 
 
-def checked_timetable(instance: Instance, timetable: Mapping[Label, int], partial: bool = False) -> Timetable:
+def checked_timetable(instance: Instance, timetable: Given, partial: bool = False) -> Timetable:
     """A checked copy of a user's timetable, with all that it carries. Its periods keep their own numbers."""
     known = {*checked_instance(instance).exams, *instance.office.skipped}
-    if not isinstance(timetable, Mapping):
-        raise InputError(f"a timetable must map exams to periods, not be {quoted(timetable)}")
+    timetable = timetable_of(timetable)
     if partial and timetable and instance.exams and known.isdisjoint(timetable):
         raise InputError("the timetable has none of the instance's exams: is this its timetable?")
     if not partial and (unknown := [exam for exam in timetable if exam not in known]):
@@ -103,14 +125,16 @@ def _checked_rooms(
             raise InputError(f"`rooms` has the unknown exam {quoted(exam)}")
         if not partial and (unknown := [room for room in named if room not in names]):
             raise InputError(f"exam {quoted(exam)} is in the unknown room {quoted(unknown[0])}")
+    return {exam: checked_seats(instance, exam, named) for exam, named in rooms.items()}
+
+
+def checked_seats(instance: Instance, exam: Label, rooms: Mapping[Label, int]) -> dict[Label, int]:
+    """The students that a user puts in each of an exam's rooms. A room with none is left out, unless it counts."""
     keeps_empty = primitives_of(instance).rooms_for_empty_exams
     return {
-        exam: {
-            room: whole_number(count, f"the students of exam {quoted(exam)} in a room", 0, MOST_SEATS)
-            for room, count in named.items()
-            if count or keeps_empty
-        }
-        for exam, named in rooms.items()
+        room: whole_number(count, f"the students of exam {quoted(exam)} in a room", 0, MOST_SEATS)
+        for room, count in rooms.items()
+        if count or keeps_empty
     }
 
 

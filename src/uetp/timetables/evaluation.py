@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from uetp.model.assignment import Assignment
-from uetp.model.calendar import days
 from uetp.model.data import Instance, Label, normalized
-from uetp.problem.arrays import Indices, Mask
-from uetp.rules.catalogue import breaches, cost_parts
+from uetp.rules.catalogue import breaches, broken_wishes, cost_parts
+from uetp.timetables.cases import Diaries, wish_line
+from uetp.timetables.summary import Summary, summarize
 
 
 @dataclass(frozen=True)
@@ -41,46 +39,38 @@ class Evaluation:
     cost_parts: dict[str, int] | None = field(default=None, hash=False)
     rooms_opened: int | None = None
     """The pairs of room and period that are in use; None without rooms."""
+    three_in_24_hours: int | None = None
+    """The students with three exams that start within less than 24 hours; None without a calendar."""
+    broken_wishes: tuple[str, ...] = ()
+    """A line for each, with its cost and whom it touches."""
+
+    def summary(self, lower_bound: int | None = None) -> Summary:
+        """The figures in an office's words. A bound is left out if the timetable is not one of those it holds for."""
+        return summarize(vars(self), lower_bound if self.feasible else None)
 
 
 def assess(instance: Instance, assignment: Assignment) -> Evaluation:
     """Judge a timetable by the plain meaning of each rule."""
     periods, problem, parts = assignment.periods, instance.enrolled, cost_parts(instance, assignment)
-    cost, clashes = sum(parts.values()), problem.score(periods)[1]
+    cost, clashes, diaries = sum(parts.values()), problem.score(periods)[1], Diaries(instance, periods)
     broken = tuple(dict.fromkeys(breach.text for breach in breaches(instance, assignment)))
-    # Each student's exams in order of time, so that only neighbours in the list need comparing.
-    owners, taken = problem.students.owners, periods[problem.students.items]
-    taken = taken[np.lexsort((taken, owners))]
-    same_day = (np.diff(owners) == 0) & (np.diff(days(instance.calendar, problem.periods)[taken]) == 0)
-
-    def students(pairs: Mask) -> Indices:
-        return np.unique(owners[1:][pairs])
-
     return Evaluation(
         feasible=not clashes and not broken and problem.permits(periods),
         clashes=clashes,
         cost=cost,
         normalized_cost=normalized(instance, cost),
-        two_in_a_row=int(problem.weights[students(same_day & (np.diff(taken) == 1))].sum()),
-        two_on_a_day=int(problem.weights[students(same_day)].sum()) if instance.calendar else None,
+        two_in_a_row=diaries.headcount("two_in_a_row") or 0,
+        two_on_a_day=diaries.headcount("two_on_a_day"),
         clashing=tuple(
-            clash
-            for each in students(same_day & (np.diff(taken) == 0)).tolist()
-            for clash in _clashes(instance, each, periods)
+            Clash(instance.students[student], period, tuple(instance.exams[exam] for exam in exams))
+            for student, period, exams in diaries.clashes()
         ),
         broken_rules=broken,
         splits=assignment.splits,
         cost_parts=parts,
         rooms_opened=assignment.rooms_opened,
+        three_in_24_hours=diaries.headcount("three_in_24_hours"),
+        broken_wishes=tuple(
+            wish_line(instance, wish, confidential=True) for wish in broken_wishes(instance, assignment)
+        ),
     )
-
-
-def _clashes(instance: Instance, student: int, periods: Indices) -> list[Clash]:
-    by_period: dict[int, list[Label]] = {}
-    for exam in instance.enrolled.students[student].tolist():
-        by_period.setdefault(int(periods[exam]), []).append(instance.exams[exam])
-    return [
-        Clash(instance.students[student], period, tuple(exams))
-        for period, exams in sorted(by_period.items())
-        if exams[1:]
-    ]

@@ -12,6 +12,7 @@ from uetp.cli.runs import ending, seconds_left, write_certificate
 
 
 def execute(arguments: Namespace) -> int:
+    """Print a lower bound, and write its certificate if one is asked for."""
     started = time.monotonic()
     check_outputs(arguments, arguments.certificate)
     instance = read_instance(arguments)

@@ -11,6 +11,7 @@ MOST_CLASHES_SHOWN = 50
 
 
 def execute(arguments: Namespace) -> int:
+    """Print the timetable's score, and the answers to `--against` and `--exam`."""
     instance = read_instance(arguments)
     score = uetp.evaluate(instance, uetp.read_timetable(arguments.timetable, instance, encoding=arguments.encoding))
     verdict = "feasible" if score.feasible else "not feasible"

@@ -11,6 +11,7 @@ from uetp.cli.runs import seconds_left
 
 
 def execute(arguments: Namespace) -> int:
+    """Work out a bound for the timetable, and write its page."""
     started, output = time.monotonic(), arguments.output
     check_outputs(arguments, output)
     instance = read_instance(arguments)

@@ -15,6 +15,7 @@ from uetp.common.disk import STANDARD
 
 
 def execute(arguments: Namespace) -> int:
+    """Solve, print the summary, and write or print the timetable."""
     started, output = time.monotonic(), None if arguments.output == STANDARD else arguments.output
     check_outputs(arguments, output, arguments.certificate, arguments.checkpoint)
     instance = read_instance(arguments)

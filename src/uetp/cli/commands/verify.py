@@ -14,6 +14,7 @@ STOPS = {"time_limit": "stopped at the time limit", "memory": "stopped at the me
 
 
 def execute(arguments: Namespace) -> int:
+    """Check the certificate, and print the verdict."""
     started = time.monotonic()
     instance = read_instance(arguments)
     seconds = seconds_left(arguments, started)
