@@ -154,11 +154,18 @@ def _add_effort(command: Parser) -> None:
 
 
 def _add_view(command: Parser) -> None:
-    command.add_argument("--by", choices=VIEWS, default="exam", help="the rows of a table (default exam); student for a .zip of each student's own timetable; room for .html door lists")
+    command.add_argument(
+        "--by",
+        choices=VIEWS,
+        default="exam",
+        help="a table's rows (default exam); student for a .zip of students' own timetables; room for .html door lists",
+    )
 
 
 def _add_solve(command: Parser) -> None:
-    command.add_argument("-o", "--output", type=Path, metavar="FILE", help=".xlsx, .csv, .ics, .json, .zip, or else lines")
+    command.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help=".xlsx, .csv, .ics, .json, .zip, or else lines"
+    )
     _add_view(command)
     _add_effort(command)
     command.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")

@@ -1,4 +1,4 @@
-"""What a republished timetable changes, in a few lines however much that is."""
+"""What differs from an older timetable, in a few lines however much that is."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -17,18 +17,21 @@ def some(labels: Sequence[object], most: int = MOST_LABELS_SHOWN) -> str:
     return ", ".join(map(str, labels[:most])) + (f" and {len(labels) - most} more" if labels[most:] else "")
 
 
-def change_lines(result: uetp.Result) -> list[str]:
-    """The exams that moved, came or went, the students who change room, and a table of the largest changes."""
+def change_lines(instance: uetp.Instance, result: Any, roomless: str = "the kept timetable") -> list[str]:
+    """The exams that moved, came or went, the students who change room, and a table of the largest changes.
+
+    `result` is a result or a comparison. `roomless` names the timetable that may have had no rooms.
+    """
     if result.changes is None:
         return []
     moved = set(result.moved or ())
     lines = [f"moved ({len(moved)}): {some(result.moved)}" if result.moved else "no exam moved"]
     rooms = [each.exam for each in result.changes if each.old and each.new and each.exam not in moved]
     if result.reseated is None:
-        lines[0] += "; the kept timetable has no rooms, so every student's room may have changed"
+        lines[0] += f"; {roomless} has no rooms, so every student's room may have changed"
     elif rooms:
         lines[0] += f"{';' if moved else ', but'} {result.reseated} sittings change room, in {some(rooms)}"
-    elif result.rooms is not None:
+    elif instance.rooms:
         lines[0] += "; nobody else changes room" if moved else ", and nobody changes room"
     if new := [each.exam for each in result.changes if each.old is None]:
         lines.append(f"new ({len(new)}): {some(new)}")
@@ -41,6 +44,19 @@ def change_lines(result: uetp.Result) -> list[str]:
     if more := len(result.changes) - len(largest):
         lines.append(f"  and {more} more, which --json and a workbook's sheet Changes list")
     return lines
+
+
+def affected_lines(result: Any) -> list[str]:
+    """The students whom the changes of a result or a comparison affect, if there are any."""
+    count, listed = affected(result)
+    return [f"students affected ({count}): {listed}"] if result.changes and count else []
+
+
+def affected(result: Any) -> tuple[int, str]:
+    """How many students a result or a comparison affects, and the first of them."""
+    named, unnamed = result.affected or (), result.unnamed_affected or 0
+    listed = [some(named), f"{unnamed} in cohorts, who have no names" if unnamed else ""]
+    return len(named) + unnamed, "; ".join(filter(None, listed))
 
 
 def _slot(slot: Any) -> str | None:

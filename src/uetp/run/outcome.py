@@ -10,7 +10,17 @@ from uetp.common.errors import InputError
 from uetp.model.assignment import Assignment, Timetable
 from uetp.model.data import Instance, Label, normalized
 from uetp.rules.catalogue import breaches, primitives_of
-from uetp.run.answers import Progress, ReadOnlyTimetable, Result, Status, StopReason, SubproblemResult, certified, gap, watching
+from uetp.run.answers import (
+    Progress,
+    ReadOnlyTimetable,
+    Result,
+    Status,
+    StopReason,
+    SubproblemResult,
+    certified,
+    gap,
+    watching,
+)
 from uetp.run.certificate import certificate_text, infeasibility_text
 from uetp.run.decomposition import identify, name
 from uetp.run.state import Run
@@ -18,6 +28,7 @@ from uetp.timetables.bookings import cancelled
 from uetp.timetables.changes import compare
 from uetp.timetables.conversion import labelled
 from uetp.timetables.evaluation import Evaluation, assess
+from uetp.timetables.seat_numbers import with_seat_numbers
 
 FIELDS_OF_THE_SCORE = (
     "cost_parts",
@@ -151,6 +162,8 @@ def _labelled(instance: Instance, assignment: Assignment, kept: Assignment | Non
     if kept and kept.original is not None:
         timetable.cancelled, timetable.previous = cancelled(instance, kept.original), kept.original.copy()
         timetable.previous.previous = None  # Otherwise each timetable would hold all that came before it.
+    if instance.office.rooms:
+        timetable.source = with_seat_numbers(instance, timetable, timetable.previous)
     return timetable
 
 

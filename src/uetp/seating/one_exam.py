@@ -113,7 +113,7 @@ class RoomChoice:
                 yield (*chosen, room), ordered[place + 1 :] + others
 
     def _lack(self, chosen: tuple[int, ...], rooms: list[int]) -> tuple[list[int], int]:
-        """Rooms of which one must be added, and the seats that a party lacks there; all and 0 if none does by itself."""
+        """The rooms that would help a party that lacks seats, and how many it lacks; or else all rooms, and 0."""
         for party in self.parties:
             usable = {room for room in party.rooms if not party.in_one_room or self.free.get(room, 0) >= party.size}
             if (missing := party.size - sum(self.free[room] for room in chosen if room in usable)) > 0:
@@ -121,7 +121,7 @@ class RoomChoice:
         return rooms, 0
 
     def _fewest(self, rooms: list[int], students: int) -> int:
-        """How many of these rooms so many students need, and one at least; more than any exam has if they are too few."""
+        """How many of these rooms the students need, and one at least; more than there are, if all are too few."""
         totals = accumulate(sorted((self.free[room] for room in rooms), reverse=True))
         return next((count for count, seats in enumerate(totals, 1) if seats >= students), len(self.free) + 1)
 

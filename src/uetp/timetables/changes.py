@@ -84,7 +84,9 @@ def compare(instance: Instance, old: Mapping[Label, int], new: Mapping[Label, in
     touched = {student: None for notice in changed for student in notice.students}
     told = {student: None for student in touched if student not in unnamed}
     reseated = sum(counts[notice.exam] for notice in changed if notice.kind == "new room")
-    seats_unknown = instance.office.rooms and before and all(booking.rooms is None for booking in before.values())
+    seats_unknown = instance.office.rooms and any(
+        booked and all(booking.rooms is None for booking in booked.values()) for booked in (before, after)
+    )
     return Comparison(
         changes=tuple(ExamChange(each.exam, _slot(each.old), _slot(each.new), counts[each.exam]) for each in changed),
         moved=tuple(notice.exam for notice in changed if notice.kind == "new time"),

@@ -50,7 +50,7 @@ class Draft:
         return Assignment(self.periods.copy(), list(self.seating), self._places(range(len(self.seating))))
 
     def around(self, exam: int) -> Assignment:
-        """The timetable for rules that are focused on one exam. It is no copy, and so holds only until the next move."""
+        """The timetable for rules that are focused on one exam. It is no copy, so it holds until the next move."""
         if self._first.seating is None:
             return Assignment(self.periods)
         assignment, period = Assignment(self.periods, self.seating, self._places([exam])), int(self.periods[exam])
@@ -126,7 +126,9 @@ class Draft:
         cost += sum(wish.weight for wish in self._room_costs[exam] if not wish.rooms.issuperset(rooms))
         if neighbours and self._has_sharing_costs:
             # A neighbour that already shares a room with a third exam pays anyway.
-            disturbed = [each for each in neighbours if all(inside[room] <= {each, exam} for room in self.seating[each])]
+            disturbed = [
+                each for each in neighbours if all(inside[room] <= {each, exam} for room in self.seating[each])
+            ]
             cost += int(primitives.sharing_costs[[exam, *disturbed]].sum())
         return cost
 

@@ -76,7 +76,7 @@ def _cost_sentence(cost: int, parts: Mapping[str, int]) -> str:
 
 def _bound_sentence(cost: int, lower_bound: int) -> str:
     if cost == lower_bound:
-        return "It is proved that no timetable costs less."
+        return "No timetable can cost less: this one is proved to be the best."
     if not lower_bound:
-        return "No lower bound above 0 is proved, which does not say that a cheaper timetable exists."
-    return f"It is proved that no timetable costs less than {lower_bound}, but not that any comes near that: this one may be the best."
+        return "No lower bound above 0 is proved, which does not say that any timetable is cheaper than this one."
+    return f"No timetable can cost less than {lower_bound}, which does not say that any is cheaper than this one."

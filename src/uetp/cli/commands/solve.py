@@ -5,12 +5,13 @@ from argparse import Namespace
 from dataclasses import asdict
 
 import uetp
-from uetp.cli.changes import change_lines, some
+from uetp.cli.changes import affected, affected_lines, change_lines
 from uetp.cli.console import BAD_INPUT, DONE, INTERRUPTED, NEGATIVE, answer, subproblem_table
 from uetp.cli.files import check_outputs, read_instance, save
 from uetp.cli.live import live_display
 from uetp.cli.runs import ending, seconds_left, write_certificate
 from uetp.cli.scheduler import connected
+from uetp.cli.scores import is_an_office, wish_lines
 from uetp.common.disk import STANDARD
 
 
@@ -40,7 +41,7 @@ def execute(arguments: Namespace) -> int:
         listed = result.timetable is not None and not saved and not arguments.json
         fields = vars(result) | {"subproblems": list(map(asdict, result.subproblems))}
         fields["changes"] = None if result.changes is None else list(map(asdict, result.changes))
-        answer(arguments, fields, [f"# {line}" if listed else line for line in _summary(result)])
+        answer(arguments, fields, [f"# {line}" if listed else line for line in _summary(instance, result)])
         if listed:
             uetp.write(STANDARD, instance, result)
     if not write_certificate(arguments, result.certificate) or (result.timetable is not None and saved != output):
@@ -50,17 +51,18 @@ def execute(arguments: Namespace) -> int:
     return DONE if result.status in ("optimal", "feasible") else NEGATIVE
 
 
-def _summary(result: uetp.Result) -> list[str]:
+def _summary(instance: uetp.Instance, result: uetp.Result) -> list[str]:
     ended = ending(result.seconds, result.stop_reason)
     if result.moved is not None and result.gap and result.stop_reason == "proved":
         ended = ending(result.seconds, "no timetable moves fewer exams")
+    figures = str(summary).splitlines() if is_an_office(instance) and (summary := result.summary()) else []
+    details = wish_lines(result.broken_wishes) + change_lines(instance, result)
     if result.gap is None:
-        hurt = (
-            [f"the best effort hurts {len(result.affected)} students: {some(result.affected)}"]
-            if result.affected
-            else []
-        )
-        return [f"{result.status} after {ended}", str(result.explanation), *hurt, *change_lines(result)]
+        count, listed = affected(result)
+        hurt = [f"the best effort hurts {count} students: {listed}"] if count else []
+        return [f"{result.status} after {ended}", str(result.explanation), *hurt, *figures, *details]
+    if figures:
+        return [*figures, f"{result.status} after {ended}", *details, *affected_lines(result)]
     headline = (
         f"{result.status}: cost {result.cost} ({result.normalized_cost:.4f} a student), "
         f"lower bound {result.lower_bound}, gap {result.gap:.2%}, {ended}"
@@ -69,7 +71,4 @@ def _summary(result: uetp.Result) -> list[str]:
     lines = [headline, *subproblem_table(("cost", "bound", "proof"), rows)]
     if result.rooms is not None:
         lines.append(f"every student has a seat; splits: {result.splits}; rooms opened: {result.rooms_opened}")
-    lines += change_lines(result)
-    if result.changes and result.affected:
-        lines.append(f"students affected ({len(result.affected)}): {some(result.affected)}")
-    return lines
+    return lines + details + affected_lines(result)
