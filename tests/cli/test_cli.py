@@ -26,6 +26,12 @@ SOLVE_FIELDS = {
     "changes",
     "reseated",
     "starts",
+    "clashes",
+    "two_in_a_row",
+    "two_on_a_day",
+    "three_in_24_hours",
+    "broken_wishes",
+    "unnamed_affected",
 }
 
 
