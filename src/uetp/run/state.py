@@ -71,6 +71,8 @@ class Run:
         self.finished: Assignment | None = None
         """The joint problem's timetable, once its rooms have had their last touches."""
         self.explanation: str | None = None
+        self.at_fault: tuple[str, ...] = ()
+        """The rules that the explanation blames."""
         self.stopped: StopReason | None = None
 
     def reduce(self, whatever_the_time: bool = False) -> None:
@@ -112,10 +114,11 @@ class Run:
     def explain(self) -> None:
         """If there is no timetable, say why."""
         if self.progress().cost is None:
-            from uetp.run.explanation import explain
+            from uetp.run.explanation import diagnose
 
             with phase("explanation"):
-                self.explanation = explain(self.searched, self.relaxation.reduction.problem, self.obstacle, self.clock)
+                problem = self.relaxation.reduction.problem
+                self.explanation, self.at_fault = diagnose(self.searched, problem, self.obstacle, self.clock)
 
     def improve(self, method: str, warm: bool, cluster: Cluster | None) -> None:
         """Search, bound and prove until the gap closes or the time ends. Then finish the rooms."""
