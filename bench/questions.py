@@ -30,6 +30,7 @@ def measure(name, instance, timetable, exams):
     """Print a row, and return whether it meets the targets for one Nottingham."""
     rng, started = random.Random(0), time.process_time()
     evaluator = uetp.Evaluator(instance, timetable)
+    assert evaluator.evaluation.feasible
     loading, old = time.process_time() - started, evaluator.timetable
     largest = instance.exams[instance.enrolled.exam_sizes.argmax()]
     asked = [largest, *rng.sample(instance.exams, min(exams, len(instance.exams)))]

@@ -22,6 +22,11 @@ def solving(now: uetp.Progress) -> str:
     return f"cost [bold]{now.cost}[/]  bound {now.lower_bound}  gap {now.gap:.2%}"
 
 
+def solving_for_an_office(now: uetp.Progress) -> str:
+    """The line for a search, without the gap: an office's bound is often far below even its best timetable."""
+    return "no timetable yet" if now.cost is None else f"no clashes  cost [bold]{now.cost}[/]  bound {now.lower_bound}"
+
+
 def checking(now: uetp.Progress) -> str:
     """The line for the check of a certificate."""
     cost = "" if now.cost is None else f"  cost [bold]{now.cost}[/]"

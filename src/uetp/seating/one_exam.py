@@ -6,6 +6,7 @@ that already ranks no better than the best is not extended.
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
+from math import ceil
 
 import numpy as np
 
@@ -108,8 +109,9 @@ class RoomChoice:
             return (cost, 0, opened, free[room]) if free[room] >= missing else (cost, 1, -free[room], opened)
 
         ordered, others = sorted(useful, key=promise), [room for room in rooms if room not in ranks]
+        largest = max(1, *(free[room] for room in useful))
         for place, room in enumerate(ordered):
-            if self._may_win(ranks[room], more - 1):
+            if self._may_win(ranks[room], max(more - 1, ceil((missing - free[room]) / largest))):
                 yield (*chosen, room), ordered[place + 1 :] + others
 
     def _lack(self, chosen: tuple[int, ...], rooms: list[int]) -> tuple[list[int], int]:

@@ -8,7 +8,7 @@ import uetp
 from uetp.cli.changes import affected, affected_lines, change_lines
 from uetp.cli.console import BAD_INPUT, DONE, INTERRUPTED, NEGATIVE, answer, subproblem_table
 from uetp.cli.files import check_outputs, read_instance, save
-from uetp.cli.live import live_display
+from uetp.cli.live import live_display, solving, solving_for_an_office
 from uetp.cli.runs import ending, seconds_left, write_certificate
 from uetp.cli.scheduler import connected
 from uetp.cli.scores import is_an_office, wish_lines
@@ -31,7 +31,8 @@ def execute(arguments: Namespace) -> int:
             options[name] = uetp.read_timetable(path, instance, partial=True, encoding=arguments.encoding)
     with connected(arguments.scheduler) as executor:
         seconds = seconds_left(arguments, started)
-        with live_display(seconds, arguments.quiet) as show:
+        describe = solving_for_an_office if is_an_office(instance) else solving
+        with live_display(seconds, arguments.quiet, describe) as show:
             result = uetp.solve(instance, seconds, on_progress=show, executor=executor, **options)
     saved, title = None, instance.office.name or arguments.input[0].stem
     try:
