@@ -11,9 +11,11 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 from setuptools.errors import CompileError, LinkError
 
 CORE = Path("src/uetp/_core")
+EXAMPLE = Path("examples/office")
 SHARED = "uetp._core.cython_support"  # Cython's code for memoryviews, compiled once and not into every module.
 CHECKED = os.environ.get("UETP_BOUNDS_CHECKS") == "1"
 DIRECTIVES = {
@@ -65,6 +67,15 @@ class BuildCore(build_ext):
         return True
 
 
+class BuildWithExample(build_py):
+    """Ships the example office with the workbench. An editable install finds it in the checkout."""
+
+    def run(self):
+        super().run()
+        if EXAMPLE.is_dir() and not self.editable_mode:
+            self.copy_tree(str(EXAMPLE), str(Path(self.build_lib, "uetp", "workbench", "example")))
+
+
 def extension_of(source):
     """The module of a .pyx file. The C files in its folder are part of it."""
     return Extension(
@@ -92,4 +103,5 @@ if __name__ == "__main__":  # The processes that cythonize starts may import thi
         build_dir="build",
         nthreads=min(os.cpu_count() or 1, MOST_PROCESSES),
     )
-    setup(ext_modules=modules, install_requires=dependencies(), cmdclass={"build_ext": BuildCore})
+    commands = {"build_ext": BuildCore, "build_py": BuildWithExample}
+    setup(ext_modules=modules, install_requires=dependencies(), cmdclass=commands)
