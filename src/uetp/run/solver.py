@@ -20,10 +20,10 @@ from uetp.model.data import Instance, Label, normalized
 from uetp.run.answers import LowerBound, Result, certified
 from uetp.run.cluster.dispatch import Cluster
 from uetp.run.options import OnProgress, asks_to_stop
-from uetp.run.outcome import certificate_of, result_of
+from uetp.run.outcome import certificate_of, progress_of, result_of
 from uetp.run.state import Run
 from uetp.run.supervise import supervise
-from uetp.timetables.conversion import as_assignment, kept_assignment
+from uetp.timetables.conversion import as_assignment, kept_assignment, timetable_of
 from uetp.timetables.evaluation import assess
 
 if TYPE_CHECKING:
@@ -39,13 +39,13 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     method: str = "auto",
-    start: Mapping[Label, int] | None = None,
+    start: Result | Mapping[Label, int] | None = None,
     on_progress: OnProgress = None,
     executor: Executor | None = None,
     *,
     iterations: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    keep: Mapping[Label, int] | None = None,
+    keep: Result | Mapping[Label, int] | None = None,
     best_effort: bool = False,
     freeze: date | str | None = None,
 ) -> Result:
@@ -70,9 +70,10 @@ def solve(
     return run_solver(run, method, start, on_progress, executor, checkpoint, best_effort)
 
 
-def _start(instance: Instance, start: Mapping[Label, int] | None) -> Assignment | None:
+def _start(instance: Instance, start: Result | Mapping[Label, int] | None) -> Assignment | None:
     if start is None:
         return None
+    start = timetable_of(start)
     if not isinstance(start, Mapping) or not start or not set(start) < set(instance.exams):
         return as_assignment(instance, start)
     if not isinstance(start, Timetable):  # `read_timetable` has already said what its timetable lacks.
@@ -83,7 +84,7 @@ def _start(instance: Instance, start: Mapping[Label, int] | None) -> Assignment 
 def run_solver(
     run: Run,
     method: str,
-    start: Mapping[Label, int] | None,
+    start: Result | Mapping[Label, int] | None,
     on_progress: OnProgress,
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -144,7 +145,7 @@ def lower_bound(
     time_limit: float | None = None,
     threads: int | None = None,
     *,
-    start: Mapping[Label, int] | None = None,
+    start: Result | Mapping[Label, int] | None = None,
     on_progress: OnProgress = None,
 ) -> LowerBound:
     """A cost that no timetable goes below. It ends early if the bound meets a timetable or stops rising.
@@ -175,7 +176,7 @@ def _supervised(
     def report() -> bool:
         if saved and saved.is_due():
             saved.save()
-        return asks_to_stop(on_progress, run.progress())
+        return asks_to_stop(on_progress, progress_of(run))
 
     LOG.info("build: uetp %s, %s, threads: %d", __version__, describe_build(), run.threads)
     try:
