@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from small_offices import seeds_up_to, small_office
+from small_offices import seeds_up_to, small_office, wishful_seeds
 
 import uetp
 from uetp._core.anneal.annealer import Annealer
@@ -33,7 +33,15 @@ def every_assignment(office):
 
 def sizes(quick, slow):
     more = [seed for seed in seeds_up_to(slow) if seed not in seeds_up_to(quick)]
-    return pytest.mark.parametrize("seeds", [seeds_up_to(quick), pytest.param(more, marks=pytest.mark.slow)])
+    return pytest.mark.parametrize(
+        "seeds",
+        [
+            seeds_up_to(quick),
+            pytest.param(more, marks=pytest.mark.slow),
+            pytest.param(wishful_seeds(quick // 2), id="wishes"),
+            pytest.param(wishful_seeds(slow)[quick // 2 :], marks=pytest.mark.slow, id="more wishes"),
+        ],
+    )
 
 
 @sizes(120, 1200)

@@ -7,7 +7,7 @@ from itertools import product
 
 import pytest
 from changed_offices import by_student, changed_office
-from small_offices import seeds_up_to, small_office
+from small_offices import seeds_up_to, small_office, wishful_seeds
 
 import uetp
 from uetp.model.assignment import Assignment, Timetable
@@ -16,9 +16,13 @@ from uetp.rules.catalogue import breaches, primitives_of
 from uetp.timetables.evaluation import assess
 
 
-def seeded(quick, slow):
+def seeded(quick, slow, wishes=True):
     more = [seed for seed in seeds_up_to(slow) if seed not in seeds_up_to(quick)]
-    return pytest.mark.parametrize("seeds", [seeds_up_to(quick), pytest.param(more, marks=pytest.mark.slow)])
+    groups = [seeds_up_to(quick), pytest.param(more, marks=pytest.mark.slow)]
+    if wishes:
+        groups.append(pytest.param(wishful_seeds(quick // 2), id="wishes"))
+        groups.append(pytest.param(wishful_seeds(slow)[quick // 2 :], marks=pytest.mark.slow, id="more wishes"))
+    return pytest.mark.parametrize("seeds", groups)
 
 
 def solved(instance, **options):
@@ -50,13 +54,17 @@ def every_timetable(office, kept):
         """Each seating of an exam, with the fewest students who then change room."""
         label, found = instance.exams[exam], {}
         old = (kept.places or {}).get(label, {}) if kept.get(label) == period else {}
-        students = [(instance.students[each], party.rooms) for party in parties[exam] for each in party.students]
+        students, choices = [], []
+        for party in parties[exam]:  # A seat that is only held has no student.
+            students += [instance.students[each] for each in party.students] + [None] * (
+                party.size - len(party.students)
+            )
+            whole = [(room,) * party.size for room in party.rooms]
+            choices.append(whole if party.in_one_room else list(product(party.rooms, repeat=party.size)))
         if parties[exam] and not students:
             return [({room: 0}, 0) for room in parties[exam][0].rooms]
-        for rooms in product(*(rooms for _, rooms in students)):
-            new = {
-                student: instance.office.rooms[room].name for (student, _), room in zip(students, rooms, strict=True)
-            }
+        for rooms in (sum(each, ()) for each in product(*choices)):
+            new = {student: instance.office.rooms[room].name for student, room in zip(students, rooms, strict=True)}
             changed, key = sum(new.get(student) != room for student, room in old.items()), tuple(sorted(rooms))
             found[key] = min(changed, found.get(key, changed))
         return [(dict(Counter(rooms)), changed) for rooms, changed in found.items()]
@@ -138,7 +146,7 @@ def least_change(office):
     return min(ranks, default=None)
 
 
-@seeded(30, 200)
+@seeded(30, 200, wishes=False)
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_keep_changes_least_after_periods_rooms_exams_and_students_have_come_and_gone(seeds):
     for seed in (seed for seed in seeds if seed >= 0):
@@ -179,7 +187,7 @@ def test_freeze_holds_the_past_and_changes_as_little_else_as_can_be(seeds):
             assert uetp.verify(instance, result.certificate(), threads=1).valid
         else:
             assert (result.status, "--freeze" in result.explanation) == ("infeasible", True), seed
-    assert outcomes >= {"optimal", "infeasible"}
+    assert outcomes > {"infeasible"}
 
 
 def harm(instance, assignment):

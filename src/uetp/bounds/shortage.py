@@ -23,7 +23,7 @@ def shortage(problem: Problem, constraints: Constraints) -> Obstacle | None:
         return Obstacle("seats", exams, periods, NONE, needed, available)
     if rooms and (obstacle := _of_rooms(problem, rooms)):
         return obstacle
-    return _of_days(constraints.limits) if constraints.limits else None
+    return _of_limits(constraints.limits) if constraints.limits else None
 
 
 def _short(demands: Totals, supplies: Totals, reach: Mask) -> tuple[Indices, Indices, int, int] | None:
@@ -66,13 +66,15 @@ def _of_rooms(problem: Problem, rooms: Rooms) -> Obstacle | None:
     return None
 
 
-def _of_days(limits: Limits) -> Obstacle | None:
+def _of_limits(limits: Limits) -> Obstacle | None:
     """Windows are runs of periods, so taking each period that still fits, earliest first, gives the most exams."""
-    room, fitting = limits.most.copy(), 0
-    for windows in limits.windows.T:
-        if room[windows].all():
-            room, fitting = room - windows, fitting + 1
-    if limits.students.lengths.max(initial=0) <= fitting:
-        return None
-    exams = limits.students[int(limits.students.lengths.argmax())]
-    return Obstacle("limit", exams, NONE, NONE, len(exams), fitting)
+    for kind, holds in enumerate(limits.holds):
+        room, fitting = limits.most[holds], 0
+        for windows in limits.windows[holds].T:
+            if room[windows].all():
+                room, fitting = room - windows, fitting + 1
+        lengths = np.where(limits.kinds == kind, limits.students.lengths, 0)
+        if lengths.max(initial=0) > fitting:
+            exams = limits.students[int(lengths.argmax())]
+            return Obstacle("limit", exams, NONE, NONE, len(exams), fitting)
+    return None

@@ -60,6 +60,12 @@ class Rows:
         keys = keys[np.diff(keys, prepend=-1) != 0]
         return cls(offsets(np.bincount(keys >> 32, minlength=count)), indices(keys & 0xFFFFFFFF))
 
+    @classmethod
+    def stacked(cls, parts: Sequence[Rows]) -> Rows:
+        """The rows of each part in turn."""
+        lengths = np.concatenate([part.lengths for part in parts])
+        return cls(offsets(lengths), np.concatenate([part.items for part in parts]))
+
     def __len__(self) -> int:
         return len(self.start) - 1
 
@@ -94,7 +100,7 @@ class Rows:
 
     def joined(self, more: Rows) -> Rows:
         """These rows, followed by more."""
-        return Rows(offsets(np.append(self.lengths, more.lengths)), np.append(self.items, more.items))
+        return Rows.stacked([self, more])
 
     def take(self, rows: ArrayLike) -> Rows:
         """Some of the rows, in the order given."""

@@ -1,17 +1,19 @@
-"""What a problem may have beyond the paper's: exam costs, seats, barred pairs of periods, limits and rooms.
+"""What a problem may have beyond the paper's: exam costs, seats, barred pairs of periods, limits, rooms, wishes.
 
 A timetable under these constraints is one array: each exam's period, and then a (room, students) pair for each slot,
 with the room -1 where a slot is not used. Whatever it breaks is counted in faults, which a search can price.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from uetp._core.anneal.constraints import ConstraintTables
-from uetp.problem.arrays import Indices, Mask, Rows, Totals, offsets
+from uetp.problem.arrays import Indices, Mask, Rows, Totals, distinct_rows, offsets
+from uetp.problem.wishes import RoomWishes, Wishes
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,8 @@ class Rooms:
     """Sitting s has the parties from `first_party[s]` to before `first_party[s + 1]`."""
     sizes: Totals
     """Of each party."""
+    in_one_room: Mask
+    """The parties that may not be split."""
     choice: Indices
     """Each party's row in `choices`."""
     choices: Rows
@@ -46,6 +50,28 @@ class Rooms:
     """What each room costs in a period in which it is used at all."""
     longest: Indices | None = None
     """[period][room]: the highest `length` that ends before the room closes; None if no room closes on a sitting."""
+    sites: Indices | None = None
+    """A number for each room, which all the rooms of a sitting must share; None if that rules nothing out."""
+    wishes: RoomWishes | None = None
+
+    def scaled(self, scale: int) -> Self:
+        """With the penalties, the opening costs and the wishes multiplied."""
+        return replace(
+            self,
+            penalty=scale * self.penalty,
+            opening_costs=scale * self.opening_costs if scale and self.opening_costs is not None else None,
+            wishes=self.wishes.scaled(scale) if scale and self.wishes else None,
+        )
+
+    def dearer_to_open(self, costs: Totals) -> Self:
+        """With these added to the opening costs."""
+        return replace(self, opening_costs=costs if self.opening_costs is None else self.opening_costs + costs)
+
+    @property
+    def greatest_cost(self) -> int:
+        """No seating pays more in penalties, opening costs and wishes."""
+        dearest = int(self.penalty.max()) + (0 if self.opening_costs is None else int(self.opening_costs.max()))
+        return dearest * int(self.first_slot[-1]) + (int(self.wishes.at_stake.sum()) if self.wishes else 0)
 
     def stays_open(self, lengths: Indices) -> Mask:
         """[length][period][room]: a sitting of that `length` would end before the room closes."""
@@ -67,6 +93,7 @@ class Rooms:
         Each party has one at least, even where to use them all is a fault.
         """
         useful = np.minimum(self.choices.lengths[self.choice], self.sizes).clip(1).astype(np.int64)
+        useful[self.in_one_room] = 1
         parties = Rows(self.first_party, self.choice)
         slots = np.minimum(parties.sums(useful), self.most)
         return offsets(slots + parties.lengths - 1)
@@ -74,19 +101,37 @@ class Rooms:
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """Each of these students has at most `most[w]` exams in the periods of window w."""
+    """Each of these students has at most `most[w]` exams in the periods of each window w that holds for them."""
 
     students: Rows
     weights: Totals
     windows: Mask
     """[window][period]"""
     most: Totals
+    kinds: Indices
+    """Of each student."""
+    holds: Mask
+    """[kind][window]"""
+
+    def take(self, students: Totals) -> Self:
+        """The limits of some of the students."""
+        return replace(
+            self, students=self.students.take(students), weights=self.weights[students], kinds=self.kinds[students]
+        )
+
+    def sitters(self, exams: int) -> tuple[Rows, Totals]:
+        """Runs of rows with some of each exam's students; and for each window, where those for whom it holds start."""
+        first, run = distinct_rows(self.holds.T)
+        owners, items = self.students.owners, self.students.items
+        places = [np.flatnonzero(self.holds[self.kinds, window][owners]) for window in first.tolist()]
+        rows = np.concatenate([number * exams + items[each].astype(np.int64) for number, each in enumerate(places)])
+        return Rows.from_pairs(rows, owners[np.concatenate(places)], len(first) * exams), run * exams
 
     def passed(self, periods: Indices) -> Mask:
         """The students who have too many exams in some window."""
         taken, passed = periods[self.students.items], np.zeros(len(self.students), np.bool_)
-        for window, most in zip(self.windows, self.most, strict=True):
-            passed |= self.students.sums(window[taken]) > most
+        for window, most, holds in zip(self.windows, self.most, self.holds.T, strict=True):
+            passed |= (self.students.sums(window[taken]) > most) & holds[self.kinds]
         return passed
 
 
@@ -103,13 +148,20 @@ class Constraints:
     pairs: Indices
     """Rows of (exam, other exam, table)."""
     barred: Mask
-    """[table][the first exam's period][the other's]"""
+    """[table][the first exam's period][the other's]: barred to a pair, or paid for under a wish."""
     limits: Limits | None
     rooms: Rooms | None
     faults: tuple[int, int, int]
     """What a student without a seat, a broken rule and a student past a limit each count for."""
     lenient: bool = False
     """Faults are part of the cost, and no timetable is refused for them."""
+    wishes: Wishes | None = None
+
+    @property
+    def largest_price(self) -> int:
+        """No exam pays more in any period, for its own costs and its wishes. It is rounded up."""
+        for_wishes = min(int(1.001 * self.wishes.largest_price(len(self.sizes))) + 1, 2**60) if self.wishes else 0
+        return int(self.exam_costs.max()) + for_wishes
 
     def timetable(self, periods: Indices) -> Indices:
         """With these periods, and no rooms yet."""

@@ -8,7 +8,7 @@ import numpy as np
 from uetp.model.assignment import Assignment, Seating
 from uetp.model.data import Instance
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices, Totals
+from uetp.problem.arrays import Indices
 from uetp.problem.constraints import Constraints
 from uetp.problem.objective import Objective
 from uetp.rules.catalogue import primitives_of
@@ -88,15 +88,16 @@ class CompiledInstance:
         """A variant with other values in some fields of its `Constraints`."""
         return self.with_problem(constraints=replace(self.constraints, **changes))
 
-    def with_room_costs(self, scale: int = 1, **costs: int | Totals) -> Self:
-        """A variant with the rooms' penalties scaled, and another `split_cost`, `mixed_cost` or `opening_costs`."""
+    def with_room_costs(self, scale: int = 1, **costs: int) -> Self:
+        """A variant with the rooms' costs scaled, and another `split_cost` or `mixed_cost`."""
         rooms: Any = self.constraints.rooms
-        return self.with_constraints(rooms=replace(rooms, penalty=scale * rooms.penalty, **costs)) if rooms else self
+        return self.with_constraints(rooms=replace(rooms.scaled(scale), **costs)) if rooms else self
 
     def scaled(self, scale: int, split_cost: int = 0, mixed_cost: int = 0) -> Self:
-        """A variant with every penalty multiplied, and with these costs for splits and mixed durations."""
+        """A variant with every penalty and wish multiplied, and with these costs for splits and mixed durations."""
         rooms_scaled = self.with_room_costs(scale, split_cost=split_cost, mixed_cost=mixed_cost)
-        exams_scaled = rooms_scaled.with_constraints(exam_costs=scale * self.constraints.exam_costs)
+        wishes = self.constraints.wishes.scaled(scale) if scale and self.constraints.wishes else None
+        exams_scaled = rooms_scaled.with_constraints(exam_costs=scale * self.constraints.exam_costs, wishes=wishes)
         return exams_scaled.with_problem(penalty=scale * self.problem.penalty)
 
     def lenient(self) -> Problem:

@@ -13,14 +13,16 @@ from uetp.common.errors import MOST_COST, MOST_TABLE_CELLS, InputError, check_li
 from uetp.model.data import Instance
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Rows, Totals, indices, offsets
-from uetp.problem.constraints import Constraints, Limits, Rooms
+from uetp.problem.constraints import Constraints, Rooms
 from uetp.problem.objective import Objective
 from uetp.problem.problem import merged_students
 from uetp.reduce.compiled import CompiledInstance
+from uetp.reduce.limits import limits
 from uetp.reduce.narrowing import narrow
 from uetp.reduce.together import united
+from uetp.reduce.wishes import period_wishes, room_wishes
 from uetp.rules.catalogue import primitives_of
-from uetp.rules.primitives import Party, Window
+from uetp.rules.primitives import Party
 
 
 def compile_instance(instance: Instance, kept: Indices | None = None, may_clash: bool = False) -> CompiledInstance:
@@ -36,6 +38,8 @@ def compile_instance(instance: Instance, kept: Indices | None = None, may_clash:
     firsts, sizes, merged_into = firsts[order], sizes[order], indices(np.argsort(order)[group])
     check_limit(len(merged_into) * instance.periods, MOST_TABLE_CELLS, "exams times periods")
     exam_costs, objective = _exam_costs(instance, kept)
+    exam_costs = _summed(exam_costs, merged_into)
+    wishes = period_wishes(primitives, merged_into, exam_costs, may_clash)
     relaxed = united(primitives.problem, leaders)
     students, weights = merged_students(relaxed.students.relabelled(merged_into), relaxed.weights)
     sittings, rooms = _rooms(instance, merged_into, narrowed=True)
@@ -46,14 +50,15 @@ def compile_instance(instance: Instance, kept: Indices | None = None, may_clash:
     seats = primitives.seats_available
     typical = max(1, int(sizes.mean())) if len(sizes) and (rooms or seats.min() < UNLIMITED) else 1
     constraints = Constraints(
-        exam_costs=_summed(exam_costs, merged_into),
+        exam_costs=exam_costs,
         sizes=sizes,
         seats=primitives.seat_limits,
         pairs=pairs[pairs[:, 0] != pairs[:, 1]],
         barred=np.array(primitives.tables, np.bool_).reshape(-1, instance.periods, instance.periods),
-        limits=limits(instance, merged_into, primitives.windows),
+        limits=limits(instance.enrolled, merged_into, primitives.windows, primitives.student_windows),
         rooms=rooms,
         faults=(1, typical, max(1, typical // 4)),
+        wishes=wishes,
     )
     allowed = np.ones((len(firsts), instance.periods), np.bool_)
     np.logical_and.at(allowed, merged_into, primitives.allowed if may_clash else relaxed.allowed)
@@ -102,23 +107,6 @@ def _exam_costs(instance: Instance, kept: Indices | None) -> tuple[Totals, Objec
     return primitives.exam_costs + np.where(moved, np.int64(objective.weights["moves"]), 0), objective
 
 
-def limits(
-    instance: Instance, merged_into: Indices, windows: list[Window], weightless_too: bool = False
-) -> Limits | None:
-    """The limits that some windows put on the students. Those of weight zero are exempt, unless `weightless_too`."""
-    if not windows:
-        return None
-    first, end, most = np.array(windows, np.int64).T
-    enrolled, periods = instance.enrolled, np.arange(instance.periods)
-    rows = enrolled.students.relabelled(merged_into)
-    # A student with two exams that must sit together has a clash in every timetable, so no search can help them.
-    can_be_helped = rows.lengths == enrolled.students.lengths
-    at_risk = (rows.lengths > most.min()) & can_be_helped & (weightless_too | (enrolled.weights > 0))
-    students, weights = merged_students(rows.take(np.flatnonzero(at_risk)), enrolled.weights[at_risk].clip(1))
-    check_limit(len(students) * len(windows), MOST_TABLE_CELLS, "students times runs of days")
-    return Limits(students, weights, (first[:, None] <= periods) & (periods < end[:, None]), most)
-
-
 def _rooms(instance: Instance, merged_into: Indices, narrowed: bool) -> tuple[Indices, Rooms | None]:
     """The instance's exam for each sitting, and the rooms' arrays.
 
@@ -144,7 +132,8 @@ def _rooms(instance: Instance, merged_into: Indices, narrowed: bool) -> tuple[In
         large.sort(key=lambda room: (office.rooms[room].penalty, office.rooms[room].seats))
         return rows.setdefault(tuple(large), len(rows))
 
-    choice = [row(party.rooms, party.size if most == 1 else 0) for exam in exams for party in parties[exam]]
+    seated = [party for exam in exams for party in parties[exam]]
+    choice = [row(party.rooms, party.size if most == 1 or party.in_one_room else 0) for party in seated]
     durations, length = np.unique(primitives.minutes[exams], return_inverse=True)
     longest = indices(durations.searchsorted(primitives.room_minutes, side="right") - 1)
     return indices(exams), Rooms(
@@ -154,10 +143,14 @@ def _rooms(instance: Instance, merged_into: Indices, narrowed: bool) -> tuple[In
         alone=primitives.alone[exams],
         length=indices(length),
         first_party=offsets([len(parties[exam]) for exam in exams]),
-        sizes=np.array([party.size for exam in exams for party in parties[exam]], np.int64),
+        sizes=np.array([party.size for party in seated], np.int64),
+        in_one_room=np.array([party.in_one_room for party in seated], np.bool_),
         choice=indices(choice),
         choices=Rows.from_lists(list(rows)),
         most=most,
         mixed_cost=primitives.mixed_cost,
+        opening_costs=primitives.opening_costs if primitives.opening_costs.any() else None,
         longest=longest if longest.min() < length.max() else None,
+        sites=primitives.sites if most > 1 and np.ptp(primitives.sites) else None,
+        wishes=room_wishes(primitives, exams),
     )

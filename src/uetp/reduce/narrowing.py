@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from uetp.problem.arrays import Indices, Mask, Totals, indices
+from uetp.problem.arrays import Indices, Mask, Rows, Totals, indices
 from uetp.problem.constraints import Constraints, Rooms
 
 
@@ -20,19 +20,28 @@ def narrow(allowed: Mask, constraints: Constraints, pairs: Indices) -> None:
 
 
 def _bar_unseatable(allowed: Mask, rooms: Rooms) -> None:
-    """A party needs enough seats in the largest of its rooms that stay open. Even an empty one needs some room."""
+    """A party needs enough seats in the largest of its rooms that stay open. Even an empty one needs some room.
+
+    One site must have those seats for each of a sitting's parties.
+    """
+    sites = np.zeros(len(rooms.penalty), np.int32) if rooms.sites is None else rooms.sites
 
     @cache
-    def seats(choice: int, length: int) -> Totals:
-        choices = rooms.choices[choice]
+    def seats(choice: int, length: int, most: int, site: int) -> Totals:
+        choices = rooms.choices[choice][sites[rooms.choices[choice]] == site]
         open_seats = np.where(rooms.stays_open(indices([length]))[0][:, choices], rooms.seats[:, choices], 0)
-        largest = np.sort(open_seats, axis=1)[:, -rooms.most :]
+        largest = np.sort(open_seats, axis=1)[:, -most:]
         return largest.sum(axis=1) if largest.size else np.full(len(largest), -1)
 
-    sitting = np.repeat(np.arange(len(rooms.exam)), np.diff(rooms.first_party))
+    sitting = Rows(rooms.first_party, rooms.choice).owners
     lengths = np.zeros_like(sitting) if rooms.longest is None else rooms.length[sitting]
-    offered = np.array(list(map(seats, rooms.choice.tolist(), lengths.tolist())))
-    np.logical_and.at(allowed, rooms.exam[sitting], rooms.sizes[:, None] <= offered)
+    most = np.where(rooms.in_one_room, 1, rooms.most)
+    parties = list(zip(rooms.choice.tolist(), lengths.tolist(), most.tolist(), strict=True))
+    fits = np.zeros((len(rooms.exam), allowed.shape[1]), np.bool_)
+    for site in set(sites.tolist()):
+        offered = np.array([seats(*party, site) for party in parties])
+        fits |= np.logical_and.reduceat(rooms.sizes[:, None] <= offered, rooms.first_party[:-1])
+    np.logical_and.at(allowed, rooms.exam, fits)
 
 
 def _bar_unmatched(allowed: Mask, pairs: Indices, barred: Mask) -> None:

@@ -79,8 +79,14 @@ def _range_under(problem: Problem, constraints: Constraints) -> tuple[float, flo
         steps.append(constraints.faults)
     if problem.may_cost:
         steps.append(problem.edge_weights[problem.edge_weights > 0].min() * np.unique(problem.penalty))
-    if constraints.rooms:
-        steps += [constraints.rooms.penalty, (constraints.rooms.split_cost, constraints.rooms.mixed_cost)]
+    if rooms := constraints.rooms:
+        steps += [rooms.penalty, (rooms.split_cost, rooms.mixed_cost)]
+        if rooms.opening_costs is not None:
+            steps.append(rooms.opening_costs)
+        if rooms.wishes:
+            steps += [rooms.wishes.weights, rooms.wishes.sharing_costs]
+    if constraints.wishes:
+        steps.append(np.unique(constraints.wishes.weights))
     return first, LAST_TEMPERATURE * min((float(step) for each in steps for step in each if step > 0), default=1)
 
 
@@ -90,6 +96,12 @@ def _constraint_costs(problem: Problem, constraints: Constraints) -> Reals:
     costs: Reals = np.asarray(allowed_costs.mean(axis=1) - allowed_costs.min(axis=1), np.float64)
     if rooms := constraints.rooms:
         np.add.at(costs, rooms.exam, rooms.penalty.mean() + rooms.split_cost + rooms.mixed_cost)
+        if rooms.opening_costs is not None:
+            np.add.at(costs, rooms.exam, rooms.opening_costs.mean())
+        if rooms.wishes:
+            np.add.at(costs, rooms.exam, rooms.wishes.at_stake / 2)
+    if constraints.wishes:
+        costs += constraints.wishes.typical_costs(problem.exams, problem.periods, constraints.barred)
     if constraints.lenient:
         costs += min(constraints.faults) * np.sqrt(1 + constraints.sizes)
     return costs

@@ -19,8 +19,8 @@ from uetp.problem.budget import Budget
 from uetp.problem.objective import Objective
 from uetp.reduce.compiled import CompiledInstance
 from uetp.rules.catalogue import primitives_of
-from uetp.seating.packing import members
 from uetp.seating.reseating import Reseater, Reseating
+from uetp.seating.surcharges import members
 from uetp.timetables.student_rooms import student_rooms
 
 SEATING_SECONDS = 0.3  # For the search in one period of the timetable,
@@ -57,12 +57,8 @@ class Keeper:
         exams, stays = [exam for exam in everyone if self.parties[exam]], self.kept.periods == period
         if (key := (period, *everyone)) not in self.seatings or (known and self.seatings[key][0] is None):
             before = [self.before[exam] if stays[exam] else np.zeros_like(self.before[exam]) for exam in exams]
-            reseater, rooms = Reseater(self.instance, period, exams, before), None
-            if known:
-                rooms = np.zeros((len(exams), len(self.instance.office.rooms)), np.bool_)
-                for row, exam in zip(rooms, exams, strict=True):
-                    row[list(known[exam])] = True
-            if found := reseater.search(budget, rooms):
+            reseater = Reseater(self.instance, period, exams, before)
+            if found := reseater.search(budget, [known[exam] for exam in exams] if known else None):
                 found = found._replace(reseated=found.reseated + int(self.homeless[everyone] @ stays[everyone]))
             self.seatings[key] = found, reseater.decided
         return self.seatings[key]

@@ -2,7 +2,8 @@
 
 If exams could be split and rooms shared at will, this would be a minimum-cost flow from parties to rooms, in which each
 student who stays in their room is a gain. That flow is the bound of a branch and bound. Where it has an exam in too
-many rooms, or shares a room that may not be shared, each branch takes one of the offending rooms away from an exam.
+many rooms or on two sites, splits a party that may not be split, or shares a room that may not be shared, each branch
+takes some of the offending rooms away.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,8 @@ from uetp.model.data import Instance
 from uetp.problem.arrays import Mask, Totals
 from uetp.problem.budget import Budget
 from uetp.rules.catalogue import primitives_of
+from uetp.rules.rooms import divided
+from uetp.seating.surcharges import Surcharges, bits, members, wished_by
 
 FLOW_STEPS = 3000  # What one flow is charged to a budget.
 LEAST_FLOWS = 100  # The search for a first seating gets this many even after the time is up.
@@ -38,9 +41,12 @@ class Reseater:
 
     def __init__(self, instance: Instance, period: int, exams: Sequence[int], before: Sequence[Totals]) -> None:
         primitives, self.exams, self.office = primitives_of(instance), exams, instance.office
-        parties = [(place, party) for place, exam in enumerate(exams) for party in primitives.parties_in(exam, period)]
+        self.parties = [primitives.parties_in(exam, period) for exam in exams]
+        parties = [(place, party) for place, each in enumerate(self.parties) for party in each]
         self.owner = np.array([place for place, _ in parties], np.int64)
         self.sizes = np.array([party.size for _, party in parties], np.int64)
+        self.in_one_room = np.array([party.in_one_room for _, party in parties], np.bool_) & (self.sizes > 0)
+        self.sites, self.surcharges = primitives.sites, Surcharges(primitives, wished_by(primitives, exams))
         self.seats, self.alone = primitives.room_seats[period], primitives.alone[list(exams)]
         self.penalty = np.array([room.penalty for room in primitives.rooms], np.int64)
         self.most, self.mixed_cost = primitives.most_rooms, primitives.mixed_cost
@@ -51,10 +57,13 @@ class Reseater:
         self.decided = False
         """The last search ended: its answer is the best, or is None because there is no seating."""
 
-    def search(self, budget: Budget, known: Mask | None = None) -> Reseating | None:
-        """The best seating found. `known` is [exam][room]: rooms that are known to keep the rules, to fall back on."""
+    def search(self, budget: Budget, known: Sequence[dict[int, int]] | None = None) -> Reseating | None:
+        """The best seating found. `known` has seats for each exam that keep the rules, to fall back on.
+
+        A branch is [party][room]: the rooms that are left to the party.
+        """
         best, seen = None, set[bytes]()
-        waiting = [np.ones((len(self.exams), len(self.seats)), np.bool_)]
+        waiting = [self.permitted]
         while waiting and (budget.left or (best is None and len(seen) < LEAST_FLOWS)):
             if (key := np.packbits(rooms := waiting.pop()).tobytes()) in seen:
                 continue
@@ -69,48 +78,64 @@ class Reseater:
                 best = min(best or found, found, key=_rank)
                 waiting += self._savings(rooms, found)
         self.decided = not waiting
-        if not self.decided and known is not None and (fallback := self._flow(known)):
+        if not self.decided and known is not None and (fallback := self._flow(self._within(known))):
             best = min(best or fallback, fallback, key=_rank)
         return best
 
+    def _within(self, known: Sequence[dict[int, int]]) -> Mask:
+        """The branch in which every seating uses only the rooms of a known one, and so keeps the rules too."""
+        rooms = np.zeros_like(self.permitted)
+        for exam, (parties, seats) in enumerate(zip(self.parties, known, strict=True)):
+            sent, own = divided(parties, seats), np.flatnonzero(self.owner == exam)
+            assert sent is not None
+            rooms[np.ix_(own, sorted(seats))] = (sent > 0) | ~self.in_one_room[own, None]
+        return rooms & self.permitted
+
     def _least_cost(self, rooms: Mask, flow: Reseating) -> int:
         """What the rooms must cost if no more students change room than in this flow."""
-        cheapest = np.where(self.permitted & rooms[self.owner], self.penalty, NO_WAY).min(axis=1, initial=NO_WAY)
+        cheapest = np.where(rooms, self.penalty, NO_WAY).min(axis=1, initial=NO_WAY)
         by_exam = np.zeros(len(self.exams), np.int64)
         np.maximum.at(by_exam, self.owner, cheapest)
         return int(by_exam.sum())
 
     def _repairs(self, rooms: Mask, flow: Reseating) -> list[Mask]:
         """Branches that each lack one fault of the flow, the likeliest first. Every valid seating is in one of them."""
-        used, students = flow.used, np.zeros(flow.used.shape, np.int64)
+        used, students, numbers = flow.used, np.zeros(flow.used.shape, np.int64), np.arange(len(self.seats))
         np.add.at(students, self.owner, flow.sent)
         for room in np.flatnonzero(used[self.alone].any(axis=0) & (used.sum(axis=0) > 1)).tolist():
-            loner = int(np.argmax(np.where(used[:, room] & self.alone, students[:, room], -1)))
-            to_itself = _without(rooms, np.arange(len(rooms)) != loner, room)
-            return [to_itself, _without(rooms, loner, room)]
+            loner = self.owner == np.argmax(np.where(used[:, room] & self.alone, students[:, room], -1))
+            return [_without(rooms, ~loner, numbers == room), _without(rooms, loner, numbers == room)]
+        for party in np.flatnonzero(self.in_one_room & (np.count_nonzero(flow.sent, axis=1) > 1)).tolist():
+            return _only_or_none(rooms, np.arange(len(rooms)) == party, numbers == flow.sent[party].argmax())
+        for exam in np.flatnonzero(used.sum(axis=1) > 1).tolist():
+            if np.ptp(self.sites[used[exam]]):
+                return _only_or_none(rooms, self.owner == exam, self.sites == self.sites[students[exam].argmax()])
         for exam in np.flatnonzero(used.sum(axis=1) > self.most).tolist():
             # A valid seating has the exam in its fullest rooms and no others, or else lacks one of those.
-            fullest = np.argsort(-students[exam], kind="stable")[: self.most].tolist()
-            only_those = _without(rooms, exam, ~np.isin(np.arange(len(self.seats)), fullest))
-            return [only_those, *(_without(rooms, exam, room) for room in reversed(fullest))]
+            own, fullest = self.owner == exam, np.argsort(-students[exam], kind="stable")[: self.most].tolist()
+            only_those = _without(rooms, own, ~np.isin(numbers, fullest))
+            return [only_those, *(_without(rooms, own, numbers == room) for room in reversed(fullest))]
         return []
 
     def _savings(self, rooms: Mask, flow: Reseating) -> Iterator[Mask]:
         """A cheaper seating must give up some room that costs something here."""
-        costly = self.penalty > 0
+        costly = flow.used & (self.penalty > 0)
         if self.mixed_cost:
-            costly |= self._mixed(flow.used) > 0
+            costly |= flow.used & (self._mixed(flow.used) > 0)
+        if self.surcharges:
+            for row, causes in zip(costly, self.surcharges.causes(_as_bits(flow.used)), strict=True):
+                row[members(causes)] = True
         if (flow.sent != self.before).any() or not self.sizes.all():  # Any other seating would move somebody.
-            yield from (_without(rooms, exam, room) for exam, room in np.argwhere(flow.used & costly).tolist())
+            for exam, room in np.argwhere(costly).tolist():
+                yield _without(rooms, self.owner == exam, np.arange(len(self.seats)) == room)
 
     def _mixed(self, used: Mask) -> Totals:
         """For each room, its durations beyond the first."""
         exams = np.array(self.exams, np.int64)
         return np.array([self.office.mixed_durations(exams[inside].tolist()) for inside in used.T], np.int64)
 
-    def _flow(self, rooms: Mask) -> Reseating | None:
+    def _flow(self, permitted: Mask) -> Reseating | None:
         """The seating in these rooms that leaves most students where they were, by successive shortest paths."""
-        permitted = self.permitted & rooms[self.owner]
         stay = np.where(permitted, self.before, 0)
         sent = np.minimum(stay, (self.seats - (stay.cumsum(axis=0) - stay)).clip(0))
         used = self._used(sent)
@@ -128,6 +153,8 @@ class Reseater:
         cost = int(used.sum(axis=0) @ self.penalty)
         if self.mixed_cost:
             cost += self.mixed_cost * int(self._mixed(used).sum())
+        if self.surcharges:
+            cost += self.surcharges.total(_as_bits(used))
         reseated = int(self.before.sum() - np.minimum(sent, stay).sum())
         return Reseating(reseated, cost, int(used.sum()) - len(used), int(used.any(axis=0).sum()), sent, used)
 
@@ -141,26 +168,44 @@ class Reseater:
         exam = self.owner[party]
         others = np.arange(len(used)) != exam
         intrudes, fits = used[others & (self.alone | self.alone[exam])].any(axis=0), free >= missing
+        breaks = intrudes | (self.in_one_room[party] & ~fits)
+        if used[exam].any():
+            breaks |= self.sites != self.sites[used[exam].argmax()]
         keys = (
             ~choices,
-            intrudes,
+            breaks,
             ~used[exam],
-            self.penalty,
+            self.penalty + self._surcharges_of(int(exam), choices, used),
             ~fits,
             fits & ~used.any(axis=0),
             np.where(fits, free, -free),
         )
         return int(np.lexsort(keys[::-1])[0])
 
+    def _surcharges_of(self, exam: int, choices: Mask, used: Mask) -> Totals:
+        """What each of these rooms would add to the surcharges, if the exam took it."""
+        totals = np.zeros(len(choices), np.int64)
+        if self.surcharges:
+            rooms = (1 << room for room in np.flatnonzero(choices).tolist())
+            totals[choices] = self.surcharges.added(_as_bits(used), exam, rooms)
+        return totals
+
 
 def _rank(seating: Reseating) -> tuple[int, ...]:
     return seating[:4]
 
 
-def _without(rooms: Mask, exams: int | Mask, taken: int | Mask) -> Mask:
-    fewer = rooms.copy()
-    fewer[exams, taken] = False
-    return fewer
+def _as_bits(used: Mask) -> list[int]:
+    return [bits(np.flatnonzero(row).tolist()) for row in used]
+
+
+def _without(rooms: Mask, parties: Mask, taken: Mask) -> Mask:
+    return rooms & ~np.outer(parties, taken)
+
+
+def _only_or_none(rooms: Mask, parties: Mask, some: Mask) -> list[Mask]:
+    """The branch in which these parties use only some rooms, and that in which they use none of those."""
+    return [_without(rooms, parties, ~some), _without(rooms, parties, some)]
 
 
 def _make_way(start: int, missing: int, sent: Totals, stay: Totals, permitted: Mask, free: Totals) -> bool:

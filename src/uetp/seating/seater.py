@@ -22,7 +22,8 @@ from uetp.reduce.compiled import CompiledInstance
 from uetp.reduce.compiler import compile_seating
 from uetp.rules.catalogue import primitives_of
 from uetp.search.annealing import anneal
-from uetp.seating.packing import Packer, Packing, members, sittings
+from uetp.seating.packing import Packer, Packing, sittings
+from uetp.seating.surcharges import members
 
 # The most time for each exam: to remove faults, for each repacking that tidies, and to anneal a small office.
 FILLING_SECONDS = 5000 / STEPS_PER_SECOND
@@ -127,8 +128,9 @@ class Seater:
         greatest = primitives_of(compiled.instance).greatest_cost
         scale = weights["cost"] if weights["cost"] * greatest < MOST_COST / 8 else 1
         priced = compiled.scaled(scale, split_cost=weights["splits"], mixed_cost=weights["mixed"])
-        opening_costs = np.full(len(compiled.instance.office.rooms), weights["opened"])
-        incumbent = Incumbent(priced.with_room_costs(opening_costs=opening_costs).problem)
+        assert priced.constraints.rooms
+        rooms = priced.constraints.rooms.dearer_to_open(np.full(len(compiled.instance.office.rooms), weights["opened"]))
+        incumbent = Incumbent(priced.with_constraints(rooms=rooms).problem)
         incumbent.offer(timetable)
         anneal(incumbent, budget, self.threads, self.rng)
 
@@ -143,16 +145,14 @@ class Seater:
         Only the `finish` minds tiny parts and mixed rooms, and prefers small rooms. Before it, large rooms are
         preferred, as their spare seats let other rooms close.
         """
-        weights, dearest = TIDINESS.weights, int(rooms.penalty.max())
-        scale = max(1, min(weights["cost"], MOST_COST // max(1, dearest * int(rooms.first_slot[-1]))))
+        weights, greatest = TIDINESS.weights, rooms.greatest_cost
+        scale = max(1, min(weights["cost"], MOST_COST // max(1, greatest)))
         ranks = np.unique(rooms.seats.max(axis=0), return_inverse=True)[1]
         size = ranks * SIZES // (ranks.max() + 1)
         priced = replace(
-            rooms,
-            penalty=scale * rooms.penalty,
+            rooms.scaled(scale).dearer_to_open(weights["opened"] + (size if finish else -size)),
             split_cost=weights["splits"],
             mixed_cost=weights["mixed"] if finish else 0,
-            opening_costs=weights["opened"] + (size if finish else -size),
         )
         constraints = self._rooms_only
         repacker = Repacker(
@@ -161,14 +161,14 @@ class Seater:
         faulty = repacker.faulty
         tidied = self._repacked(repacker, budget)
         # The prices only approximate the ranks, and the cost must never rise unless faults go.
-        if dearest and constraints.score(tidied)[::-1] > constraints.score(timetable)[::-1]:
+        if greatest and constraints.score(tidied)[::-1] > constraints.score(timetable)[::-1]:
             return timetable, faulty
         return tidied, repacker.faulty
 
     @cached_property
     def _rooms_only(self) -> Constraints:
-        """The constraints without the limits on students, which rooms do not affect and which are slow to count."""
-        return replace(self.compiled.constraints, limits=None)
+        """The constraints without the limits and wishes on periods, which rooms do not affect and are slow to count."""
+        return replace(self.compiled.constraints, limits=None, wishes=None)
 
     def _repacked(self, repacker: Repacker, budget: Budget) -> Indices:
         while budget.left and not repacker.finished:

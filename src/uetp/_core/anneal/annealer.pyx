@@ -18,6 +18,7 @@ from uetp._core.anneal.loads cimport Layout, Link, Walk, load_t
 from uetp._core.anneal.moves cimport MOST_KICKED, THRESHOLDS, Stage, step
 from uetp._core.anneal.periods cimport Ordering, reorder
 from uetp._core.anneal.rooms cimport penalised_cost
+from uetp._core.anneal.wishes cimport Wishes, fill_prices
 from uetp._core.kernels.dispatch cimport Kernels, LoadTable, chosen_kernels, shared_table, thread_table
 
 from uetp._core.kernels.dispatch import bit_rows
@@ -29,6 +30,7 @@ cdef enum:
     NARROW_TOTAL = 1 << 30  # A price plus a threshold, each below this, fits in 32 bits.
     ORDER_TRIES = 4  # Orders to try for each period, whenever whole periods are moved.
     ORDER_WORK = 25  # Table cells that those tries may touch for each ordinary step: about a seventh of the time.
+    WISH_WORK = 40  # In such cells, for each count of the wishes: a few scorings, and filling their prices again.
 
 QUANTILES = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)  # Metropolis' thresholds at a temperature of 1.
 
@@ -78,7 +80,9 @@ cdef void fill_state(Walk* walk, ConstraintState* state) noexcept nogil:
     for exam in range(graph.exams):
         if state.period_of[exam] < 0:
             place(state, exam, walk.period[exam])
-    walk.cost = exam_costs + twice // 2
+    if state.wishes.exist:
+        fill_prices(&state.wishes, walk.period)
+    walk.cost = exam_costs + twice // 2 + state.wishes.cost
 
 
 cdef inline void set_rate(ConstraintState* state, double rate) noexcept nogil:
@@ -139,6 +143,7 @@ cdef void anneal(Walker* walker, load_t* loads, state_t* state, const Stage* sta
     cdef i64 work = graph.start[graph.exams] + <i64>tries * graph.periods * (band + 2)
     if state_t is ConstraintState:
         work += 2 * <i64>graph.exams * graph.periods + state.limits.students * state.limits.windows
+        work += WISH_WORK * state.wishes.work
         set_rate(state, state.rate or stage.temperature)
         fill_state(walk, state)
     cdef i64 pause = work // ORDER_WORK + 64, next_reorder = random_bits(&walk.random) % <u64>pause
@@ -183,11 +188,11 @@ cdef class Annealer:
         self.arena = Arena()
         self.tables = problem.constraints and ConstraintTables(problem.constraints)
         self.threads = threads
-        exam_costs, width = None, problem.exams
+        exam_costs, largest, width = None, 0, problem.exams
         if problem.constraints:
-            exam_costs = problem.constraints.exam_costs
+            exam_costs, largest = problem.constraints.exam_costs, problem.constraints.largest_price
             width = len(problem.constraints.timetable(np.zeros(problem.exams, np.int32)))
-        self.lay_out(problem, 0 if exam_costs is None else int(exam_costs.max()), vector)
+        self.lay_out(problem, largest, vector)
         cdef LoadTable table = shared_table(
             self.arena, self.kernels, problem.penalty, problem.bandwidth, problem.allowed, exam_costs
         )
@@ -231,7 +236,17 @@ cdef class Annealer:
         if self.tables:
             walker.state = self.tables.new_state(self.arena, walker.walk.period)
             walker.ordering.placed = <i64*>self.arena.zeros(layout.graph.periods * layout.graph.periods, sizeof(i64))
+            if walker.state.wishes.exist:
+                self.give_own_prices(walker)
         return walker
+
+    cdef give_own_prices(self, Walker* walker):
+        """Let the kernels read the exams' costs from the table that the walker's wishes keep up to date."""
+        cdef Wishes* wishes = &walker.state.wishes
+        wishes.stride, wishes.narrow = walker.walk.table.padded, self.kernels.bits > 0
+        wishes.prices = self.arena.zeros(wishes.exams * wishes.stride, sizeof(i32) if wishes.narrow else sizeof(i64))
+        walker.walk.table.exam_costs = wishes.prices
+        walker.ordering.trial_period = <i32*>self.arena.zeros(wishes.exams, sizeof(i32))
 
     def run(self, i32[:, ::1] timetables, i64[::1] costs, const u64[::1] seeds, const i32[::1] draws,
             double temperature, i64 steps, i64 floor, i64 record, Limit limit):

@@ -6,7 +6,9 @@
 from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport Arena, i16, i32, i64, u8
-from uetp._core.anneal.rooms cimport Cell, Score, Seating, Slot, book, most_saved_in_rooms, seat
+from uetp._core.anneal.room_choice cimport seat
+from uetp._core.anneal.rooms cimport Cell, Score, Seating, Slot, book, most_saved_in_rooms
+from uetp._core.anneal.wishes cimport Wishes
 
 
 cdef struct NoConstraints:
@@ -29,6 +31,7 @@ cdef struct Limits:
     const i64* weight
     const i64* window_start  # The windows of each period.
     const i32* window
+    const i64* lists  # [window]: where the students for whom it holds start in `student_start`.
     const i64* student_start  # The students of each exam,
     const i32* student
     const i64* exam_start  # and the exams of each student.
@@ -64,6 +67,7 @@ cdef struct ConstraintState:
     i32* lifted  # The exams of the move that is being tried,
     int lifted_count
     Slot* saved  # and the slots that they had.
+    Wishes wishes  # Whoever needs their cost keeps these up to date: the functions here do not.
 
 
 ctypedef fused state_t:
@@ -77,6 +81,8 @@ cdef class ConstraintTables:
     cdef ConstraintState shared
     cdef lay_out_limits(self, limits)
     cdef lay_out_rooms(self, rooms)
+    cdef lay_out_room_wishes(self, wishes)
+    cdef allocate_seating(self, Seating* seating, Arena arena)
     cdef ConstraintState* new_state(self, Arena arena, i32* timetable) except NULL
 
 
@@ -91,6 +97,10 @@ cdef inline void reset(ConstraintState* state) noexcept nogil:
     memset(state.limits.excess, 0, state.limits.students * sizeof(i32))
     memset(state.limits.affected, 0, state.exams * sizeof(i64))
     memset(state.seating.of_length, 0, cells * state.seating.lengths * sizeof(i32))
+    if state.seating.wishes.first:
+        memset(state.seating.wishes.strays, 0, state.seating.wishes.count * sizeof(i32))
+        memset(state.seating.wishes.shared, 0, state.first_sitting[state.exams] * sizeof(i32))
+        memset(state.seating.wishes.occupant, 0, cells * sizeof(i32))
     for cell in range(cells):
         state.seating.cells[cell] = Cell(<i32>state.seating.seats[cell], 0, 0, 0)
 
@@ -117,11 +127,13 @@ cdef inline i64 count_exam(Limits* limits, int exam, int period, int sign) noexc
     """
     cdef i64 i, j, k, change = 0, most
     cdef int student
+    cdef const i64* start
     cdef i16* count
     for j in range(limits.window_start[period], limits.window_start[period + 1]):
         # A count is past the limit if it is above `most` with this exam, so one less once the exam is gone.
         most = limits.most[limits.window[j]] - (1 if sign < 0 else 0)
-        for i in range(limits.student_start[exam], limits.student_start[exam + 1]):
+        start = limits.student_start + limits.lists[limits.window[j]] + exam
+        for i in range(start[0], start[1]):
             student = limits.student[i]
             count = limits.count + <i64>student * limits.windows + limits.window[j]
             count[0] += sign

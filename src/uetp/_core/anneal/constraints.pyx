@@ -3,7 +3,9 @@
 import numpy as np
 
 from uetp._core.base cimport Arena, i16, i32, i64, u8
+from uetp._core.anneal.room_wishes cimport RoomWishes
 from uetp._core.anneal.rooms cimport Cell, Party, Seating, Sitting, Slot
+from uetp._core.anneal.wishes cimport allocate_wishes, lay_out_wishes, total_cost
 
 
 cdef bint is_in_range(const ConstraintState* state, const i32* periods) noexcept nogil:
@@ -45,22 +47,26 @@ cdef class ConstraintTables:
         state.exam_costs = <i64*>arena.borrow(constraints.exam_costs, np.int64)
         state.size = <i64*>arena.borrow(constraints.sizes, np.int64)
         state.seats = <i64*>arena.borrow(constraints.seats, np.int64)
-        # Each exam lists its pairs, the second of a pair with the table transposed.
-        pairs = np.concatenate([constraints.pairs, constraints.pairs[:, [1, 0, 2]] + [0, 0, len(constraints.barred)]])
+        # Each table is followed by its transpose, which the second exam of a pair lists.
+        pairs = np.concatenate([constraints.pairs * [1, 1, 2], constraints.pairs[:, [1, 0, 2]] * [1, 1, 2] + [0, 0, 1]])
         pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
         state.pair_start = <i64*>arena.borrow(pairs[:, 0].searchsorted(np.arange(state.exams + 1)), np.int64)
         state.pairs = <Pair*>arena.borrow(pairs[:, 1:], np.int32)
         state.barred = <u8*>arena.borrow(
-            np.concatenate([constraints.barred, constraints.barred.transpose(0, 2, 1)]), np.uint8
+            np.stack([constraints.barred, constraints.barred.transpose(0, 2, 1)], axis=1), np.uint8
         )
         state.first_sitting = state.first_slot = <i64*>arena.zeros(state.exams + 1, sizeof(i64))
         faults = 1 + len(pairs) + 2 * int(constraints.sizes.sum())
         if constraints.limits:
             self.lay_out_limits(constraints.limits)
             faults += int(constraints.limits.weights.sum())
+        if constraints.wishes:
+            state.wishes.exams, state.wishes.periods = state.exams, state.periods
+            state.wishes.exam_costs, state.wishes.marked = state.exam_costs, state.barred
+            lay_out_wishes(&state.wishes, arena, constraints.wishes)
         if constraints.rooms and with_rooms:
             self.lay_out_rooms(constraints.rooms)
-            faults += 2 * int(constraints.rooms.first_slot.max())
+            faults += (2 if constraints.rooms.sites is None else 3) * int(constraints.rooms.first_slot.max())
         state.highest_rate = max(1, 2 ** 59 // (faults * max(constraints.faults)))  # No penalised cost overflows.
 
     def score(self, timetable):
@@ -78,17 +84,20 @@ cdef class ConstraintTables:
                 cost += state.exam_costs[<i64>exam * state.periods + periods[exam]]
             for sitting in range(state.first_sitting[state.exams]):
                 state.score.faults += unseated_faults(state, state.seating.sittings + sitting)
+            if state.wishes.exist:
+                cost += total_cost(&state.wishes, periods)
         return cost + state.score.cost, state.score.faults
 
     cdef lay_out_limits(self, limits):
         cdef Limits* table = &self.shared.limits
         cdef Arena arena = self.arena
-        sitters, (periods, windows) = limits.students.transposed(self.shared.exams), limits.windows.T.nonzero()
+        (sitters, lists), (periods, windows) = limits.sitters(self.shared.exams), limits.windows.T.nonzero()
         table.students, table.windows = len(limits.students), len(limits.most)
         table.most = <i64*>arena.borrow(limits.most, np.int64)
         table.weight = <i64*>arena.borrow(limits.weights, np.int64)
         table.window_start = <i64*>arena.borrow(periods.searchsorted(np.arange(self.shared.periods + 1)), np.int64)
         table.window = <i32*>arena.borrow(windows, np.int32)
+        table.lists = <i64*>arena.borrow(lists, np.int64)
         table.student_start = <i64*>arena.borrow(sitters.start, np.int64)
         table.student = <i32*>arena.borrow(sitters.items, np.int32)
         table.exam_start = <i64*>arena.borrow(limits.students.start, np.int64)
@@ -104,17 +113,24 @@ cdef class ConstraintTables:
         seating.rooms, seating.most = len(rooms.penalty), rooms.most
         seating.split_cost, seating.mixed_cost = rooms.split_cost, rooms.mixed_cost
         seating.lengths = rooms.length.max() + 1 if rooms.mixed_cost else 0
-        seating.penalty = <i64*>arena.borrow(rooms.penalty, np.int64)
+        seating.penalty = seating.price = <i64*>arena.borrow(rooms.penalty, np.int64)
         if rooms.opening_costs is not None:
             seating.opening_cost = <i64*>arena.borrow(rooms.opening_costs, np.int64)
         seating.seats = <i64*>arena.borrow(rooms.seats, np.int64)
-        seating.has_extras = rooms.mixed_cost > 0 or rooms.opening_costs is not None or rooms.longest is not None
+        seating.narrows = rooms.longest is not None or rooms.sites is not None or rooms.wishes is not None
+        seating.has_extras = seating.narrows or rooms.mixed_cost > 0 or rooms.opening_costs is not None
         if rooms.longest is not None:
             seating.longest = <i32*>arena.borrow(rooms.longest, np.int32)
-        start = rooms.choices.start.tolist()
+        if rooms.sites is not None:
+            seating.site, seating.sites = <i32*>arena.borrow(rooms.sites, np.int32), rooms.sites.max() + 1
+        if rooms.wishes:
+            self.lay_out_room_wishes(rooms.wishes)
+        start, in_one_room = rooms.choices.start.tolist(), rooms.in_one_room.tolist()
         for number, (size, row) in enumerate(zip(rooms.sizes.tolist(), rooms.choice.tolist())):
             first = start[row]
-            parties[number] = Party(size, start[row + 1] - first, choices + first, permitted + row * seating.rooms)
+            parties[number] = Party(
+                size, start[row + 1] - first, choices + first, permitted + row * seating.rooms, in_one_room[number]
+            )
         seating.parties = parties
         count = len(rooms.exam)
         spans = rooms.first_party[:count], rooms.first_party[1:], rooms.first_slot[:count], rooms.first_slot[1:]
@@ -122,6 +138,30 @@ cdef class ConstraintTables:
         first_sitting = rooms.exam.searchsorted(np.arange(self.shared.exams + 1))
         self.shared.first_sitting = <i64*>arena.borrow(first_sitting, np.int64)
         self.shared.first_slot = <i64*>arena.borrow(rooms.first_slot[first_sitting], np.int64)
+
+    cdef lay_out_room_wishes(self, wishes):
+        cdef RoomWishes* table = &self.shared.seating.wishes
+        cdef Arena arena = self.arena
+        table.count, table.rooms = wishes.wished.shape
+        first = wishes.sitting.searchsorted(np.arange(len(wishes.sharing_costs) + 1))
+        table.first = <i64*>arena.borrow(first, np.int64)
+        table.wished = <u8*>arena.borrow(wishes.wished, np.uint8)
+        table.weight = <i64*>arena.borrow(wishes.weights, np.int64)
+        table.sharing_cost = <i64*>arena.borrow(wishes.sharing_costs, np.int64)
+
+    cdef allocate_seating(self, Seating* seating, Arena arena):
+        cdef Py_ssize_t cells = <Py_ssize_t>self.shared.periods * seating.rooms
+        seating.cells = <Cell*>arena.zeros(cells, sizeof(Cell))
+        seating.of_length = <i32*>arena.zeros(cells * seating.lengths, sizeof(i32))
+        seating.open_choices = <i32*>arena.zeros(seating.rooms, sizeof(i32))
+        if seating.site:
+            seating.lacking = <i64*>arena.zeros(seating.sites, sizeof(i64))
+            seating.free_on_site = <i64*>arena.zeros(seating.sites, sizeof(i64))
+        if seating.wishes.first:
+            seating.price = <i64*>arena.zeros(seating.rooms, sizeof(i64))
+            seating.wishes.strays = <i32*>arena.zeros(seating.wishes.count, sizeof(i32))
+            seating.wishes.shared = <i32*>arena.zeros(self.shared.first_sitting[self.shared.exams], sizeof(i32))
+            seating.wishes.occupant = <i32*>arena.zeros(cells, sizeof(i32))
 
     cdef ConstraintState* new_state(self, Arena arena, i32* timetable) except NULL:
         """An empty state, in the memory of `arena`, that keeps its rooms in the slots of `timetable`."""
@@ -139,9 +179,9 @@ cdef class ConstraintTables:
         state.limits.count = <i16*>arena.zeros(state.limits.students * state.limits.windows, sizeof(i16))
         state.limits.excess = <i32*>arena.zeros(state.limits.students, sizeof(i32))
         state.limits.affected = <i64*>arena.zeros(exams, sizeof(i64))
-        state.seating.cells = <Cell*>arena.zeros(periods * state.seating.rooms, sizeof(Cell))
-        state.seating.of_length = <i32*>arena.zeros(periods * state.seating.rooms * state.seating.lengths, sizeof(i32))
-        state.seating.open_choices = <i32*>arena.zeros(state.seating.rooms, sizeof(i32))
+        self.allocate_seating(&state.seating, arena)
+        if state.wishes.exist:
+            allocate_wishes(&state.wishes, arena)
         state.seating.slots = <Slot*>(timetable + exams)
         reset(state)
         return state

@@ -54,6 +54,14 @@ cdef inline i64 priced(Walk* walk, load_t* loads, int period) noexcept nogil:
     return price_at(&walk.table, sizeof(load_t) == sizeof(i16), period)
 
 
+cdef inline i64 own_price(Walk* walk, load_t* loads, int exam, int period) noexcept nogil:
+    """What an exam would pay in a period, its neighbours aside. The table must have `exam_costs`."""
+    if load_t is i16:
+        return (<const i32*>walk.table.exam_costs)[exam * walk.table.padded + period]
+    else:
+        return (<const i64*>walk.table.exam_costs)[exam * walk.table.padded + period]
+
+
 cdef inline int cheapest_free(Walk* walk, int exam) noexcept nogil:
     """Price `exam`; return the cheapest other period where it has no load, or -1."""
     return walk.table.kernels.cheapest_free(&walk.table, exam, walk.period[exam], <u32>random_bits(&walk.random))

@@ -8,7 +8,7 @@
 from uetp._core.base cimport Alarm, i32, i64, lowest_bit, random_bits, u8, u32, u64
 from uetp._core.anneal.constraints cimport ConstraintState, most_saved, state_t
 from uetp._core.anneal.loads cimport (
-    ANY_RIVALS, Layout, Walk, cheapest_free, edge_weight, find_rivals, load_t, move, priced,
+    ANY_RIVALS, Layout, Walk, cheapest_free, edge_weight, find_rivals, load_t, move, own_price, priced,
 )
 from uetp._core.anneal.room_moves cimport finish_chain, finish_constrained_kick, reseat
 
@@ -53,7 +53,7 @@ cdef inline bint swap_chain(Walk* walk, load_t* loads, state_t* state, int exam,
                 return False
             change += walk.table.kernels.shift_cost(&walk.table, exam, here, there)
             if state_t is ConstraintState:
-                change += state.exam_costs[exam * state.periods + there] - state.exam_costs[exam * state.periods + here]
+                change += own_price(walk, loads, exam, there) - own_price(walk, loads, exam, here)
         # The rivals move too, so what the exam pays for them stays as it is.
         change += between * loads[exam * layout.graph.periods + there]
         for j in range(find_rivals(walk, exam, there, walk.targets)):

@@ -11,12 +11,12 @@ cdef enum:
 
 
 cdef inline int confined(const Seating* seating, const Sitting* sitting, int room, int other) noexcept nogil:
-    """How many of a sitting's students may use `room` but not `other`."""
+    """How many of a sitting's students may be in `room`, and may not go from there to `other`."""
     cdef const Party* party
     cdef int number, students = 0
     for number in range(sitting.first_party, sitting.end_party):
         party = seating.parties + number
-        if party.permitted[room] and not party.permitted[other]:
+        if party.permitted[room] and (party.in_one_room or not party.permitted[other]):
             students += party.size
     return students
 

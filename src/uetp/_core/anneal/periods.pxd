@@ -7,7 +7,11 @@ from libc.string cimport memcpy, memset
 
 from uetp._core.base cimport Graph, i32, i64, random_below, u64
 from uetp._core.anneal.constraints cimport ConstraintState, Pair, is_barred, state_t
+from uetp._core.anneal.wishes cimport total_cost
 from uetp._core.kernels.dispatch cimport MOST_PERIODS
+
+cdef enum:
+    MOST_SCORINGS = 4  # Of the wishes, in one walk over orders. Each visits all their rows.
 
 
 cdef struct Ordering:
@@ -16,6 +20,7 @@ cdef struct Ordering:
     i64* placed  # [period][place], under constraints: the exam costs of the period's exams there, or -1 if barred.
     i32* order  # [place]: the period that is now there.
     i32* trial  # The same for the order that is being tried.
+    i32* trial_period  # [exam], under wishes: its place in that order.
 
 
 cdef inline void weigh_periods(Ordering* ordering, const Graph* graph, const i32* period) noexcept nogil:
@@ -83,6 +88,17 @@ cdef inline bint breaks_a_pair(const Ordering* ordering, const ConstraintState* 
     return False
 
 
+cdef inline i64 wishes_cost(Ordering* ordering, ConstraintState* state) noexcept nogil:
+    """What the wishes cost in the trial order."""
+    cdef i32 place[MOST_PERIODS]
+    cdef int p, exam
+    for p in range(state.periods):
+        place[ordering.trial[p]] = p
+    for exam in range(state.exams):
+        ordering.trial_period[exam] = place[state.period_of[exam]]
+    return total_cost(&state.wishes, ordering.trial_period)
+
+
 cdef inline void perturb(i32* order, int periods, u64* random) noexcept nogil:
     """Change an order at random: swap two periods, shift one, or reverse a run."""
     cdef int low = random_below(random, periods), high = random_below(random, periods)
@@ -104,13 +120,17 @@ cdef inline void perturb(i32* order, int periods, u64* random) noexcept nogil:
 
 cdef inline bint reorder(Ordering* ordering, const Graph* graph, state_t* state, int band, i32* period, i64* cost,
                          int tries, const i64* thresholds, int threshold_count, u64* random) noexcept nogil:
-    """Walk over orders of the periods. Change `period` and `cost` to the last, if it differs and is allowed."""
+    """Walk over orders of the periods. Change `period` and `cost` to the last, if it differs and is allowed.
+
+    Wishes are slow to score, so they are scored only for orders that pass if the wishes cost what they do now.
+    """
     cdef size_t size = sizeof(i32) * graph.periods
-    cdef i64 now = cost[0], trial_cost
-    cdef int p, exam
+    cdef i64 now = cost[0], trial_cost, threshold, wished = 0, more
+    cdef int p, exam, scorings = 0
     weigh_periods(ordering, graph, period)
     if state_t is ConstraintState:
         weigh_places(ordering, graph, state)
+        wished = state.wishes.cost
     for p in range(graph.periods):
         ordering.order[p] = p
     for _ in range(tries):
@@ -121,11 +141,21 @@ cdef inline bint reorder(Ordering* ordering, const Graph* graph, state_t* state,
             trial_cost = places_cost(ordering, graph.periods)
             if trial_cost < 0:
                 continue
-        trial_cost += order_cost(ordering, graph, band)
-        if trial_cost - now <= thresholds[random_below(random, threshold_count)]:
+        trial_cost += order_cost(ordering, graph, band) + wished
+        threshold = thresholds[random_below(random, threshold_count)]
+        if trial_cost - now <= threshold:
             if state_t is ConstraintState:
                 if breaks_a_pair(ordering, state):
                     continue
+                if state.wishes.exist:
+                    if scorings == MOST_SCORINGS:
+                        break
+                    scorings += 1
+                    more = wishes_cost(ordering, state) - wished
+                    if trial_cost + more - now > threshold:
+                        continue
+                    trial_cost += more
+                    wished += more
             now = trial_cost
             memcpy(ordering.order, ordering.trial, size)
     if now == cost[0]:

@@ -12,7 +12,8 @@ from libc.string cimport memcpy
 from uetp._core.base cimport Arena, Limit, Meter, i32, i64, random_below, spend, u8, u64
 from uetp._core.anneal.constraints cimport ConstraintState, ConstraintTables
 from uetp._core.anneal.parts cimport level, shortfall
-from uetp._core.anneal.rooms cimport Party, Score, Seating, Sitting, Slot, book, most_saved_in_rooms, rooms_used, seat
+from uetp._core.anneal.room_choice cimport seat
+from uetp._core.anneal.rooms cimport Party, Score, Seating, Sitting, Slot, book, most_saved_in_rooms, rooms_used
 
 cdef enum:
     MOST_EMPTIED = 5  # Rooms in one move,

@@ -6,7 +6,9 @@ from uetp._core.anneal.constraints cimport ConstraintState, enter, lift, place, 
 from uetp._core.anneal.loads cimport (
     Walk, cheapest_free, edge_weight, find_rivals, load_t, move, next_cheapest, priced,
 )
-from uetp._core.anneal.rooms cimport Cell, Party, Seating, Sitting, Slot, penalised_cost, rooms_used, seat, slot_in
+from uetp._core.anneal.room_choice cimport seat
+from uetp._core.anneal.rooms cimport Cell, Party, Seating, Sitting, Slot, penalised_cost, rooms_used, slot_in
+from uetp._core.anneal.wishes cimport follow_move
 
 cdef enum:
     # Each further try costs as much as the first, and succeeds less often.
@@ -16,9 +18,19 @@ cdef enum:
     DESTINATIONS = 4  # Periods tried for an exam that has to leave.
 
 
-cdef inline bint commit(Walk* walk, load_t* loads, ConstraintState* state, i64 change) noexcept nogil:
-    """Keep the move, whose periods cost `change`. Return True."""
+cdef inline bint commit(Walk* walk, load_t* loads, ConstraintState* state, i64 change, i64 most) noexcept nogil:
+    """Keep the move, whose periods were priced at `change`, and return True.
+
+    But undo it if its wishes cost more than was priced, by more than the penalised cost is below `most`.
+    """
     cdef int exam
+    cdef i64 corrected
+    if state.wishes.exist:
+        corrected = change
+        if not follow_move(&state.wishes, state.lifted, state.lifted_count, walk.period, state.period_of,
+                           most - penalised_cost(&state.score), &corrected):
+            return undo(state, walk.period)
+        change = corrected
     while state.lifted_count:
         state.lifted_count -= 1
         exam = state.lifted[state.lifted_count]
@@ -51,7 +63,7 @@ cdef inline bint finish_chain(Walk* walk, load_t* loads, ConstraintState* state,
         place(state, walk.moving[i], both - walk.period[walk.moving[i]])
         if penalised_cost(&state.score) > most:
             return undo(state, walk.period)
-    return commit(walk, loads, state, change)
+    return commit(walk, loads, state, change, most)
 
 
 cdef inline int find_victim(Walk* walk, const ConstraintState* state, int exam, int period) noexcept nogil:
@@ -141,7 +153,7 @@ cdef inline bint finish_constrained_kick(Walk* walk, load_t* loads, ConstraintSt
             budget += walk.changes[i]
         if not place_evicted(walk, loads, state, walk.moving[i], exam, i < rivals, &budget):
             return undo(state, walk.period)
-    return commit(walk, loads, state, most - budget)
+    return commit(walk, loads, state, most - budget, budget)
 
 
 cdef inline bint reseat(Walk* walk, load_t* loads, ConstraintState* state, int exam, i64 threshold) noexcept nogil:
@@ -187,7 +199,7 @@ cdef inline bint reseat(Walk* walk, load_t* loads, ConstraintState* state, int e
         place(state, walk.moving[i], period)
     if penalised_cost(&state.score) > most:
         return undo(state, walk.period)
-    return commit(walk, loads, state, 0)
+    return commit(walk, loads, state, 0, most)
 
 
 cdef inline bint is_in_the_way(const Seating* seating, const Sitting* other, const Sitting* sitting, const Cell* cell,

@@ -1,9 +1,9 @@
-# The rooms of a timetable under search: who is in which, what that costs, and the best rooms for a sitting.
+# The rooms of a timetable under search: who is in which, what that costs, and what it breaks.
 #
-# A sitting always gets rooms. Where none will do, it overfills a room, shares one that should be exclusive or takes one
-# that closes too soon, and that is a fault. `problem.constraints.Rooms` says what sittings, parties and slots are.
+# `problem.constraints.Rooms` says what sittings, parties and slots are.
 
 from uetp._core.base cimport i32, i64, u8
+from uetp._core.anneal.room_wishes cimport RoomWishes, enter_room, paid_by
 
 
 cdef struct Score:
@@ -36,6 +36,7 @@ cdef struct Party:
     i32 count
     const i32* choices
     const u8* permitted  # [room]
+    bint in_one_room  # No fault counts this: no move splits such a party.
 
 
 cdef struct Sitting:
@@ -52,7 +53,8 @@ cdef struct Seating:
     # A problem's rooms, and who is in them now.
     int rooms  # 0 if the problem has none.
     int lengths
-    bint has_extras  # There is an `opening_cost`, a `mixed_cost` or a `longest`. Most searches skip all in one test.
+    bint narrows  # There is a `longest`, a `site` or a wish. Most searches skip all in one test.
+    bint has_extras  # There is one of those, an `opening_cost` or a `mixed_cost`.
     int most  # The most rooms that one sitting may use.
     i64 split_cost
     i64 mixed_cost
@@ -65,8 +67,14 @@ cdef struct Seating:
     Cell* cells  # [period][room]
     i32* of_length  # [period][room][length]: the sittings there.
     Slot* slots
-    Party open_party  # What `in_open_rooms` returns,
+    i64* price  # [room]: its penalty, plus what it would add in wishes for the sitting that is being seated.
+    Party open_party  # What `narrowed` returns,
     i32* open_choices  # and the space for its choices.
+    int sites
+    const i32* site  # [room]; NULL if an exam's rooms may be anywhere.
+    i64* lacking  # [site]: what `rate_sites` finds,
+    i64* free_on_site  # and its scratch space.
+    RoomWishes wishes
 
 
 cdef inline i64 penalised_cost(const Score* score) noexcept nogil:
@@ -84,6 +92,13 @@ cdef inline bint closes_on(const Seating* seating, const Sitting* sitting, int p
     return seating.longest != NULL and sitting.length > seating.longest[period * seating.rooms + room]
 
 
+cdef inline int misplacements(const Seating* seating, const Sitting* sitting, int period, int room) noexcept nogil:
+    """The rules that one of a sitting's rooms breaks: it closes too soon, or is on another site than the first."""
+    cdef int first = seating.slots[sitting.first_slot].room
+    cdef int off_site = seating.site != NULL and seating.site[room] != seating.site[first]
+    return off_site + closes_on(seating, sitting, period, room)
+
+
 cdef inline void occupy(Seating* seating, Score* score, const Sitting* sitting, int period, int place,
                         int sign) noexcept nogil:
     """Enter the room of a sitting's slot at this `place` among its slots; or, with a `sign` of -1, leave it."""
@@ -99,8 +114,11 @@ cdef inline void occupy(Seating* seating, Score* score, const Sitting* sitting, 
         return
     if seating.opening_cost and cell.sittings == (1 if sign > 0 else 0):
         score.cost += sign * seating.opening_cost[room]
-    if closes_on(seating, sitting, period, room):
-        score.faults += sign * score.rule_fault
+    if seating.narrows:
+        score.faults += sign * score.rule_fault * misplacements(seating, sitting, period, room)
+        if seating.wishes.first:
+            score.cost += enter_room(&seating.wishes, sitting - seating.sittings, cell - seating.cells, room,
+                                     cell.sittings - (1 if sign > 0 else 0), sign)
     if seating.mixed_cost:
         alike = seating.of_length + (<i64>period * seating.rooms + room) * seating.lengths + sitting.length
         before = max(cell.lengths, 1)
@@ -126,6 +144,25 @@ cdef inline void book(Seating* seating, Score* score, const Sitting* sitting, in
         fill(score, seating.cells + period * seating.rooms + slots[place].room, sign * slots[place].students)
 
 
+cdef inline int rooms_used(const Seating* seating, const Sitting* sitting) noexcept nogil:
+    """How many rooms a sitting is in."""
+    cdef int end = sitting.first_slot
+    while end < sitting.end_slot and seating.slots[end].room >= 0:
+        end += 1
+    return end - sitting.first_slot
+
+
+cdef inline i64 most_saved_in_wishes(const Seating* seating, const Sitting* sitting, int period) noexcept nogil:
+    """What a sitting pays for its wishes, and what those pay who share a room with it alone."""
+    cdef int number = sitting - seating.sittings, place
+    cdef i64 cost = paid_by(&seating.wishes, number), cell
+    for place in range(rooms_used(seating, sitting)):
+        cell = period * seating.rooms + seating.slots[sitting.first_slot + place].room
+        if seating.cells[cell].sittings == 2:
+            cost += seating.wishes.sharing_cost[seating.wishes.occupant[cell] ^ number]
+    return cost
+
+
 cdef inline i64 most_saved_in_rooms(const Seating* seating, const Score* score, const Sitting* sitting,
                                     int period) noexcept nogil:
     """The most that the penalised cost would fall if a sitting left its rooms."""
@@ -146,17 +183,11 @@ cdef inline i64 most_saved_in_rooms(const Seating* seating, const Score* score, 
         if score.faults:
             faults += score.seat_fault * min(slots[place].students, max(-cell.free, 0))
             faults += score.rule_fault * (intruders(cell) + (1 if place >= seating.most else 0))
-            if closes_on(seating, sitting, period, slots[place].room):
-                faults += score.rule_fault
+            if seating.narrows:
+                faults += score.rule_fault * misplacements(seating, sitting, period, slots[place].room)
+    if seating.wishes.first:
+        cost += most_saved_in_wishes(seating, sitting, period)
     return cost + score.price * faults
-
-
-cdef inline int rooms_used(const Seating* seating, const Sitting* sitting) noexcept nogil:
-    """How many rooms a sitting is in."""
-    cdef int end = sitting.first_slot
-    while end < sitting.end_slot and seating.slots[end].room >= 0:
-        end += 1
-    return end - sitting.first_slot
 
 
 cdef inline int slot_in(const Slot* slots, int used, int room) noexcept nogil:
@@ -165,102 +196,3 @@ cdef inline int slot_in(const Slot* slots, int used, int room) noexcept nogil:
     while place < used and slots[place].room != room:
         place += 1
     return place
-
-
-cdef inline int best_room(const Seating* seating, const Score* score, const Sitting* sitting, const Party* party,
-                          int period, int used, int need, bint may_split) noexcept nogil:
-    """The cheapest room for `need` students, and of those the smallest.
-
-    If that room would be a fault, or has a penalty that a split avoids, return the one with most free seats for its
-    penalty, to take a part of them.
-    """
-    cdef const Cell* cells = seating.cells + period * seating.rooms
-    cdef const Cell* cell
-    cdef const i32* alike = seating.of_length + <i64>period * seating.rooms * seating.lengths + sitting.length
-    cdef int i, room, best = party.choices[0], partial = -1
-    cdef i64 cost, faults, least = 1LL << 62, best_faults = 0, free_of_charge = 0
-    cdef float worth, most_worth = 0
-    for i in range(party.count):
-        room = party.choices[i]
-        cell, cost, faults = cells + room, seating.penalty[room], 0
-        if used and slot_in(seating.slots + sitting.first_slot, used, room) < used:
-            cost = 0
-        elif cost >= least:
-            if used or best_faults:
-                continue
-            break  # The choices rise in penalty, so no later room is cheaper.
-        else:
-            if used:
-                cost += seating.split_cost
-                faults = score.rule_fault if used >= seating.most else 0
-            if cell.sittings:
-                if seating.mixed_cost and not alike[room * seating.lengths]:
-                    cost += seating.mixed_cost
-                if cell.exclusive or sitting.alone:
-                    faults += score.rule_fault * (1 if cell.exclusive else cell.sittings)
-            elif seating.opening_cost:
-                cost += seating.opening_cost[room]
-        if cell.free < need:
-            if may_split and cell.free > 0 and not faults:
-                free_of_charge += 0 if seating.penalty[room] else cell.free
-                worth = cell.free / (1 + <float>seating.penalty[room])
-                if worth > most_worth:
-                    partial, most_worth = room, worth
-            faults += score.seat_fault * (need - max(cell.free, 0))
-        cost += score.price * faults
-        if cost < least:
-            best, least, best_faults = room, cost, faults
-    if partial >= 0 and (best_faults or (seating.penalty[best] and free_of_charge >= need)):
-        return partial
-    return best
-
-
-cdef inline const Party* in_open_rooms(Seating* seating, const Sitting* sitting, const Party* party,
-                                       int period) noexcept nogil:
-    """The party with only those choices that stay open until its sitting ends, unless none does."""
-    cdef int i, count = 0
-    for i in range(party.count):
-        if not closes_on(seating, sitting, period, party.choices[i]):
-            seating.open_choices[count] = party.choices[i]
-            count += 1
-    if not count:
-        return party
-    seating.open_party = Party(party.size, count, seating.open_choices, party.permitted)
-    return &seating.open_party
-
-
-cdef inline void seat(Seating* seating, Score* score, const Sitting* sitting, int period,
-                      int first_room) noexcept nogil:
-    """Give a sitting rooms, party by party. The first party that may use `first_room` starts there."""
-    cdef Slot* slots = seating.slots + sitting.first_slot
-    cdef const Party* party
-    cdef Cell* cell
-    cdef int count = sitting.end_slot - sitting.first_slot, used = 0, number, need, room, place, taken
-    cdef bint may_split
-    for number in range(sitting.first_party, sitting.end_party):
-        party = seating.parties + number
-        if seating.longest != NULL:
-            party = in_open_rooms(seating, sitting, party, period)
-        need = party.size
-        while True:
-            may_split = used + 1 < seating.most and used + sitting.end_party - number < count
-            if first_room >= 0 and party.permitted[first_room]:
-                room, first_room = first_room, -1
-            else:
-                room = best_room(seating, score, sitting, party, period, used, need, may_split)
-            cell = seating.cells + period * seating.rooms + room
-            taken = cell.free if may_split and 0 < cell.free < need else need
-            place = slot_in(slots, used, room)
-            if place == used:
-                slots[place] = Slot(room, 0)
-                occupy(seating, score, sitting, period, place, 1)
-                used += 1
-            slots[place].students += taken
-            fill(score, cell, taken)
-            need -= taken
-            if not need:
-                break
-    for place in range(used, count):
-        if slots[place].room < 0:
-            break
-        slots[place] = Slot(-1, 0)

@@ -4,12 +4,16 @@ An exam that is not placed pays at least its cheapest open period, given those t
 bound; no cost is negative, so the pairs that it leaves out can only add to it. Exams with one period left within
 the cutoff are placed at once. The search branches on the exam with the fewest periods for the dead ends that
 it has met (Boussemart et al. 2004), so that a second run starts where the first one had trouble.
+
+A weighted limit is paid as exams are placed, and is left out of the prices: where its windows overlap, what one exam
+would add may fall when another is placed. What the placed exams pay never falls.
 """
 
 import numpy as np
 
 from uetp._core.base cimport Arena, Graph, Limit, Meter, i32, i64, spend, u8, u64
 from uetp._core.anneal.constraints cimport ConstraintState, ConstraintTables, enter, is_barred
+from uetp._core.anneal.wishes cimport count_in_windows, price_pairs
 
 cdef enum:
     CELLS_A_STEP = 64  # Visiting this many cells of a table counts as one step.
@@ -46,6 +50,7 @@ cdef class BranchAndBound:
         self.state = self.tables.new_state(self.arena, &self.best[0])
         self.room_cost = room_cost
         self.price = np.array(problem.constraints.exam_costs, order="C")
+        self.state.wishes.prices, self.state.wishes.stride = &self.price[0, 0], periods
         self.bans = (~problem.allowed).astype(np.int32, order="C")
         self.least, self.room_cost_before = np.zeros((2, exams), np.int64)
         self.room_costs, self.members = np.zeros(periods, np.int64), np.zeros(periods, np.uint64)
@@ -195,6 +200,10 @@ cdef class BranchAndBound:
         cdef i64 i
         enter(state, exam, period, sign)
         self.cost += sign * self.price[exam, period]
+        if state.wishes.exist:
+            self.cost += count_in_windows(&state.wishes, state.wishes.count, exam, period, sign)
+            price_pairs(&state.wishes, exam, period, sign)
+            self.meter.steps += state.wishes.work // (graph.exams * CELLS_A_STEP)
         self.members[period] ^= 1ULL << (exam & 63)
         self.meter.steps += (graph.start[exam + 1] - graph.start[exam]) * (1 + self.band) // CELLS_A_STEP
         for i in range(graph.start[exam], graph.start[exam + 1]):

@@ -2,7 +2,7 @@
 
 The ranks are: students with a clash, students past a limit, exams moved from a kept timetable, pairs of exams that
 clash, and the cost. Each stage anneals one rank, and holds on to what the stages before it have reached. Seats, rooms,
-extra time and the rules on exams always hold.
+extra time, absences, staff and the firm rules on exams always hold. A wish is part of the cost.
 """
 
 from dataclasses import dataclass, replace
@@ -21,7 +21,8 @@ from uetp.problem.constraints import Limits
 from uetp.problem.incumbent import Incumbent
 from uetp.problem.objective import Objective
 from uetp.reduce.compiled import CompiledInstance
-from uetp.reduce.compiler import compile_instance, limits
+from uetp.reduce.compiler import compile_instance
+from uetp.reduce.limits import limits
 from uetp.rules.catalogue import breaches, primitives_of
 from uetp.rules.primitives import Window
 from uetp.run.best_effort.tiny import least_harmful
@@ -75,9 +76,7 @@ class Stages:
         if limited := compiled.constraints.limits:
             with phase("best effort: limits"):
                 timetable = self._fewest(compiled, limited, timetable, self.kept is not None)
-            within = np.flatnonzero(~limited.passed(timetable))
-            limited = replace(limited, students=limited.students.take(within), weights=limited.weights[within])
-            compiled = compiled.with_constraints(limits=limited)
+            compiled = compiled.with_constraints(limits=limited.take(np.flatnonzero(~limited.passed(timetable))))
         with phase("best effort: moves and cost"):
             joint = JointProblem(compiled, self.threads, self.rng)
             joint.incumbent.offer(timetable)
@@ -96,7 +95,7 @@ class Stages:
         """A clash is treated as passing a limit of one exam in a period, so that the annealer can count it."""
         instance = self.compiled.instance
         windows = [Window(period, period + 1, 1) for period in range(instance.periods)]
-        limited = limits(instance, self.compiled.merged_into, windows, weightless_too=True)
+        limited = limits(instance.enrolled, self.compiled.merged_into, windows, {}, weightless_too=True)
         assert limited
         timetable = self._fewest(self.loose, limited, timetable, self.kept is not None)
         clashing = limited.students.take(np.flatnonzero(limited.passed(timetable)))
@@ -118,9 +117,12 @@ class Stages:
         if weights["broken"] * (int(compiled.constraints.sizes.sum()) + exams**2) >= MOST_COST:
             return timetable
         student_weights = np.append(limited.weights, np.zeros(len(pairs), np.int64)) * weights["students"]
+        kinds = np.append(limited.kinds, np.zeros(len(pairs), np.int32))
         counting = compiled.scaled(0).with_constraints(
             exam_costs=np.zeros_like(compiled.constraints.exam_costs) + moved * weights["moves"],
-            limits=replace(limited, students=limited.students.joined(pairs), weights=student_weights.clip(1)),
+            limits=replace(
+                limited, students=limited.students.joined(pairs), weights=student_weights.clip(1), kinds=kinds
+            ),
             faults=(weights["broken"], weights["broken"], 1),
             lenient=True,
         )

@@ -10,11 +10,12 @@ from itertools import combinations
 import numpy as np
 
 from uetp.model.assignment import Assignment
-from uetp.problem.arrays import Indices, Totals
+from uetp.problem.arrays import Indices, Mask, Totals
 from uetp.problem.budget import Budget
 from uetp.problem.problem import merged_students
 from uetp.reduce.compiled import CompiledInstance
 from uetp.rules.catalogue import cost_parts, primitives_of
+from uetp.rules.primitives import Primitives, Window
 from uetp.seating.keeping import Keeper
 from uetp.seating.seater import Seater
 
@@ -58,16 +59,38 @@ def _ranks(loose: CompiledInstance, periods: Indices, kept: Assignment | None) -
     """[rank][timetable]: students with a clash, those past a limit, moves, clashing pairs, and cost without rooms."""
     enrolled, primitives = loose.instance.enrolled, primitives_of(loose.instance)
     clashing, limited, moves, pairs, cost = ranks = np.zeros((5, len(periods)), np.int64)
-    cost += primitives.exam_costs[np.arange(enrolled.exams), periods].sum(axis=1)
+    cost += primitives.exam_costs[np.arange(enrolled.exams), periods].sum(axis=1) + _wishes(primitives, periods)
     if kept:
         moves += ((kept.periods >= 0) & (periods != kept.periods)).sum(axis=1)
     students, weights = merged_students(enrolled.students, enrolled.weights)
     for exams, weight in zip(students, weights.tolist(), strict=True):
         first, second = (periods[:, list(each)] for each in zip(*combinations(exams, 2), strict=True))
-        same, taken = (first == second).sum(axis=1), periods[:, exams]
+        same = (first == second).sum(axis=1)
         clashing += max(weight, 1) * (same > 0)
         pairs += max(weight, 1) * same
         cost += weight * enrolled.penalty[first, second].sum(axis=1)
-        passed = [((taken >= start) & (taken < end)).sum(axis=1) > most for start, end, most in primitives.windows]
-        limited += weight * np.any(passed, axis=0)
+        limited += weight * _passed(periods[:, exams], primitives.windows)
+    for student, windows in primitives.student_windows.items():
+        taken = periods[:, enrolled.students[student]]
+        limited += enrolled.weights[student] * (_passed(taken, windows) & ~_passed(taken, primitives.windows))
     return ranks
+
+
+def _passed(taken: Indices, windows: list[Window]) -> Mask:
+    """The timetables in which some window has too many of a student's periods."""
+    passed = np.zeros(len(taken), np.bool_)
+    for first, end, most in windows:
+        passed |= ((taken >= first) & (taken < end)).sum(axis=1) > most
+    return passed
+
+
+def _wishes(primitives: Primitives, periods: Indices) -> Totals:
+    """What each timetable pays for its pairs and its weighted limits."""
+    cost = np.zeros(len(periods), np.int64)
+    for exam, other, table, weight in primitives.pair_costs:
+        cost += np.int64(weight) * primitives.tables[table][periods[:, exam], periods[:, other]]
+    for since, most, rows, weights in primitives.window_costs:
+        for exams, row_weight in zip(*merged_students(rows, weights), strict=True):
+            taken = np.sort(periods[:, exams], axis=1)
+            cost += row_weight * (taken[:, :-most] >= since[taken[:, most:]]).sum(axis=1)
+    return cost
