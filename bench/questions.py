@@ -66,7 +66,9 @@ def main():
     warnings.simplefilter("ignore")
     instance = read("nottingham", rooms=True)
     draft = uetp.solve(instance, arguments.seconds, 2).timetable
-    print_header("office; times in ms", "exams", "loading", "alternatives, median", "worst", "move and score", "`compare`")
+    print_header(
+        "office; times in ms", "exams", "loading", "alternatives, median", "worst", "move and score", "`compare`"
+    )
     met = measure("Nottingham", instance, draft, arguments.exams)
     wishful = read("nottingham", rooms=True, at_most=["2/24h:100", "1:5"])
     met &= measure("with two weighted limits", wishful, draft, arguments.exams)

@@ -21,6 +21,7 @@ TABLES = {
     "rules": "exam,rule,value\nD1,room,none\nE1,skip,\n",
 }
 SITTERS = {"A1": "s1 s2 s3 s9 s10 s11", "B1": "s1 s4", "C1": "s2 s3", "D1": "s4", "E1": "s1"}
+VIEWS = ["By exam", "By period", "By student", "By room"]
 GYM = "=Gym, west"
 PERIODS = {"A1": 0, "B1": 1, "C1": 2, "D1": 2}
 ROOMS = {"A1": {"Hall": 4, GYM: 2}, "B1": {GYM: 2}, "C1": {"007": 2}, "D1": {}}
@@ -94,7 +95,7 @@ def reread(book, instance, tmp_path):
 
 
 def test_the_workbook(book):
-    assert book.sheetnames == ["By exam", "By period", "By student", "By room", "Seats", "Notes", "uetp"]
+    assert book.sheetnames == ["Summary", *VIEWS, "Seats", "Arrangements", "Notes", "uetp"]
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     assert [(r["exam"], r["duration"], r["end"], r["room"], r["seats"]) for r in records(book["By exam"])] == [
         ("A1", 120, time(11), "Hall", 4),
@@ -210,7 +211,7 @@ def test_no_cell_is_edited_in_silence(book, reread):
                 with warnings.catch_warnings(action="error"), pytest.raises((uetp.InputError, UserWarning)) as told:
                     reread()
                 assert f"'{sheet.title}', row 2" in str(told.value)
-                assert (told.type is UserWarning) == (sheet.title == "Notes")
+                assert (told.type is UserWarning) == (sheet.title in ("Summary", "Arrangements", "Notes"))
                 assert heading.value in ("exam", "room") or f"cell {cell.coordinate}" in str(told.value)
             cell.value, cell.data_type = before, kind
     with warnings.catch_warnings(action="error"):
@@ -261,8 +262,8 @@ def test_a_workbook_is_the_same_in_pieces_and_tells_its_steps(book, published, m
 
 
 def test_sorting_titles_and_remarks_are_no_edits(book, reread):
-    for sheet in book.worksheets[:4]:
-        sheet.move_range("A2:M2", rows=sheet.max_row - 1)
+    for sheet in map(book.__getitem__, VIEWS):
+        sheet.move_range("A2:P2", rows=sheet.max_row - 1)
         sheet.cell(sheet.max_row + 2, 1, "Checked on Friday")
         sheet.insert_rows(1)
         sheet["A1"] = "Second draft"
@@ -297,7 +298,7 @@ def test_the_name_titles_the_outputs_and_by_is_never_ignored(cli, refused, optio
     for name in ("t.json", "t.txt", "t.html"):
         assert cli("convert", *options, "-o", tmp_path / name).status == 0
         assert "R&D <May>" in html.unescape((tmp_path / name).read_text("utf-8"))
-        refused(["convert", *options, "-o", tmp_path / name, "--by", "room"], "--by room chooses the rows")
+        refused(["convert", *options, "-o", tmp_path / name, "--by", "period"], "--by period chooses the rows")
     cli("convert", *options, "-o", tmp_path / "t.xlsx", "--by", "room")
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
     assert (book.properties.title, book.active.title) == ("R&D <May>", "By room")
@@ -373,7 +374,8 @@ def test_the_report_names_students_only_if_asked_and_never_for_extra_time(instan
     bound = uetp.lower_bound(instance, 0.1)
     for named in (False, True):
         page = published("r.html", {"C1": 1, "B1": 0}, bound=bound, name_students=named).read_text("utf-8")
-        assert "a student&#39;s extra time in A1 runs into C1" in page
+        assert "own arrangements: 1." in page
+        assert "extra time in A1" not in page
         assert ("Ábel" in page, "s1 has A1, B1" in page, "<bdi>s10" in page) == (named,) * 3
         assert "11:30" not in page[page.index('id="doors"') :]
         assert page.count('class="draft"') == page.count("<article") == 3

@@ -37,7 +37,7 @@ def test_labels_stay_text(cli, hostile, tmp_path):
     with (tmp_path / "t.csv").open(encoding="utf-8-sig", newline="") as stream:
         assert not any(cell.startswith(tuple("=+-@")) for row in csv.reader(stream) for cell in row)
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
-    assert book.sheetnames == ["By exam", "By period", "By student", "uetp"]
+    assert book.sheetnames == ["Summary", "By exam", "By period", "By student", "uetp"]
     assert not any(cell.data_type == "f" or cell.hyperlink for sheet in book for row in sheet for cell in row)
     assert sorted(cell.value for cell in book["By exam"]["A"][1:]) == sorted(hostile.labels)
     events = icalendar.Calendar.from_ical((tmp_path / "t.ics").read_bytes()).walk("VEVENT")
@@ -131,7 +131,8 @@ def test_the_commands_of_the_office_guide(cli, tmp_path, monkeypatch):
     for command in commands:
         assert cli(*shlex.split(command)[1:]).status == int("--best-effort" in command), command
     assert {"timetable.xlsx", "timetable.ics", "report.html"} <= set(os.listdir())
-    assert Path("report.html").read_text("utf-8").count("<li><bdi>00007</bdi></li>") == 5
+    report = Path("report.html").read_text("utf-8")
+    assert [report.count(f"<li><span><bdi>{student}</bdi>") for student in ("00001", "00007")] == [5, 0]
     before, after = (
         list(openpyxl.load_workbook(f"{name}.xlsx")["By student"].values) for name in ("timetable", "revised")
     )

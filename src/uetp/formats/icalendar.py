@@ -9,7 +9,7 @@ import hashlib
 import re
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -23,6 +23,7 @@ FIRST_SECOND = int(datetime(2025, 1, 1, tzinfo=UTC).timestamp())  # A SEQUENCE h
 LINE_BYTES = 75  # The longest line that the format allows.
 PRODUCT = "-//uetp//Exam timetable//EN"
 CANCELLED = "Cancelled: "  # Opens the summary, since some programs show a cancelled event like any other.
+MARK_LENGTH = 16  # Of a UID's 32 hexadecimal digits, so many stand for the student.
 _OUR_UID = re.compile(r"[0-9a-f]{32}@uetp")
 _MOMENT = re.compile(r"[0-9]{8}T[0-9]{6}Z?")
 
@@ -41,69 +42,107 @@ def as_icalendar(published: Publication, calendar: Calendar, faults: Sequence[Br
 
     `replaced` is the file that this one takes the place of; it may be empty.
     """
-    office, earlier = published.instance.office, _read(replaced)
-    second, faulty = int(time.time()) + 1, {exam for fault in faults for exam in fault.exams}
+    office, earlier = published.instance.office, read_earlier(replaced)
+    edition, faulty = Edition(office, earlier), {exam for fault in faults for exam in fault.exams}
     events: dict[str, Event] = {}
     for exam, label in enumerate(published.labels):
-        events[_uid(office, label)] = event = dict(_details(published, calendar, exam))
+        where = "; ".join(published.room_places[room] for room in published.public_seating[exam])
+        events[uid(office, label)] = event = exam_event(published, calendar, exam, published.end(exam), where)
         if faults:
-            remark = ": this exam has a clash, or breaks a rule." if exam in faulty else "."
-            event |= {"STATUS": "TENTATIVE", "DESCRIPTION": _text(UNUSABLE + remark)}
-    for uid, event in _gone(published, calendar, earlier):
-        summary = CANCELLED + event.get("SUMMARY", "").removeprefix(CANCELLED)
-        events.setdefault(uid, {"SUMMARY": summary, "DTSTART": event["DTSTART"], "STATUS": "CANCELLED"})
-    # The earlier file may come from a machine whose clock is ahead of ours.
-    numbers = [int(each["SEQUENCE"]) for each in earlier.events if re.fullmatch("[0-9]{1,9}", each.get("SEQUENCE", ""))]
-    sequence = max(0, second - FIRST_SECOND, max(numbers, default=-1) + 1)
-    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", f"PRODID:{PRODUCT}"]
-    if office.name:  # The first is of RFC 7986, and the second is what most programs read.
-        lines += [f"NAME:{_text(office.name)}", f"X-WR-CALNAME:{_text(office.name)}"]
-    for uid, event in events.items():
-        stamp = {"UID": uid, "SEQUENCE": sequence, "DTSTAMP": _moment(datetime.fromtimestamp(second, UTC))}
-        lines += ["BEGIN:VEVENT", *(f"{name}:{value}" for name, value in (stamp | event).items()), "END:VEVENT"]
-    data = b"".join(map(_folded, [*lines, "END:VCALENDAR"]))
-    time.sleep(min(1, max(0, second - time.time())))  # Now no later file can have the same second.
+            event |= tentative(": this exam has a clash, or breaks a rule." if exam in faulty else ".")
+    gone = [(event["UID"], event) for event in events_of_this_session(office, calendar, earlier)]
+    gone += [(uid(office, label), bare_event(office, label, start)) for label, start in published.cancelled.items()]
+    data = edition.file(events, gone)
+    edition.finish()
     return data
 
 
-def _uid(office: Office, label: str) -> str:
+class Edition:
+    """The files that are written at one time. They share a SEQUENCE, which is above that of any earlier file."""
+
+    def __init__(self, office: Office, earlier: Earlier) -> None:
+        self.office, self.second = office, int(time.time()) + 1
+        # The earlier file may come from a machine whose clock is ahead of ours.
+        written = {each.get("SEQUENCE", "") for each in earlier.events}
+        numbers = [int(each) for each in written if re.fullmatch("[0-9]{1,9}", each)]
+        sequence = max(0, self.second - FIRST_SECOND, max(numbers, default=-1) + 1)
+        self.stamp = {"SEQUENCE": str(sequence), "DTSTAMP": _moment(datetime.fromtimestamp(self.second, UTC))}
+
+    def file(self, events: Mapping[str, Event], gone: Iterable[tuple[str, Event]]) -> bytes:
+        """A file of events by their UIDs. Each of `gone` that is not among them is written as cancelled."""
+        events, name = dict(events), self.office.name
+        for identity, event in gone:
+            summary = CANCELLED + event.get("SUMMARY", "").removeprefix(CANCELLED)
+            events.setdefault(identity, {"SUMMARY": summary, "DTSTART": event["DTSTART"], "STATUS": "CANCELLED"})
+        lines = ["BEGIN:VCALENDAR", "VERSION:2.0", f"PRODID:{PRODUCT}"]
+        if name:  # The first is of RFC 7986, and the second is what most programs read.
+            lines += [f"NAME:{_text(name)}", f"X-WR-CALNAME:{_text(name)}"]
+        for identity, event in events.items():
+            properties = {"UID": identity, **self.stamp, **event}
+            lines += ["BEGIN:VEVENT", *(f"{key}:{value}" for key, value in properties.items()), "END:VEVENT"]
+        return b"".join(map(_folded, [*lines, "END:VCALENDAR"]))
+
+    def finish(self) -> None:
+        """Wait until no later file can have the same second."""
+        time.sleep(min(1, max(0, self.second - time.time())))
+
+
+def uid(office: Office, label: str, student: str | None = None) -> str:
+    """The identity of an exam's event. A student's own has another, which opens with their `owner_mark`."""
     identity = f"{office.name}\0{label}" if office.name else label
-    return f"{hashlib.sha256(identity.encode(errors='backslashreplace')).hexdigest()[:32]}@uetp"
+    if student is None:
+        return f"{_hash(identity)[:32]}@uetp"
+    return f"{owner_mark(student)}{_hash(identity)[: 32 - MARK_LENGTH]}@uetp"
 
 
-def _details(published: Publication, calendar: Calendar, exam: int) -> Iterator[tuple[str, str]]:
-    start = calendar[published.periods[exam]].start
-    zoned = _zoned(published.instance.office, start)
-    yield "SUMMARY", _text(": ".join(filter(None, (published.labels[exam], published.titles[exam]))))
-    yield "DTSTART", _moment(zoned)
-    if end := published.end(exam):
-        yield "DTEND", _moment(zoned + (end - start))
-    if rooms := published.seating[exam]:
-        yield "LOCATION", _text("; ".join(published.room_names[room] for room in rooms))
+def owner_mark(student: str) -> str:
+    """What tells a student's events from everyone else's, whatever their file is called."""
+    return _hash(f"\0{student}")[:MARK_LENGTH]
 
 
-def _gone(published: Publication, calendar: Calendar, earlier: Earlier) -> Iterator[tuple[str, Event]]:
-    """Each event that may have been published before, with its UID: the replaced file's, then the dropped exams'.
+def _hash(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
 
-    The replaced file is of this session if it has the same name. With no name, its dates must meet the calendar's.
+
+def exam_event(published: Publication, calendar: Calendar, exam: int, end: datetime | None, where: str) -> Event:
+    """The event of an exam that ends and is held as given."""
+    office, start = published.instance.office, calendar[published.periods[exam]].start
+    event = bare_event(office, ": ".join(filter(None, (published.labels[exam], published.titles[exam]))), start)
+    if end:
+        event["DTEND"] = _moment(_zoned(office, start) + (end - start))
+    if where:
+        event["LOCATION"] = _text(where)
+    return event
+
+
+def bare_event(office: Office, summary: str, start: datetime) -> Event:
+    """The least that an event holds."""
+    return {"SUMMARY": _text(summary), "DTSTART": _moment(_zoned(office, start))}
+
+
+def tentative(ending: str = ".") -> Event:
+    """What marks an event of a timetable that has faults."""
+    return {"STATUS": "TENTATIVE", "DESCRIPTION": _text(UNUSABLE + ending)}
+
+
+def events_of_this_session(office: Office, calendar: Calendar, earlier: Earlier) -> list[Event]:
+    """The replaced file's events; none, with a note, if it is of another session.
+
+    It is of this session if it has the same name. With no name, its dates must meet the calendar's.
     """
-    office, days = published.instance.office, sorted(event["DTSTART"][:8] for event in earlier.events)
+    days = sorted(event["DTSTART"][:8] for event in earlier.events)
     if earlier.name is not None:
         is_this_session = earlier.name == _text(office.name or "")
     else:
         first, last = (_moment(_zoned(office, calendar[each].start))[:8] for each in (0, -1))
         is_this_session = not days or (days[0] <= last and first <= days[-1])
     if is_this_session:
-        yield from ((event["UID"], event) for event in earlier.events)
-    else:
-        warnings.warn(
-            "the file that is replaced has another --name or other dates: none of it is cancelled", stacklevel=2
-        )
-    for label, start in published.cancelled.items():
-        yield _uid(office, label), {"SUMMARY": _text(label), "DTSTART": _moment(_zoned(office, start))}
+        return earlier.events
+    warnings.warn("the file that is replaced has another --name or other dates: none of it is cancelled", stacklevel=2)
+    return []
 
 
-def _read(data: bytes) -> Earlier:
+def read_earlier(data: bytes) -> Earlier:
     """The name and the events of a file that we wrote. Any other file has none."""
     head, *parts = re.sub(rb"\r?\n[ \t]", b"", data).decode(errors="replace").split("\nBEGIN:VEVENT")
     about, *events = (dict(re.findall(r"^([A-Z-]+):([^\r\n]*)", part, re.MULTILINE)) for part in (head, *parts))

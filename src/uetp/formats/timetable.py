@@ -3,7 +3,7 @@
 import json
 import re
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
@@ -18,6 +18,7 @@ from uetp.formats.tables.edits import EditCheck
 from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.tables.numbering import Numbering, When
 from uetp.formats.tables.record import RECORD_SHEET, is_record
+from uetp.formats.tables.seat_cells import SeatCell, SeatReader
 from uetp.formats.tables.seating import ExamFinder, ExamRooms, WrittenLabels
 from uetp.formats.tables.sheet import Unreadable, listed, note
 from uetp.formats.tables.times.periods import FROM_ZERO
@@ -32,6 +33,7 @@ from uetp.timetables.conversion import USE_KEEP
 
 JSON_FORMAT = "uetp-timetable"
 PLAIN_VERSION, ROOMS_VERSION = JSON_VERSIONS = (1, 2)
+BY_STUDENT = ("places", "seat_numbers")  # These get a line for each exam, which is written several times as fast.
 # A last line that gives the cost, and then the normalized cost in brackets.
 _CLAIM = re.compile(r"^[ \t]*([0-9]{1,18})\([0-9.,eE+-]+\)\s*\Z", re.MULTILINE)
 # A label that is written as a JSON string, and its period.
@@ -63,7 +65,15 @@ def as_lines(timetable: Mapping[Label, int], calendar: Calendar | None = None) -
 def as_json(fields: Mapping[str, object]) -> str:
     """A result's fields, marked so that a later release knows how to read them."""
     version = PLAIN_VERSION if fields.get("rooms") is None else ROOMS_VERSION
-    return json.dumps({"format": JSON_FORMAT, "version": version, **fields}, indent=2) + "\n"
+    lines = []
+    for name, value in {"format": JSON_FORMAT, "version": version, **fields}.items():
+        if name in BY_STUDENT and isinstance(value, dict) and value:
+            entries = (f"  {json.dumps(exam)}: {json.dumps(students)}" for exam, students in value.items())
+            text = "{\n" + ",\n".join(entries) + "\n}"
+        else:
+            text = json.dumps(value, indent=2)
+        lines.append(f"{json.dumps(name)}: {text}".replace("\n", "\n  "))
+    return "{\n  " + ",\n  ".join(lines) + "\n}\n"
 
 
 def read_timetable(
@@ -103,6 +113,8 @@ def read_timetable(
             f"such as {quoted(missing[0])}: it is cut off, or for another instance",
         )
     booked = _bookings(contents, exams)
+    if contents.seats:
+        booked = SeatReader(name, instance, booked, partial).read(contents.seats)
     timetable = fitted(instance, booked)
     timetable.cancelled = contents.cancelled or None
     check = EditCheck(instance, timetable, contents.record, [exams.given[exam] for exam in contents.edited])
@@ -130,7 +142,22 @@ def _bookings(contents: Contents, exams: ExamFinder) -> dict[Label, Booking]:
             students=contents.students.get(exam, places or None),
             places=places,
         )
+    if exams.instance.office.unnamed:
+        for exam, label in enumerate(exams.instance.exams):
+            if label in found and found[label].students is not None:
+                found[label] = _with_cohorts(exams.instance, exam, found[label])
     return found
+
+
+def _with_cohorts(instance: Instance, exam: int, booking: Booking) -> Booking:
+    """Add the students without names, whom no file lists. They take the seats that those with names leave."""
+    sitters = instance.enrolled.sitters[exam].tolist()
+    unnamed = [instance.students[student] for student in sitters if student in instance.office.unnamed]
+    students, places = [*(booking.students or ()), *unnamed], dict(booking.places or {})
+    if places or len(students) == len(unnamed):
+        spare = Counter(booking.rooms) - Counter(places.values())
+        places.update(zip(unnamed, spare.elements(), strict=False))
+    return booking._replace(students=students, places=places)
 
 
 def _note_differences(name: str, exams: ExamFinder, booked: Mapping[Label, Booking], missing: list[Label]) -> None:
@@ -252,10 +279,30 @@ def _read_json(source: TextFile, exams: ExamFinder) -> Contents:
     periods = _periods(source, [(None, exam, str(period)) for exam, period in timetable.items()], exams, numbering)
     try:
         rooms = _json_rooms(source, document, exams)
+        seats = list(_json_seats(document, exams)) if rooms and document.get("seat_numbers") else []
     except Unreadable as reason:
         raise source.error(None, str(reason)) from None
     cancelled = {exam: _start(source, text) for exam, text in cancelled.items()}
-    return Contents(periods, rooms, cancelled=cancelled, by_number=not starts)
+    return Contents(periods, rooms, cancelled=cancelled, by_number=not starts, seats=seats)
+
+
+def _cells(
+    document: Mapping[str, object], exams: ExamFinder, field: str, what: str
+) -> Iterator[tuple[int, str, object]]:
+    """The entries of a field that maps each exam to `what`."""
+    given = document[field]
+    if not isinstance(given, dict) or not all(isinstance(cell, dict) for cell in given.values()):
+        raise Unreadable(f"`{field}` must map each exam to {what}")
+    for label, inner in given.items():
+        exam = exams.find(label)
+        yield from ((exam, key, value) for key, value in inner.items())
+
+
+def _json_seats(document: Mapping[str, object], exams: ExamFinder) -> Iterator[SeatCell]:
+    """A program may have moved an exam and left its seats as they were, so they are only offered."""
+    students = WrittenLabels(exams.instance.students)
+    for exam, label, seat in _cells(document, exams, "seat_numbers", "its students and their seats"):
+        yield SeatCell(exams.given[exam], students.label(None, label), str(seat), "offered")
 
 
 def _json_rooms(source: TextFile, document: Mapping[str, object], exams: ExamFinder) -> dict[int, ExamRooms] | None:
@@ -267,26 +314,18 @@ def _json_rooms(source: TextFile, document: Mapping[str, object], exams: ExamFin
         return None
     rooms, students = WrittenLabels(names), WrittenLabels(instance.students)
 
-    def cells(field: str, what: str) -> Iterator[tuple[int, str, object]]:
-        given = document[field]
-        if not isinstance(given, dict) or not all(isinstance(cell, dict) for cell in given.values()):
-            raise Unreadable(f"`{field}` must map each exam to {what}")
-        for label, inner in given.items():
-            exam = exams.find(label)
-            yield from ((exam, key, value) for key, value in inner.items())
-
     def find_room(exam: int, name: object) -> Label:
         if (room := rooms.label(None, str(name))) not in names and not exams.partial and not exams.is_gone(exam):
             raise Unreadable(f"there is no room {quoted(name)}: use a name from the list of rooms")
         return room
 
     found: dict[int, ExamRooms] = defaultdict(lambda: ExamRooms({}, {}))
-    for exam, name, seats in cells("rooms", "its rooms and their seats"):
+    for exam, name, seats in _cells(document, exams, "rooms", "its rooms and their seats"):
         if (count := whole(str(seats))) is None or count > MOST_SEATS:
             raise Unreadable(f"{quoted(seats)} is not a number of seats: give a whole number")
         room = find_room(exam, name)
         found[exam].seats[room] = found[exam].seats.get(room, 0) + count
     if document.get("places"):
-        for exam, label, value in cells("places", "its students and their rooms"):
+        for exam, label, value in _cells(document, exams, "places", "its students and their rooms"):
             found[exam].places[students.label(None, label)] = find_room(exam, value)
     return found

@@ -1,7 +1,6 @@
 """A timetable as one HTML page that needs nothing else. It takes the extra `report`."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from importlib.resources import files
 from importlib.util import find_spec
 from typing import Any
@@ -13,11 +12,14 @@ from uetp.model.data import Instance, Label
 from uetp.problem.arrays import Indices, Totals
 from uetp.reduce.reduction import Piece
 from uetp.report.rooms import column_groups, doors
+from uetp.report.student import spelled_day
 from uetp.rules.fingerprint import fingerprint
+from uetp.rules.rule import Breach
 from uetp.run.answers import LowerBound, Result
 from uetp.run.decomposition import identify, pieces_of
 from uetp.run.solver import lower_bound
 from uetp.timetables.publication import UNUSABLE, Publication
+from uetp.timetables.student_rooms import is_arranged, shows_names
 
 BOUND_SECONDS = 10  # For a new bound, where none is given: as long as a person will wait for a page.
 HARDEST_HIT = 10  # So many of the students who pay most are listed.
@@ -34,25 +36,16 @@ def check_installed() -> None:
 
 def page(published: Publication, bound: Result | LowerBound | None, title: str, name_students: bool) -> str:
     """The report's HTML. If `bound` is missing, or is for another instance, a new one is worked out."""
-    import jinja2
-
     instance = published.instance
     pieces = pieces_of(instance) if published.is_plain else []
     names = [identify(instance, piece)[0] for piece in pieces] if published.is_plain else None
     if bound is None or not _is_about(bound, instance, names):
         bound = lower_bound(instance, BOUND_SECONDS, start=dict(zip(instance.exams, published.periods, strict=True)))
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_source),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["count"] = "{:,}".format
     timetable = _timetable(published)
-    return environment.get_template("page.html").render(
+    return _render(
+        "page.html",
         title=title,
-        style=_source("page.css"),
+        alone=False,
         script=_source("search.js") + _source("printing.js"),
         instance=instance,
         calendar=instance.calendar,
@@ -69,6 +62,44 @@ def page(published: Publication, bound: Result | LowerBound | None, title: str, 
     )
 
 
+def door_lists(published: Publication, title: str, name_students: bool) -> str:
+    """The HTML of the doors' pages alone, to print."""
+    return _render(
+        "door_lists.html",
+        title=title,
+        alone=True,
+        name_students=name_students,
+        rooms=published.instance.office.rooms,
+        doors=doors(published, name_students),
+        score=published.score,
+        unusable=UNUSABLE,
+        **_timetable(published),
+    )
+
+
+def proved_bound(instance: Instance, bound: Result | LowerBound | None) -> int | None:
+    """The value of a bound, if there is one and it is this instance's."""
+    return _value(bound) if bound is not None and _is_about(bound, instance, None) else None
+
+
+def _value(bound: Result | LowerBound) -> int | None:
+    return bound.lower_bound if isinstance(bound, Result) else bound.value
+
+
+def _render(template: str, **context: Any) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_source),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["count"] = "{:,}".format
+    return environment.get_template(template).render(style=_source("page.css") + _source("doors.css"), **context)
+
+
 def _source(name: str) -> str:
     return (files(__package__) / name).read_text("utf-8")
 
@@ -76,30 +107,42 @@ def _source(name: str) -> str:
 def _verdict(published: Publication, bound: Result | LowerBound, name_students: bool) -> Context:
     """What the page says of the cost, the bound and the faults.
 
-    It never says who has extra time or a room of their own, and names no student unless it is asked to.
+    It names no student unless it is asked to. What concerns a student's own arrangements is only counted, since
+    its exams alone could tell who that is.
     """
     score, office = published.score, published.instance.office
-    texts = [
-        fault.text if name_students and not fault.confidential else fault.unnamed or fault.text
-        for fault in published.faults
-    ]
-    explanation = bound.explanation
-    private = not name_students or any(each.has_extra_time or each.rooms for each in office.arrangements.values())
+
+    def told(breach: Breach) -> str:
+        return breach.text if name_students else breach.unnamed or breach.text
+
+    clashes, broken = list(map(told, published.clashes)), published.faults[len(published.clashes) :]
+    own_wishes = [wish for wish in published.wishes if wish.confidential]
+    value, explanation = _value(bound), bound.explanation
+    private = not name_students or any(map(is_arranged, office.arrangements.values()))
     if explanation and private and not published.is_plain:  # The explanation may name a student.
         explanation = "No timetable keeps every rule: uetp solve says why."
     return {
         "score": score,
+        "summary": score.summary(value) if published.instance.calendar else None,
         "unusable": UNUSABLE,
-        "bound": bound.lower_bound if isinstance(bound, Result) else bound.value,
+        "bound": value,
         "explanation": explanation,
-        "clashes": [text if name_students else text[0].upper() + text[1:] for text in texts[: len(score.clashing)]],
-        "broken": texts[len(score.clashing) :],
+        "clashes": [text if name_students else text[0].upper() + text[1:] for text in clashes],
+        "broken": [told(fault) for fault in broken if not fault.confidential],
+        "withheld": sum(fault.confidential for fault in broken),
+        "wishes": [(told(wish), wish.cost, published.touched(wish)) for wish in _shown(published.wishes)],
+        "more_wishes": max(0, len(published.wishes) - len(own_wishes) - MOST_LISTED),
+        "own_wishes": [wish.cost for wish in own_wishes],
         "most_listed": MOST_LISTED,
         "parts": [(name.replace("_", " "), amount) for name, amount in (score.cost_parts or {}).items() if amount],
         "divided": sum(len(rooms) > 1 for rooms in published.seating),
-        "held_rooms": published.held_rooms,
+        "held_rooms": len(published.held_rooms),
         "skipped": office.skipped,
     }
+
+
+def _shown(wishes: list[Breach]) -> list[Breach]:
+    return [wish for wish in wishes if not wish.confidential][:MOST_LISTED]
 
 
 def _timetable(published: Publication) -> Context:
@@ -121,10 +164,11 @@ def _timetable(published: Publication) -> Context:
         "placed": published.periods,
         "lasts": list(map(lasts, range(len(published.labels)))),
         "room_names": published.room_names,
-        "seating": published.seating,
+        "room_places": published.room_places,
+        "seating": published.public_seating,
         "detailed": bool(minutes or published.room_names or any(published.titles)),
         "when": when,
-        "spelled": [f"{_day(period.start)}, {period.start:%H:%M}" for period in calendar] if calendar else when,
+        "spelled": [f"{spelled_day(period.start)}, {period.start:%H:%M}" for period in calendar] if calendar else when,
         "in_period": in_period,
         "days": _days(instance),
         "seats": published.seats,
@@ -134,17 +178,22 @@ def _timetable(published: Publication) -> Context:
 
 
 def _searched(published: Publication, timetable: Context, name_students: bool) -> Context:
-    """What search.js looks in."""
-    instance = published.instance
-    students = []
-    if name_students:
-        for student, exams in enumerate(instance.enrolled.students):
-            rooms = [(exam, published.room_of(exam, student)) for exam in exams]
-            students.append((str(instance.students[student]), published.name(student), rooms))
+    """What search.js looks in. It has only the students who are on a door list for each of their exams."""
+    instance, public, students = published.instance, published.public_seating, []
+    with_names = shows_names(instance)
+    for student, exams in enumerate(instance.enrolled.students if name_students else ()):
+        sittings = [
+            (exam, room, published.seat_of(exam, student))
+            for exam in exams
+            if (room := published.room_of(exam, student)) is None or room in public[exam]
+        ]
+        is_whole = len(sittings) == len(exams)  # A gap among a student's exams would point to an arrangement.
+        if is_whole and student not in instance.office.unnamed:
+            students.append((str(instance.students[student]), published.name(student) if with_names else "", sittings))
     return {
         "exams": published.labels,
-        "rooms": published.room_names,
-        "seating": [list(rooms.items()) for rooms in published.seating],
+        "rooms": published.room_places,
+        "seating": [list(rooms.items()) for rooms in public],
         "students": students,
     } | {name: timetable[name] for name in ("titles", "placed", "lasts", "when")}
 
@@ -154,7 +203,7 @@ def _hardest(published: Publication) -> list[tuple[Label, int, list[int]]]:
     instance, paid = published.instance, _paid(published.instance, published.assignment.periods)
     return [
         (
-            instance.students[student],
+            "of a cohort" if student in instance.office.unnamed else instance.students[student],
             int(paid[student]),
             sorted(instance.enrolled.students[student].tolist(), key=published.periods.__getitem__),
         )
@@ -202,9 +251,5 @@ def _days(instance: Instance) -> dict[str, list[int]]:
     """The periods under each heading of the grid."""
     days: dict[str, list[int]] = {}
     for number, period in enumerate(instance.calendar or ()):
-        days.setdefault(_day(period.start), []).append(number)
+        days.setdefault(spelled_day(period.start), []).append(number)
     return days or {"": list(range(instance.periods))}
-
-
-def _day(start: datetime) -> str:
-    return f"{start:%A} {start.day} {start:%B %Y}"

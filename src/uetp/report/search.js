@@ -47,8 +47,8 @@ function roomLine(room) {
 function studentLine(student) {
   const sittings = [...data.students[student][2]].sort(([one], [other]) => data.placed[one] - data.placed[other]);
   return joined(
-    sittings.map(([exam, room]) => {
-      const where = room === null ? [] : [", ", doorLink(data.placed[exam], room, data.rooms[room])];
+    sittings.map(([exam, room, seat]) => {
+      const where = room === null ? [] : [", ", doorLink(data.placed[exam], room, data.rooms[room]), `, seat ${seat}`];
       return [isolated(data.exams[exam]), ` (${data.when[data.placed[exam]]}`, ...where, ")"];
     }),
   );

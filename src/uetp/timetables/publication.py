@@ -16,10 +16,11 @@ from uetp.rules.catalogue import breaches, broken_wishes, is_plain, primitives_o
 from uetp.rules.hours import extra_time_past_hours
 from uetp.rules.rule import Breach
 from uetp.timetables.bookings import cancelled
+from uetp.timetables.cases import case_of
 from uetp.timetables.changes import Comparison, compare
 from uetp.timetables.conversion import labelled
 from uetp.timetables.evaluation import Evaluation, assess
-from uetp.timetables.seat_numbers import SeatPlan, seat_plan
+from uetp.timetables.seat_numbers import Bookings, SeatPlan, seat_plan
 from uetp.timetables.student_rooms import student_rooms
 
 UNUSABLE = "This timetable cannot be used as it is"
@@ -92,9 +93,13 @@ class Publication:
     @cached_property
     def seat_plan(self) -> SeatPlan:
         """Each student's seat. The numbers that the timetable carries stay, and then those of the one before it."""
+        return seat_plan(self.instance, self.assignment, self.student_rooms, self.sources)
+
+    @cached_property
+    def sources(self) -> list[Bookings]:
+        """Each exam as this timetable was read or solved, and then as the one before it was."""
         timetables = [self.given, self.given.previous] if self.given is not None else []
-        earlier = [each.source for each in timetables if each is not None and each.source]
-        return seat_plan(self.instance, self.assignment, self.student_rooms, earlier)
+        return [each.source for each in timetables if each is not None and each.source]
 
     @cached_property
     def rolls(self) -> dict[tuple[int, int], list[int]]:
@@ -111,7 +116,7 @@ class Publication:
 
     @cached_property
     def public_seating(self) -> Seating:
-        """Each exam's rooms, without any in which all its students need a room of their own: that would point to them."""
+        """Each exam's rooms, but for any where all its students need a room of their own: it would point to them."""
         arrangements = self.instance.office.arrangements
         own = Counter(
             (exam, self.room_of(exam, student))
@@ -190,6 +195,10 @@ class Publication:
         """The wishes that are broken, the costliest first."""
         return sorted(self._counted(broken_wishes(self.instance, self.assignment)), key=lambda wish: -wish.cost)
 
+    def touched(self, wish: Breach) -> int | None:
+        """How many students sit the exams of a wish; None if it is about particular students, whom its text tells."""
+        return case_of(self.instance, wish).headcount if wish.unnamed is None else None
+
     def _counted(self, found: Iterable[Breach]) -> list[Breach]:
         """The breaches, with one line and a count for all the students without names who have the same."""
         named, alike = [], defaultdict(list)
@@ -198,10 +207,10 @@ class Publication:
                 alike[breach.unnamed or breach.text, breach.exams].append(breach.cost)
             else:
                 named.append(breach)
-        return named + [
-            Breach(f"{text} ({counted(len(costs), 'student')} of a cohort)", exams, cost=sum(costs))
-            for (text, exams), costs in alike.items()
-        ]
+        for (text, exams), costs in alike.items():
+            line = f"{text} ({counted(len(costs), 'student')} of a cohort)"
+            named.append(Breach(line, exams, unnamed=line, cost=sum(costs)))
+        return named
 
     def name(self, student: int) -> str:
         """A student's name, or an empty one."""

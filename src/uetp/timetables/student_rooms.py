@@ -9,6 +9,7 @@ from itertools import chain, repeat
 
 from uetp.model.assignment import Assignment, StudentRooms
 from uetp.model.data import Instance
+from uetp.model.office import Arrangement
 from uetp.rules.catalogue import primitives_of
 from uetp.rules.primitives import Party
 from uetp.rules.rooms import divided
@@ -75,14 +76,20 @@ def roll_order(instance: Instance, student: int) -> RollKey:
     """A key that sorts students with names first, by name, and then the others by id."""
     arrangement = instance.office.arrangements.get(student)
     name = arrangement.name if arrangement else None
-    return not name, _collated(name or ""), _collated(str(instance.students[student]))
+    return not name, collated(name or ""), collated(str(instance.students[student]))
+
+
+def is_arranged(arrangement: Arrangement) -> bool:
+    """Whether a student's row gives more than a name."""
+    is_away = arrangement.unavailable or arrangement.curfews
+    return bool(arrangement.has_extra_time or arrangement.rooms or is_away or arrangement.at_most)
 
 
 def shows_names(instance: Instance) -> bool:
     """Whether a public list may give names. It may not where having a name at all would point to an arrangement."""
     office = instance.office
     named = [each for each in office.arrangements.values() if each.name]
-    arranged = sum(bool(each.has_extra_time or each.rooms or each.unavailable or each.at_most) for each in named)
+    arranged = sum(map(is_arranged, named))
     return len(named) == len(instance.students) - len(office.unnamed) or 2 * arranged <= len(named)
 
 
@@ -90,10 +97,10 @@ def door_order(instance: Instance) -> Callable[[int], RollKey]:
     """The key by which a door list sorts its students: that of the roll, or their ids where it gives no names."""
     if shows_names(instance):
         return partial(roll_order, instance)
-    return lambda student: (True, "", _collated(str(instance.students[student])))
+    return lambda student: (True, "", collated(str(instance.students[student])))
 
 
-def _collated(text: str) -> str:
+def collated(text: str) -> str:
     """Without case and accents, and with numbers padded, so that S9 comes before S10."""
     plain = text.casefold()
     if not plain.isascii():

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import time
 from functools import cache, cached_property
-from itertools import compress
+from itertools import compress, repeat
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -29,7 +29,7 @@ from uetp.model.data import Instance
 from uetp.timetables.conversion import as_assignment
 from uetp.timetables.publication import Publication
 
-EDITABLE = ("period", "date", "start", "slot", "room", "seats")
+EDITABLE = ("period", "date", "start", "slot", "room", "seats", "unnamed")
 LABELS, CLOCKS = ("exam", "student", "room"), ("start", "end", "last leaves")
 # Where each fact comes from. A table with no record is compared with these alone.
 SOURCES = {
@@ -41,6 +41,8 @@ SOURCES = {
     "name": "change it in the list of students (--students)",
     "extra minutes": "change the extra time in the list of students (--students)",
     "capacity": "change the seats in the list of rooms (--rooms)",
+    "site": "change it in the list of rooms (--rooms)",
+    "seat numbers": "change each student's seat in the table by student",
 }
 LONGEST_TEXT = 1000  # A spreadsheet cuts a long text short, so only its start is compared.
 ROWS = "#"  # Stands for the heading in the digest of an exam's number of rows.
@@ -66,6 +68,7 @@ class Columns:
         self._texts: dict[int, list[str]] = {}
         self.is_timetable = {"exam", "period"} <= set(self.header) or {"exam", "date"} <= set(self.header)
         self.by_student = "student" in self.header
+        self.has_seats = self.is_timetable and self.by_student and {"seat", "room"} <= set(self.header)
         self.kind = self.is_timetable + 2 * self.by_student  # Tables of one kind share their digests.
         self.keys = self.texts(self.header.index("exam") if "exam" in self.header else 0)
         self.students = self.texts(self.header.index("student")) if self.by_student else [""] * len(rows)
@@ -84,6 +87,8 @@ class Columns:
         A student's room counts, since a change of the exam's rooms on another sheet would override it.
         """
         for column, heading in enumerate(self.header):
+            if heading == "seat" and self.has_seats:
+                continue  # It is read, by `seat_cells`.
             if not self.is_timetable or heading not in (*EDITABLE, "exam") or (heading == "room" and self.by_student):
                 yield column, heading, self.students if heading == "name" else self.keys
 
@@ -93,11 +98,14 @@ class Columns:
 
 
 def digests(table: views.Table) -> set[int]:
-    """The digests of a table that we write: of its headings, its fixed cells and each exam's number of students."""
+    """The digests of a table that we write: of its headings, fixed cells and seats, and each exam's number of rows."""
     columns = Columns(table[0], table[1:])
     digest = columns.digest
     found = set(map(digest, columns.header))
     found.update(digest(ROWS, key, str(count)) for key, count in Counter(columns.keys).items())
+    if columns.has_seats:
+        seats = columns.texts(columns.header.index("seat"))
+        found.update(map(digest, repeat("seat"), columns.keys, seats, columns.students))
     for column, heading, keys in columns.fixed():
         texts = columns.texts(column)
         pairs, varied = set(zip(keys, texts, strict=True)), set()
@@ -217,7 +225,8 @@ class EditCheck:
     def _now(self, by: str) -> set[int]:
         """The digests of a view of the timetable as it was read."""
         read = as_assignment(self.instance, self.timetable, partial=True)
-        published = Publication(self.instance, Assignment(read.periods.clip(0), read.seating, read.student_rooms))
+        assignment = Assignment(read.periods.clip(0), read.seating, read.student_rooms)
+        published = Publication(self.instance, assignment, self.timetable)
         return digests(views.view(published, by) if by in VIEWS else views.seats_view(published))
 
     def _note_what_is_not_read(self, sheet: Sheet, columns: Columns) -> None:

@@ -54,7 +54,7 @@ class ExamRooms(NamedTuple):
 
 
 def room_columns(header: Sequence[str]) -> dict[str, int]:
-    """Which columns hold the room, and its seats or the student; none if there is no room."""
+    """Which columns hold the room, and its seats or the student and their seat; none if there is no room."""
     rooms = [column for column, cell in enumerate(header) if ROOM.occurs(cell) and ROOM_HEADING.covers(cell)]
     if not rooms:
         return {}
@@ -63,7 +63,12 @@ def room_columns(header: Sequence[str]) -> dict[str, int]:
     seats = [column for column, cell in enumerate(header) if SEATS_HEADING.occurs(cell) and SEATS_FILLER.covers(cell)]
     if seats:
         return found | {"seats": seats[0]}
-    return found | ({"student": scores.index(max(scores))} if any(scores) else {})
+    if not any(scores):
+        return found
+    own = {
+        role: header.index(heading) for role, heading in (("seat", "seat"), ("seats", "unnamed")) if heading in header
+    }
+    return found | own | {"student": scores.index(max(scores))}
 
 
 class WrittenLabels:
@@ -213,9 +218,7 @@ class SeatingReader:
         seats: Counter[Room] = Counter()
         for room, row in rows:
             if row.seats:
-                if (count := whole(row.seats)) is None or count > MOST_SEATS:
-                    raise sheet.error(row.line, f"{quoted(row.seats)} is not a number of seats: give a whole number")
-                seats[room] += count
+                seats[room] += _count(sheet, row)
         self._fill(sheet, first, seats, list(dict.fromkeys(room for room, row in rows if not row.seats)))
         return seats
 
@@ -237,7 +240,10 @@ class SeatingReader:
         seats: Counter[Room] = Counter()
         student_rooms: dict[Label, Room] = {}
         for room, row in rows:
-            seats[room] += 1 if row.student else 0  # An exam that nobody sits has a row with no student.
+            if row.student and row.seats:
+                raise sheet.error(row.line, f"{quoted(row.student)} has a name: count others in a row with no student")
+            # A row with no student counts those without names, or stands for an exam that nobody sits.
+            seats[room] += 1 if row.student else _count(sheet, row)
             if row.student and student_rooms.setdefault(self.students.label(sheet, row.student), room) != room:
                 raise sheet.error(row.line, f"{quoted(row.student)} has two rooms for this exam: remove one")
         return seats, student_rooms
@@ -250,6 +256,12 @@ class SeatingReader:
 
     def _spelled(self, seats: Mapping[Room, int]) -> str:
         return ", ".join(f"{self._label(room)} ({count})" for room, count in seats.items()) or "no room"
+
+
+def _count(sheet: Sheet, row: RoomRow) -> int:
+    if (count := whole(row.seats or "0")) is None or count > MOST_SEATS:
+        raise sheet.error(row.line, f"{quoted(row.seats)} is not a number of seats: give a whole number")
+    return count
 
 
 def _by_exam(rows: Iterable[RoomRow]) -> dict[int, list[RoomRow]]:

@@ -11,7 +11,7 @@ from uetp.common.log import long_phase
 from uetp.formats.tables import views
 from uetp.formats.tables.edits import digests
 from uetp.formats.tables.record import RECORD_SHEET, record_table
-from uetp.formats.tables.views import CHANGES_SHEET, FAULTS_SHEET, NOTES_SHEET, SEATS_SHEET, Table
+from uetp.formats.tables.views import CHANGES_SHEET, FAULTS_SHEET, Table
 from uetp.formats.tables.workbook import workbook
 from uetp.model.data import Instance
 from uetp.rules.rule import Breach
@@ -48,29 +48,37 @@ def check_fits_a_workbook(instance: Instance) -> None:
         raise InputError(TOO_MANY_ROWS)
 
 
-def as_workbook(published: Publication, faults: Sequence[Breach], by: str) -> bytes:
+def as_workbook(published: Publication, faults: Sequence[Breach], by: str, title: str, bound: int | None) -> bytes:
     """An .xlsx file with a sheet for each view, and a hidden record of the timetable as it was written.
 
-    It opens on the problems if there are any, and else on the view that `by` asks for, or on its first sheet.
+    It opens on the problems if there are any, and else on the view that `by` asks for, the changes or its first sheet.
     """
     with long_phase("writing the workbook, step 1 of 3: its tables"):
-        sheets = _sheets(published, faults)
+        sheets = _sheets(published, faults, bound)
     if max(map(len, sheets.values())) > MOST_ROWS:
         raise InputError(TOO_MANY_ROWS)
     with long_phase("writing the workbook, step 2 of 3: its record"):
         record = record_table(published, set().union(*map(digests, sheets.values())))
-    opening = next(iter(sheets)) if faults or by == "exam" else f"By {by}"
+    wanted = (FAULTS_SHEET, f"By {by}" if by != "exam" else CHANGES_SHEET, next(iter(sheets)))
+    opening = next(name for name in wanted if name in sheets)
     with long_phase("writing the workbook, step 3 of 3: its sheets"):
-        return workbook(sheets | {RECORD_SHEET: record}, published.instance.office.name, opening)
+        return workbook(sheets | {RECORD_SHEET: record}, title, opening)
 
 
-def _sheets(published: Publication, faults: Sequence[Breach]) -> dict[str, Table]:
-    sheets = {FAULTS_SHEET: views.faults_view(published, faults[: MOST_ROWS - 1])} if faults else {}
+def _sheets(published: Publication, faults: Sequence[Breach], bound: int | None) -> dict[str, Table]:
+    sheets: dict[str, Table] = {}
+    if published.instance.calendar:
+        sheets[views.FIGURES_SHEET] = views.figures_view(published, bound)
+    if faults:
+        sheets[FAULTS_SHEET] = views.faults_view(published, faults[: MOST_ROWS - 1])
     if published.changes:
         sheets[CHANGES_SHEET] = views.changes_view(published, published.changes)
     sheets |= {f"By {by}": views.view(published, by, faults) for by in VIEWS if by != "room" or published.room_names}
     if published.has_seat_limits:
-        sheets[SEATS_SHEET] = views.seats_view(published)
-    if len(notes := views.notes_view(published)) > 1:
-        sheets[NOTES_SHEET] = notes
-    return sheets
+        sheets[views.SEATS_SHEET] = views.seats_view(published)
+    lists = {
+        views.WISHES_SHEET: views.wishes_view(published)[:MOST_ROWS],
+        views.ARRANGEMENTS_SHEET: views.arrangements_view(published),
+        views.NOTES_SHEET: views.notes_view(published),
+    }
+    return sheets | {name: table for name, table in lists.items() if table[1:]}

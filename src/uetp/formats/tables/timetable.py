@@ -6,24 +6,25 @@ places must agree.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from itertools import takewhile
+from itertools import repeat, takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
 from uetp.common.errors import InputError, quoted
 from uetp.formats.provenance import note_differences
-from uetp.formats.tables.edits import cell_name
+from uetp.formats.tables.edits import Columns, cell_name
 from uetp.formats.tables.headings import ROOM, exam_score, is_total
 from uetp.formats.tables.labels import Vocabulary, shape
 from uetp.formats.tables.numbering import Numbering, TimeCells, When
 from uetp.formats.tables.record import Record, is_record, read_record
+from uetp.formats.tables.seat_cells import SeatCell, State, states
 from uetp.formats.tables.seating import ExamFinder, ExamRooms, RoomRow, SeatingReader, WrittenLabels, room_columns
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, Sheet, Unreadable, filled, note
 from uetp.formats.tables.times.moments import loosely
-from uetp.formats.tables.views import SUMMARY_SHEETS, TIME_CHANGE
+from uetp.formats.tables.views import HEADINGS, SUMMARY_MARKS, SUMMARY_SHEETS
 from uetp.model.calendar import Period
 from uetp.model.data import Label
 from uetp.timetables.conversion import USE_KEEP
@@ -36,6 +37,7 @@ ROLES = {
 }
 
 MOST_UNHEADED_COLUMNS = 20  # With no header, only so many are searched, so that a very wide row is quick.
+OUR_HEADINGS = set(HEADINGS["student"].split(","))
 ROOMS_UNUSED = "its rooms were left out: add --rooms FILE to use them"
 
 
@@ -52,6 +54,7 @@ class Contents:
     record: Record | None = None
     edited: set[int] = field(default_factory=set)
     """The exams whose period or rooms are not as the record has them."""
+    seats: list[SeatCell] = field(default_factory=list)
 
 
 class _Table(NamedTuple):
@@ -61,6 +64,7 @@ class _Table(NamedTuple):
     columns: dict[str, int]
     rows: list[tuple[int, int, TimeCells]]
     by_student: bool
+    header: list[str]
 
 
 class _Entry(NamedTuple):
@@ -96,13 +100,14 @@ def read_table(sheets: list[Sheet], exams: ExamFinder) -> Contents:
         record=record,
         edited={exam for exam in periods if periods[exam] != reader.written.get(exam)}
         | (reader.rooms.edited if reader.rooms else set()),
+        seats=reader.seats(tables, periods) if rooms else [],
     )
 
 
 def _is_summary(sheet: Sheet, record: Record | None) -> bool:
-    """Whether we wrote the sheet only to be read by people. The changes are known under any name, or on their own."""
-    has_changes = any(set(TIME_CHANGE) <= set(cells) for _, cells in sheet.rows[:MOST_TITLE_ROWS])
-    return has_changes or (record is not None and sheet.name in SUMMARY_SHEETS)
+    """Whether we wrote the sheet only to be read by people."""
+    is_marked = any(marks <= set(cells) for _, cells in sheet.rows[:MOST_TITLE_ROWS] for marks in SUMMARY_MARKS)
+    return is_marked or (record is not None and sheet.name in SUMMARY_SHEETS)
 
 
 class _Reader:
@@ -203,7 +208,30 @@ class _Reader:
             self.rooms.add(sheet, seated)
             if "room" not in columns and (unused := next(filter(ROOM.occurs, header), None)):
                 note(f"{sheet.place()}: the column {quoted(unused)} was not read: head it 'room' if it gives the rooms")
-        return _Table(sheet, columns, rows, by_student=student_column is not None or "student" in columns)
+        return _Table(
+            sheet, columns, rows, by_student=student_column is not None or "student" in columns, header=header
+        )
+
+    def seats(self, tables: list[_Table], periods: dict[int, When]) -> list[SeatCell]:
+        """The seat in each student's row."""
+        digests, found = self.record.digests if self.record else None, []
+        numbered = [table for table in tables if "seat" in table.columns]
+        for table in numbered:
+            sheet, column, cells_of = table.sheet, table.columns["seat"], dict(table.sheet.rows)
+            rows = [cells_of[line] for line, _, _ in table.rows]
+            kinds: Iterable[State]
+            if digests is not None and {"exam", "student", "room"} <= {*table.header}:
+                is_moved = (periods.get(exam) != self.written.get(exam) for _, exam, _ in table.rows)
+                kinds = states(Columns(table.header, rows), digests, is_moved)
+            else:  # In an office's own table, the column may mean something else.
+                is_ours = self.record or {"student", "exam", "period", "room"} <= {*table.header} <= OUR_HEADINGS
+                kinds = repeat("given" if is_ours else "offered")
+            for (line, exam, _), cells, state in zip(table.rows, rows, kinds, strict=False):
+                student = self.student_labels.label(sheet, cells[table.columns["student"]])
+                found.append(SeatCell(self.exams.given[exam], student, cells[column], state, (sheet, line, column)))
+        if digests and not numbered and Columns(list(OUR_HEADINGS), []).digest("seat") in digests:
+            note(f"{tables[0].sheet.source}: the column 'seat' of 'By student' is gone, so all seats are numbered anew")
+        return found
 
     def periods(self, tables: list[_Table]) -> dict[int, When]:
         """Each exam's period: the one that was edited in, or else the one on which all rows agree."""

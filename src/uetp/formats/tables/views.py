@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time
+from operator import itemgetter
 
-import numpy as np
-
+from uetp.common.wording import counted
 from uetp.model.assignment import Booking
 from uetp.model.calendar import Period
 from uetp.model.data import Label
@@ -12,19 +12,28 @@ from uetp.model.durations import with_extra_time
 from uetp.rules.rule import Breach
 from uetp.timetables.changes import Comparison, Notice
 from uetp.timetables.publication import UNUSABLE, Publication
+from uetp.timetables.seat_numbers import seats_that_hold, spelled
 
 Cell = str | int | date | time | None
 Table = list[list[Cell]]  # The header, and then the rows.
 Row = dict[str, Cell]  # By heading.
 
-FAULTS_SHEET, CHANGES_SHEET, SEATS_SHEET, NOTES_SHEET = SUMMARY_SHEETS = ("Problems", "Changes", "Seats", "Notes")
+FIGURES_SHEET, FAULTS_SHEET, CHANGES_SHEET, WISHES_SHEET = "Summary", "Problems", "Changes", "Broken wishes"
+ARRANGEMENTS_SHEET, SEATS_SHEET, NOTES_SHEET = "Arrangements", "Seats", "Notes"
+# These are for people alone: no timetable is read from them.
+SUMMARY_SHEETS = (
+    FIGURES_SHEET, FAULTS_SHEET, CHANGES_SHEET, WISHES_SHEET, ARRANGEMENTS_SHEET, SEATS_SHEET, NOTES_SHEET
+)  # fmt: skip
 TELL_ALL = "cancelled: tell all who were enrolled"
-TIME_CHANGE = ("old time", "new time")
+# The headings by which such a sheet is known under any name, or on its own.
+SUMMARY_MARKS = ({"old time", "new time"}, {"broken wish", "cost"}, {"when", "own end"})
 HEADINGS = {
-    "exam": "exam,title,period,date,start,end,slot,duration,students,room,seats,problem",
-    "period": "period,date,start,end,slot,exam,title,duration,students,room,seats,problem",
-    "student": "student,name,exam,title,period,date,start,end,slot,extra minutes,room,problem",
-    "room": "room,period,date,start,end,slot,exam,title,seats,all in room,capacity,last leaves,problem",
+    "exam": "exam,title,period,date,start,end,slot,duration,students,room,seats,problem,site",
+    "period": "period,date,start,end,slot,exam,title,duration,students,room,seats,problem,site",
+    "student": "student,name,exam,title,period,date,start,end,slot,extra minutes,room,problem,site,seat,unnamed",
+    "room": (
+        "room,period,date,start,end,slot,exam,title,seats,all in room,capacity,last leaves,problem,site,seat numbers"
+    ),
 }
 
 
@@ -32,6 +41,13 @@ def view(published: Publication, by: str, faults: Sequence[Breach] = ()) -> Tabl
     """The timetable by exam, period, student or room. With `faults`, a last column says what is wrong in each row."""
     rows = _student_rows(published, faults) if by == "student" else _exam_rows(published, by, faults)
     return _table(published, HEADINGS[by], rows, bool(faults))
+
+
+def figures_view(published: Publication, bound: int | None) -> Table:
+    """The summary in the office's words."""
+    summary = published.score.summary(bound)
+    rows: Table = [[figure.value, figure.label] for figure in summary.figures]
+    return [["count", "summary"], *rows, *([None, sentence] for sentence in (summary.cost, summary.bound) if sentence)]
 
 
 def seats_view(published: Publication) -> Table:
@@ -52,23 +68,77 @@ def faults_view(published: Publication, faults: Sequence[Breach]) -> Table:
     return _table(published, f"{UNUSABLE},student,name", rows)
 
 
+def wishes_view(published: Publication) -> Table:
+    """A row for each broken wish, with its cost and whom it touches: one student, or all those of its exams."""
+    rows = []
+    for wish in published.wishes:
+        row: Row = {"broken wish": wish.text, "cost": wish.cost, "their students": published.touched(wish)}
+        row["exams"] = "; ".join(published.labels[exam] for exam in wish.exams)
+        if wish.student is not None:
+            row |= _student(published, wish.student)
+        rows.append(row)
+    return _table(published, "broken wish,cost,exams,their students,student,name", rows)
+
+
+def arrangements_view(published: Publication) -> Table:
+    """For the invigilators of each room and period: who has extra time, or a room of their own."""
+    instance, rows = published.instance, []
+    for student, arrangement in instance.office.arrangements.items():
+        if not (arrangement.has_extra_time or arrangement.rooms):
+            continue
+        for exam in instance.enrolled.students[student].tolist():
+            period, room = published.periods[exam], published.room_of(exam, student)
+            row = _student(published, student) | _sitting(published, exam, student)
+            row |= {"when": instance.when(period), "exam": published.labels[exam]}
+            row |= {"own end": _clock(published.end(exam, student)), **_extra_time(published, exam, student)}
+            rows.append(((period, -1 if room is None else room, row.get("seat") or 0, row["student"]), row))
+    rows.sort(key=itemgetter(0))
+    return _table(published, "when,room,site,seat,student,name,exam,own end,extra minutes", map(itemgetter(1), rows))
+
+
 def changes_view(published: Publication, changed: Comparison) -> Table:
     """Who must be told what: a row for each student and exam, after one for each change that has no known student."""
     instance, titles = published.instance, dict(zip(published.instance.exams, published.titles, strict=True))
     names = {instance.students[student]: each.name for student, each in instance.office.arrangements.items()}
+    exams = {label: exam for exam, label in enumerate(instance.exams)}
+    students = {label: student for student, label in enumerate(instance.students)}
+    counts = {change.exam: change.students for change in changed.changes}
     rows: list[Row] = []
     if changed.reseated is None:
         rows.append({"change": "the kept timetable has no rooms: tell every student their room"})
-    for notice in sorted(changed.notices, key=lambda each: str(each.exam)):
+    for notice in sorted([*changed.notices, *_new_seats(published)], key=lambda each: str(each.exam)):
         about: Row = {"exam": str(notice.exam), "title": titles.get(notice.exam), "change": notice.kind}
         about |= {"old time": _time(notice.old), "new time": _time(notice.new)}
-        rows += [about | _rooms(notice, who) | {"student": str(who), "name": names.get(who)} for who in notice.students]
-        if not notice.students:
+        for who in notice.students:
+            now = _sitting(published, exams[notice.exam], students[who]) if notice.new else {}
+            row = {
+                "student": str(who),
+                "name": names.get(who),
+                "new site": now.get("site"),
+                "new seat": now.get("seat"),
+            }
+            rows.append(about | _rooms(notice, who) | row)
+        is_counted = instance.office.unnamed and notice.kind not in ("newly enrolled", "new seat")
+        if is_counted and (unnamed := counts[notice.exam] - len(notice.students)) > 0:
+            told = f"{notice.kind}: tell {counted(unnamed, 'student')} of a cohort"
+            rows.append(about | _rooms(notice, None) | {"change": told})
+        elif not notice.students and notice.kind != "newly enrolled":
             is_unknown = notice.kind == "cancelled" and notice.old and notice.old.students is None
             rows.append(about | _rooms(notice, None) | {"change": TELL_ALL if is_unknown else notice.kind})
     rows.sort(key=lambda row: str(row.get("student", "")))
-    headings = "student,name,exam,title,change,old time,new time,old room,new room"
+    headings = "student,name,exam,title,change,old time,new time,old room,new room,new site,new seat"
     return _table(published, headings, rows or [{"change": "nothing has changed"}])
+
+
+def _new_seats(published: Publication) -> Iterator[Notice]:
+    """A notice for the students of each exam who stay in their room, and could not keep their seat."""
+    instance, given = published.instance, published.given
+    source = given.previous.source or {} if given is not None and given.previous is not None else {}
+    for (exam, room), roll in published.rolls.items():
+        old = source.get(instance.exams[exam])
+        held = seats_that_hold(instance, old, published.periods[exam], room, roll)
+        if moved := [instance.students[student] for student, seat in held if seat != published.seat_of(exam, student)]:
+            yield Notice(instance.exams[exam], "new seat", old, old, moved)
 
 
 def _time(booking: Booking | None) -> str | None:
@@ -114,6 +184,11 @@ def _table(published: Publication, headings: str, rows: Iterable[Row], faulty: b
         "old room": office.rooms,
         "new room": office.rooms,
         "seats": office.rooms,
+        "seat": office.rooms,
+        "new seat": office.rooms,
+        "site": any(room.site for room in office.rooms),
+        "new site": any(room.site for room in office.rooms),
+        "unnamed": office.unnamed or office.sizes,
         "problem": faulty,
     }
     kept = [heading for heading in headings.split(",") if present.get(heading, True)]
@@ -153,29 +228,66 @@ def _exam_rows(published: Publication, by: str, faults: Sequence[Breach]) -> Ite
                 "seats": published.seating[exam][room],
                 "capacity": rooms[room].seats,
             }
+            row["site"] = rooms[room].site
+            if by == "room":
+                row["seat numbers"] = spelled(published.seat_plan.blocks[exam, room])
             row["all in room"] = sum(published.seating[each][room] for each in published.occupants[periods[exam], room])
             row["last leaves"] = _clock(published.late_ends.get((exam, room))) or row["end"]
         yield row
 
 
 def _student_rows(published: Publication, faults: Sequence[Breach]) -> Iterator[Row]:
-    """A row for each enrolment, and one for each exam that nobody sits."""
+    """A row for each enrolment, and then the rows that name no student."""
     instance, exams = published.instance, _exams(published)
     problems = _summaries(((fault.student, exam), fault) for fault in faults for exam in fault.exams)
     labels, extra_time = list(map(str, instance.students)), set(with_extra_time(instance))
     for student in sorted(range(len(labels)), key=labels.__getitem__):
+        if student in instance.office.unnamed:
+            continue
         who = _student(published, student)
         for exam in sorted(instance.enrolled.students[student].tolist(), key=published.periods.__getitem__):
-            row = exams[exam] | who
-            if student in extra_time and (end := published.end(exam, student)) and (usual := published.end(exam)):
-                row |= {"end": end.time(), "extra minutes": int((end - usual).total_seconds()) // 60}
-            if (room := published.room_of(exam, student)) is not None:
-                row["room"] = published.room_names[room]
+            row = {**exams[exam], **who, **_sitting(published, exam, student)}
+            if student in extra_time:
+                row |= _extra_time(published, exam, student)
             row["problem"] = problems.get((student, exam)) or problems.get((None, exam))
             yield row
-    for exam in np.flatnonzero(instance.enrolled.sitters.lengths == 0).tolist():
-        only = next((published.room_names[room] for room in published.seating[exam]), None)
-        yield exams[exam] | {"room": only, "problem": problems.get((None, exam))}
+    for exam, row in enumerate(exams):
+        for count in _unnamed(published, exam):
+            yield row | count | {"problem": problems.get((None, exam))}
+
+
+def _unnamed(published: Publication, exam: int) -> list[Row]:
+    """For each of an exam's rooms, the seats of cohorts and those that are held; or a row that says nobody sits it."""
+    instance, office, rooms = published.instance, published.instance.office, published.seating[exam]
+    sitters = instance.enrolled.sitters[exam]
+    counts: dict[int | None, int] = {}
+    if rooms and (office.unnamed or office.sizes):
+        counts = {room: seats - len(published.rolls[exam, room]) for room, seats in rooms.items()}
+    elif office.unnamed:
+        counts = {None: len(office.unnamed.intersection(sitters.tolist()))}
+    rows = [_room(published, room) | {"unnamed": count} for room, count in counts.items() if count > 0]
+    return rows if rows or len(sitters) else [_room(published, next(iter(rooms), None))]
+
+
+def _room(published: Publication, room: int | None) -> Row:
+    if room is None:
+        return {}
+    return {"room": published.room_names[room], "site": published.instance.office.rooms[room].site}
+
+
+def _sitting(published: Publication, exam: int, student: int) -> Row:
+    """Where a student sits an exam."""
+    row = _room(published, published.room_of(exam, student))
+    if row:
+        row["seat"] = published.seat_of(exam, student)
+    return row
+
+
+def _extra_time(published: Publication, exam: int, student: int) -> Row:
+    end, usual = published.end(exam, student), published.end(exam)
+    if not end or not usual or not published.instance.office.arrangements[student].has_extra_time:
+        return {}
+    return {"end": end.time(), "extra minutes": int((end - usual).total_seconds()) // 60}
 
 
 def _student(published: Publication, student: int) -> Row:

@@ -12,22 +12,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, time
 from itertools import chain
 from operator import getitem, itemgetter
+from typing import Any
 
 from uetp.common.errors import MOST_UNPACKED_BYTES
 from uetp.formats.tables.record import RECORD_SHEET
 from uetp.formats.tables.views import FAULTS_SHEET, SUMMARY_SHEETS, Cell, Table
 
 NUMBER_FORMATS = {date: "yyyy-mm-dd", time: "hh:mm", str: "@", int: "0"}
-WIDEST_COLUMN, WIDEST_SENTENCE = 50, 130  # In characters, so that one long cell does not push the rest off the screen.
+WIDEST_COLUMN, WIDEST_SENTENCE = 50, 100  # In characters, so that one long cell does not push the rest off the screen.
 MEASURED_ROWS = 2000  # These many give a column its width.
 VALUES_IN_A_ROW = 16  # So laid out, the distinct values of any workbook fit on one sheet.
 ROWS_AT_ONCE = 10_000  # Enough that the compressor is seldom called, and few enough to take little memory.
 COMPRESSION = 1  # zlib's quickest level. The usual one takes several times as long, for a somewhat smaller file.
+MARGIN = 0.5  # Inches. A narrow one leaves the type larger, as a sheet is shrunk to the width of a page.
 LONGEST_PAGE_TITLE = 100  # A page's header holds 255 characters, and each & takes two.
 _CELL = re.compile(r'<c r="[A-Z]+[0-9]+"(.*?</c>)')
 
 
-def workbook(sheets: Mapping[str, Table], title: str | None, opening: str) -> bytes:
+def workbook(sheets: Mapping[str, Table], title: str, opening: str) -> bytes:
     """The file's bytes. It opens on the sheet `opening`, and `title` heads each printed page."""
     distinct = dict.fromkeys(chain.from_iterable(chain.from_iterable(table[1:] for table in sheets.values())))
     values = [value for value in distinct if value not in (None, "")]
@@ -51,7 +53,7 @@ def workbook(sheets: Mapping[str, Table], title: str | None, opening: str) -> by
     return data.getvalue()
 
 
-def _outline(sheets: Mapping[str, Table], values: Sequence[Cell], title: str | None, opening: str) -> io.BytesIO:
+def _outline(sheets: Mapping[str, Table], values: Sequence[Cell], title: str, opening: str) -> io.BytesIO:
     """The workbook with only its headers, and with the `values` under the first sheet's."""
     import xlsxwriter
 
@@ -60,6 +62,7 @@ def _outline(sheets: Mapping[str, Table], values: Sequence[Cell], title: str | N
         formats = {
             kind: book.add_format({"num_format": each, "align": "left"}) for kind, each in NUMBER_FORMATS.items()
         }
+        wrapped = book.add_format({"num_format": "@", "align": "left", "text_wrap": True})  # So that all of it prints.
         bold = book.add_format({"bold": True, "bottom": 1})
         alarm = book.add_format({"bold": True, "bottom": 1, "font_color": "#b3261e"})
         for name, rows in sheets.items():
@@ -71,19 +74,29 @@ def _outline(sheets: Mapping[str, Table], values: Sequence[Cell], title: str | N
                 sheet.set_column(column, column, min(widest, width))
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
-            sheet.set_landscape()
-            sheet.fit_to_pages(1, 0)
-            sheet.repeat_rows(0)
-            if title:
-                sheet.set_header(f"&L{title[:LONGEST_PAGE_TITLE].replace('&', '&&')}&R&A")
-        book.set_properties({"title": title or ""})
+            _set_up_pages(sheet, rows, title)
+        book.set_properties({"title": title})
         book.get_worksheet_by_name(RECORD_SHEET).hide()
         book.get_worksheet_by_name(opening).activate()
         first = book.worksheets()[0]
         for number, value in enumerate(values, VALUES_IN_A_ROW):
             write = first.write_string if isinstance(value, str) else first.write
-            write(*divmod(number, VALUES_IN_A_ROW), value, formats[type(value)])
+            is_long = isinstance(value, str) and len(value) > WIDEST_COLUMN
+            write(*divmod(number, VALUES_IN_A_ROW), value, wrapped if is_long else formats[type(value)])
     return data
+
+
+def _set_up_pages(sheet: Any, rows: Table, title: str) -> None:
+    """Each printed page has the title, the sheet's name, the header row and its number, and is one page wide."""
+    sheet.set_landscape()
+    sheet.set_margins(left=MARGIN, right=MARGIN)
+    sheet.fit_to_pages(1, 0)
+    sheet.print_area(0, 0, len(rows) - 1, len(rows[0]) - 1)
+    sheet.repeat_rows(0)
+    sheet.hide_gridlines(0)  # Which shows them, on paper too: they lead the eye along a row.
+    sheet.set_header(f"&L&B{title[:LONGEST_PAGE_TITLE].replace('&', '&&')}&R&B&A")
+    is_private = "student" in rows[0]
+    sheet.set_footer(f"&L{'Confidential: do not post' if is_private else ''}&RPage &P of &N")
 
 
 def _sheet(xml: str, table: Table, endings: Mapping[Cell, str]) -> Iterator[str]:
