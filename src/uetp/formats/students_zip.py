@@ -40,7 +40,7 @@ def as_students_zip(published: Publication, calendar: Calendar, replaced: bytes)
     people: list[tuple[str, int | None]] = [
         (str(label), student) for student, label in enumerate(instance.students) if student not in office.unnamed
     ]
-    present, left = set(map(str, instance.students)), {}
+    present, left = set(map(str, instance.students)), dict[str, None]()
     for who, exam, start in _earlier_sittings(published):
         gone[owner_mark(who)].append((icalendar.uid(office, exam, who), icalendar.bare_event(office, exam, start)))
         if who not in present:

@@ -47,7 +47,8 @@ def figures_view(published: Publication, bound: int | None) -> Table:
     """The summary in the office's words."""
     summary = published.score.summary(bound)
     rows: Table = [[figure.value, figure.label] for figure in summary.figures]
-    return [["count", "summary"], *rows, *([None, sentence] for sentence in (summary.cost, summary.bound) if sentence)]
+    rows += [[None, sentence] for sentence in (summary.cost, summary.bound) if sentence]
+    return [["count", "summary"], *rows]
 
 
 def seats_view(published: Publication) -> Table:
@@ -98,47 +99,52 @@ def arrangements_view(published: Publication) -> Table:
 
 def changes_view(published: Publication, changed: Comparison) -> Table:
     """Who must be told what: a row for each student and exam, after one for each change that has no known student."""
-    instance, titles = published.instance, dict(zip(published.instance.exams, published.titles, strict=True))
-    names = {instance.students[student]: each.name for student, each in instance.office.arrangements.items()}
-    exams = {label: exam for exam, label in enumerate(instance.exams)}
-    students = {label: student for student, label in enumerate(instance.students)}
-    counts = {change.exam: change.students for change in changed.changes}
     rows: list[Row] = []
     if changed.reseated is None:
         rows.append({"change": "the kept timetable has no rooms: tell every student their room"})
-    for notice in sorted([*changed.notices, *_new_seats(published)], key=lambda each: str(each.exam)):
-        about: Row = {"exam": str(notice.exam), "title": titles.get(notice.exam), "change": notice.kind}
-        about |= {"old time": _time(notice.old), "new time": _time(notice.new)}
-        for who in notice.students:
-            now = _sitting(published, exams[notice.exam], students[who]) if notice.new else {}
-            row = {
-                "student": str(who),
-                "name": names.get(who),
-                "new site": now.get("site"),
-                "new seat": now.get("seat"),
-            }
-            rows.append(about | _rooms(notice, who) | row)
-        is_counted = instance.office.unnamed and notice.kind not in ("newly enrolled", "new seat")
-        if is_counted and (unnamed := counts[notice.exam] - len(notice.students)) > 0:
-            told = f"{notice.kind}: tell {counted(unnamed, 'student')} of a cohort"
-            rows.append(about | _rooms(notice, None) | {"change": told})
-        elif not notice.students and notice.kind != "newly enrolled":
-            is_unknown = notice.kind == "cancelled" and notice.old and notice.old.students is None
-            rows.append(about | _rooms(notice, None) | {"change": TELL_ALL if is_unknown else notice.kind})
-    rows.sort(key=lambda row: str(row.get("student", "")))
+    rows += [*_notice_rows(published, changed), *_new_seat_rows(published)]
+    rows.sort(key=lambda row: (str(row.get("student", "")), str(row.get("exam", ""))))
     headings = "student,name,exam,title,change,old time,new time,old room,new room,new site,new seat"
     return _table(published, headings, rows or [{"change": "nothing has changed"}])
 
 
-def _new_seats(published: Publication) -> Iterator[Notice]:
-    """A notice for the students of each exam who stay in their room, and could not keep their seat."""
-    instance, given = published.instance, published.given
-    source = given.previous.source or {} if given is not None and given.previous is not None else {}
+def _notice_rows(published: Publication, changed: Comparison) -> Iterator[Row]:
+    instance = published.instance
+    exams, students = ({label: n for n, label in enumerate(each)} for each in (instance.exams, instance.students))
+    counts = {change.exam: change.students for change in changed.changes}
+    for notice in changed.notices:
+        exam = exams.get(notice.exam)
+        about: Row = {"exam": str(notice.exam), "title": None if exam is None else published.titles[exam]}
+        about |= {"change": notice.kind, "old time": _time(notice.old), "new time": _time(notice.new)}
+        for who in notice.students:
+            row = about | _rooms(notice, who) | {"student": str(who)}
+            if who in students:
+                row["name"] = published.name(students[who])
+            if exam is not None:
+                now = _sitting(published, exam, students[who])
+                row |= {"new site": now.get("site"), "new seat": now.get("seat")}
+            yield row
+        if notice.kind == "newly enrolled":
+            continue
+        if instance.office.unnamed and (unnamed := counts[notice.exam] - len(notice.students)) > 0:
+            told = f"{notice.kind}: tell {counted(unnamed, 'student')} of a cohort"
+            yield about | _rooms(notice, None) | {"change": told}
+        elif not notice.students:
+            is_unknown = notice.kind == "cancelled" and notice.old and notice.old.students is None
+            yield about | _rooms(notice, None) | {"change": TELL_ALL if is_unknown else notice.kind}
+
+
+def _new_seat_rows(published: Publication) -> Iterator[Row]:
+    """A row for each student who stays in their period and room and has another seat, as when the room has shrunk."""
+    instance, previous = published.instance, published.given.previous if published.given is not None else None
     for (exam, room), roll in published.rolls.items():
-        old = source.get(instance.exams[exam])
-        held = seats_that_hold(instance, old, published.periods[exam], room, roll)
-        if moved := [instance.students[student] for student, seat in held if seat != published.seat_of(exam, student)]:
-            yield Notice(instance.exams[exam], "new seat", old, old, moved)
+        old = (previous.source or {}).get(instance.exams[exam]) if previous is not None else None
+        for student, seat in seats_that_hold(instance, old, published.periods[exam], room, roll):
+            if seat != published.seat_of(exam, student):
+                now, row = _sitting(published, exam, student), _student(published, student)
+                row |= {"exam": published.labels[exam], "title": published.titles[exam], "change": "new seat"}
+                row |= {"old time": _time(old), "new time": _time(old), "old room": now["room"]}
+                yield row | {"new room": now["room"], "new site": now["site"], "new seat": now["seat"]}
 
 
 def _time(booking: Booking | None) -> str | None:
