@@ -50,4 +50,4 @@ def test_a_case_holds_and_its_advice_leads_to_no_misread(cli, case):
 
 
 def test_every_case_is_there():
-    assert len(FOLDERS) >= 83
+    assert len(FOLDERS) >= 92

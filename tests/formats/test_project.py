@@ -83,7 +83,8 @@ def test_the_first_version_still_opens():
     instance = uetp.read(SAMPLES / "project-v1.toml")
     assert (len(instance.exams), len(instance.enrolled.students.items), instance.periods) == (12, 82, 6)
     assert instance.rooms == {"D1": 40, "D2": 70, "D3": 24}
-    assert (instance.office.seats, instance.office.at_most, instance.office.sharing) == (150, ((2, 1), (3, 2)), False)
+    assert (instance.office.seats, instance.office.sharing) == (150, False)
+    assert [(limit.exams, limit.days) for limit in instance.office.at_most] == [(2, 1), (3, 2)]
 
 
 def test_a_project_names_the_session_and_its_time_zone(cli, refused, folder):

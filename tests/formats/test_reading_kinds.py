@@ -185,7 +185,7 @@ def test_limits_hold_for_every_container(save, monkeypatch):
     ],
 )
 def test_calendars(save, enrolments, calendar, starts):
-    with pytest.warns(UserWarning, match=rf"read {starts.count(':')} periods on \d days? .* from"):
+    with pytest.warns(UserWarning, match=rf"read {starts.count(':')} periods? on \d days? .* from"):
         instance = uetp.read(enrolments, calendar=save("c.csv" if isinstance(calendar, str) else "c.xlsx", calendar))
     assert ", ".join(f"{each.start.day} {each.start:%H:%M}" for each in instance.calendar) == starts
 

@@ -23,7 +23,7 @@ MOST_BYTES = 2**20
 COLUMNS = {
     "enrolments": ("student", "exam", "count", "ignore"),
     "calendar": ("date", "start", "end", "duration", "weekday", "name", "seats", "penalty", "student_penalty", "open"),
-    "exams": ("exam", "duration", "start", "end", "title"),
+    "exams": ("exam", "duration", "start", "end", "title", "size"),
     "rooms": (
         "room",
         "seats",
@@ -37,7 +37,8 @@ COLUMNS = {
         "kind",
         "reserved",
     ),
-    "students": ("student", "name", "extra_time", "room"),
+    "students": ("student", "name", "extra_time", "room", "unavailable", "at_most"),
+    "staff": ("person", "exam", "unavailable"),
     "rules": ("exam", "rule", "value", "weight"),
 }
 LAYOUTS = ("pairs", "student-rows", "exam-rows", "exam-columns", "matrix", "blocks", "clashes")

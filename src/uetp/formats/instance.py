@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from uetp.common import errors
 from uetp.common.errors import InputError, quoted
-from uetp.formats import memory
+from uetp.formats import amending, memory
+from uetp.formats.tables.office.assembly import OfficeInstance
 from uetp.formats.tables.office.limits import limited_office
-from uetp.model.data import Instance as InstanceData
 from uetp.model.data import Label, assemble
 from uetp.problem.arrays import Rows
 
@@ -21,11 +21,11 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-class Instance(InstanceData):
+class Instance(OfficeInstance):
     """Exams, students and periods. Make one with `uetp.read`, `from_enrolments` or `from_graph`.
 
-    `exams`, `students`, `periods`, `penalty`, `rooms`, `durations` and `when` are public.
-    The other fields serve the package, and may change.
+    `exams`, `students`, `periods`, `penalty`, `rooms`, `durations`, `when`, `with_rules` and `without_rules`
+    are public. The other fields serve the package, and may change.
     """
 
     @classmethod
@@ -47,11 +47,14 @@ class Instance(InstanceData):
         max_rooms: int | None = None,
         no_sharing: bool = False,
         no_splitting: bool = False,
+        staff: Any = None,
     ) -> Self:
         """Build an instance from (student, exam) pairs, or a pandas or Polars frame of them. Repeats count once.
 
-        `exams` adds exams that nobody may sit. `penalty` is a symmetric matrix of what a student pays
-        for exams in two periods; its diagonal is not used. `allowed` limits exams to some periods.
+        A (cohort, exam, count) triple stands for that many students, who have no names.
+        `exams` adds exams that nobody may sit; if it is a table, such as {exam: minutes}, it gives `durations` too.
+        `penalty` is a symmetric matrix of what a student pays for exams in two periods; its diagonal is not used.
+        `allowed` limits exams to some periods.
         The other keywords are as in `uetp.read`, where `durations` is called `exams`.
         """
         data = memory.from_enrolments(
@@ -60,12 +63,27 @@ class Instance(InstanceData):
             exams,
             penalty,
             allowed,
-            {"calendar": calendar, "rules": rules, "exams": durations, "rooms": rooms, "students": students},
+            {
+                "calendar": calendar,
+                "rules": rules,
+                "exams": durations,
+                "rooms": rooms,
+                "students": students,
+                "staff": staff,
+            },
             limited_office(
                 seats=seats, at_most=at_most, max_rooms=max_rooms, no_sharing=no_sharing, no_splitting=no_splitting
             ),
         )
         return cls(**vars(data))
+
+    def with_rules(self, rows: Any) -> Self:
+        """A copy that has these rules too. `rows` is as `rules=` takes them: [("MATH1", "not", "Fri", 10)]."""
+        return type(self)(**vars(amending.with_rules(self, rows)))
+
+    def without_rules(self, rows: Any) -> Self:
+        """A copy without these rules, which are matched by what they mean. It is an error if one is not there."""
+        return type(self)(**vars(amending.without_rules(self, rows)))
 
     @classmethod
     def from_graph(

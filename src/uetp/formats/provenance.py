@@ -9,14 +9,18 @@ import json
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from uetp.formats.tables.office.limits import as_written
 from uetp.formats.tables.sheet import note
 from uetp.model.data import Instance
+from uetp.model.office import Arrangement
 
 FIELD = "made_for"
-TABLES = ("enrolments", "calendar", "exams", "rooms", "students", "rules", "penalties")
+TABLES = ("enrolments", "calendar", "exams", "rooms", "students", "rules", "staff", "penalties")
+ADDED = {"staff": None, "no-splitting": None}  # Older releases had neither, and their records lack these keys.
 
 
 def made_for(instance: Instance) -> dict[str, object]:
@@ -25,30 +29,57 @@ def made_for(instance: Instance) -> dict[str, object]:
     codes = np.array([zlib.crc32(exam.encode(errors="replace")) for exam in exams], np.float64)
     choices = np.bincount(sitting.owners, codes[sitting.items], len(instance.students))  # A number for each student.
     needs = [
-        (str(instance.students[student]), each.extra_percent * 1.0, each.extra_minutes, office.room_names(each.rooms))
+        (
+            str(instance.students[student]),
+            each.extra_percent * 1.0,
+            each.extra_minutes,
+            office.room_names(each.rooms),
+            *_if_any(each.unavailable, each.curfews, each.at_most),
+        )
         for student, each in office.arrangements.items()
-        if each.has_extra_time or each.rooms
+        if replace(each, name=None) != Arrangement()
     ]
+    sizes = [(exam, "size", size) for exam, size in zip(exams, office.sizes or (), strict=False) if size]
     return {
         "enrolments": _digest(np.sort(choices * instance.enrolled.weights).astype("<f8").tobytes()),
         "calendar": _hashed(
-            (str(each.start), str(each.end), each.seats, each.penalty) for each in instance.calendar or ()
+            (str(each.start), str(each.end), each.seats, each.penalty, *_if_any(each.student_penalty))
+            for each in instance.calendar or ()
         ),
-        "exams": _hashed(zip(exams, office.minutes or (), strict=False)),
+        "exams": _hashed([*zip(exams, office.minutes or (), strict=False), *sizes]),
         "rooms": _hashed(
-            (str(each.name), each.seats, each.penalty, each.closed, each.reserved) for each in office.rooms
+            (
+                str(each.name),
+                each.seats,
+                each.penalty,
+                each.closed,
+                each.reserved,
+                *_if_any(each.site, each.opening_penalty),
+            )
+            for each in office.rooms
         ),
         "students": _hashed(needs),
         "rules": _hashed(
-            (row.kind, [exams[exam] for exam in row.exams], row.periods, office.room_names(row.rooms))
+            (
+                row.kind,
+                [exams[exam] for exam in row.exams],
+                row.periods,
+                office.room_names(row.rooms),
+                *_if_any(row.weight, row.days),
+            )
             for row in instance.rules
+        ),
+        "staff": _hashed(
+            (str(each.name), sorted(exams[exam] for exam in each.exams), each.unavailable, each.curfews)
+            for each in office.staff
         ),
         "penalties": _digest(instance.enrolled.penalty.astype("<i8").tobytes()),
         "periods": instance.periods,
         "seats": office.seats,
-        "at-most": ", ".join(f"{limit.exams}/{limit.days}".removesuffix("/1") for limit in office.at_most) or None,
+        "at-most": ", ".join(map(as_written, office.at_most)) or None,
         "max-rooms": office.max_rooms,
         "no-sharing": None if office.sharing else "given",
+        "no-splitting": None if office.splitting else "given",
     }
 
 
@@ -59,6 +90,7 @@ def note_differences(name: str, record: object, instance: Instance) -> None:
             record = json.loads(record)
     if not isinstance(record, dict):  # Older files have no record.
         return
+    record = ADDED | record
     changes = {key: (record[key], now) for key, now in made_for(instance).items() if record.get(key, now) != now}
     if changes.keys() & {"calendar", "periods"}:  # The penalties follow from these.
         changes.pop("penalties", None)
@@ -72,6 +104,11 @@ def _change(key: str, then: object, now: object) -> str:
     if then is None or now is None:
         return f"it had {'no ' if then is None else ''}--{key}, which is now {'left out' if now is None else 'given'}"
     return f"the {key} {'has' if key == 'calendar' else 'have'} changed"
+
+
+def _if_any(*values: object) -> tuple[object, ...]:
+    """Values that older releases did not know. They count only where there are any, so that old records still match."""
+    return values if any(values) else ()
 
 
 def _hashed(rows: Iterable[object]) -> str | None:

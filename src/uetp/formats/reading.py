@@ -42,6 +42,7 @@ def read(
     max_rooms: int | None = None,
     no_sharing: bool = False,
     no_splitting: bool = False,
+    staff: Source = None,
     settings: Mapping[str, Any] | None = None,
     name: str | None = None,
     timezone: str | None = None,

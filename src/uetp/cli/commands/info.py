@@ -31,6 +31,10 @@ def execute(arguments: Namespace) -> int:
     ]
     tables = uetp.inspect(instance)
     summary = [f"{name.replace('_', ' ')}: {round(count, 4)}" for name, count in counts.items()]
+    summary += [
+        f"limit: {limit}{f', a wish of weight {limit.weight}' if limit.weight else ''}"
+        for limit in instance.office.at_most
+    ]
     summary.append(f"subproblems: {len(subproblems)}")
     summary += table([(part.name, f"{len(part.interchangeable)} interchangeable sets") for part in parts.subproblems])
     answer(

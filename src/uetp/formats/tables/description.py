@@ -47,6 +47,7 @@ def _description(sources: Sources, kind: str | None, sheet: Sheet) -> Descriptio
             for column, at in enumerate(positions)
         ],
         "rows": [list(map(str, cells)) for _, cells in body[:FIRST_ROWS]],
+        **({"rules": table.rules if table else []} if kind == "rules" else {}),
         "choices": {
             "sheets": [name for source, name in sources.opened if source == sheet.source and name],
             "parts": list(sheet.reading.parts),

@@ -72,6 +72,9 @@ COUNT = Vocabulary(
     """count counts total* size headcount shared common both overlap* clash* conflict* weight* anzahl *zahl effectif*
     communs gemeinsam* comunes comuni ortak sayısı aantal cantidad liczba počet количество 人数"""
 )
+COHORT = Vocabulary("cohort* kohort* coorte*")
+_HEADS = Vocabulary("count size headcount total enrolled enrolment* enrollment* expected anzahl effectif* aantal")
+_OF_HEADS = Vocabulary("head number no num of cohort group class")
 REMARK = Vocabulary(
     """comment* note* reason* remark* why who requested owner description bemerkung* kommentar* grund remarque*
     observa* motivo açıklama opmerking* uwagi"""
@@ -115,6 +118,7 @@ YES = {"1", "x", "y", "*", "✓", "✔"} | {
 }
 NO = {"", "0", "-", "–", "n", "no", "false", "nein", "nee", "non", "não", "hayır", "falsch", "faux", "nie", "нет"}
 NOTHING = {"", "-", "–", "n/a", "null", "none", "nan"}
+UNAVAILABLE, AT_MOST = ("unavailable", "unavailability", "not available"), "at most"  # Whole headings.
 _ATTACHED_NUMBER = ("nummer", "nr", "code", "id", "号", "代码", "コード")
 _ATTACHED_NAME = ("name", "naam", "titel", "名", "名称")
 
@@ -173,6 +177,15 @@ def is_plural(heading: str) -> bool:
     """Whether it says "students", and so may head their number."""
     endings = ("s", "en", "de", "ti", "ler")
     return not NUMBER.occurs(heading) and any(STUDENT.has(word) and word.endswith(endings) for word in words(heading))
+
+
+def is_head_count(heading: str) -> bool:
+    """Whether it says "students", "number of students", "head count" or the like, and nothing else."""
+    parts = words(heading)
+    if not all(_HEADS.has(word) or _OF_HEADS.has(word) or STUDENT.has(word) for word in parts):
+        return False
+    is_number = NUMBER.occurs(heading) and not is_count(heading)  # As in "enrolment number".
+    return not is_number and (is_count(heading) or is_plural(heading) or _HEADS.covers(heading))
 
 
 def is_known(heading: str) -> bool:

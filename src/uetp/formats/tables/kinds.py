@@ -8,7 +8,9 @@ from uetp.formats.tables.enrolments.clashes import is_clash_list
 from uetp.formats.tables.enrolments.columns import Columns
 from uetp.formats.tables.enrolments.table import EnrolmentTable
 from uetp.formats.tables.headings import (
+    AT_MOST,
     CLOSED,
+    COHORT,
     DATE,
     DURATION,
     EXAM,
@@ -19,13 +21,16 @@ from uetp.formats.tables.headings import (
     RULE,
     SEATS,
     STAFF,
+    STUDENT,
+    UNAVAILABLE,
     Evidence,
     exam_score,
+    is_head_count,
     is_known,
     is_plural,
     student_score,
 )
-from uetp.formats.tables.labels import has_digit
+from uetp.formats.tables.labels import has_digit, words
 from uetp.formats.tables.office.rules import rule_word
 from uetp.formats.tables.sheet import MOST_TITLE_ROWS, SAMPLE_ROWS, Sheet
 from uetp.formats.tables.times.calendar import is_calendar
@@ -52,10 +57,19 @@ def kind_of(sheet: Sheet) -> Kind | None:
         return "rules"
     if not (students and exams and students != exams) and _is_text(sample):
         return "text"
+    if is_list_of_duties(sample):
+        return "staff"
     if not table.body:
         return "calendar" if is_calendar(sample) else None
     if is_clash_list(table):
         return "clashes"
+    if (
+        any(map(COHORT.occurs, header))
+        and any(map(is_head_count, header))
+        and not any(map(DURATION.occurs, header))
+        and exams
+    ):
+        return "enrolments"
     if _lists_rooms(table, students, exams):
         return "rooms"
     if exams and _lists_exams(columns, students, exams):
@@ -70,6 +84,15 @@ def kind_of(sheet: Sheet) -> Kind | None:
     if not students and _is_dates(columns, exams) and is_calendar(sample):
         return "calendar"
     return None
+
+
+def is_list_of_duties(sheet: Sheet) -> bool:
+    """Whether a workbook's sheet has people and exams, and its name or an `unavailable` column makes them staff."""
+    for _, cells in sheet.rows[:MOST_TITLE_ROWS] if sheet.name else ():
+        headings = {" ".join(words(cell)) for cell in cells[:MOST_LIST_COLUMNS]}
+        if "person" in headings and any(map(exam_score, headings)) and not any(map(STUDENT.occurs, headings)):
+            return STAFF.occurs(sheet.name or "") or not headings.isdisjoint(UNAVAILABLE)
+    return False
 
 
 def _is_text(sheet: Sheet) -> bool:
@@ -148,6 +171,8 @@ def _lists_students(columns: Columns, students: list[int], exams: list[int]) -> 
     """Whether each student has one row, in which no column could hold exams."""
     header = columns.table.header
     key = max(students, key=lambda column: student_score(header[column]))
+    if not exams and any(" ".join(words(heading)) in (*UNAVAILABLE, AT_MOST) for heading in header):
+        return True  # A student may have a row for each absence.
     if not columns.is_key(key):
         return False
     if any(map(EXTRA.occurs, filter(_is_about_time, header))):

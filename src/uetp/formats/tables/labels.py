@@ -28,6 +28,11 @@ def spelling(label: str) -> str:
     return (label.lstrip("0") or "0") if label.isdigit() else folded(label)
 
 
+def unguarded(cell: str) -> str:
+    """A cell without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
+
+
 def shape(cell: str) -> str:
     """A cell with each run of letters as A and of digits as 9."""
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "A", cell))
@@ -73,7 +78,8 @@ class LabelIndex:
         except TypeError:  # A list from memory.
             return None
         found = self._written.get(cell) if found is None else found
-        return self._loose.get(spelling(cell)) if found is None else found
+        found = self._loose.get(spelling(cell)) if found is None else found
+        return self._written.get(unguarded(cell)) if found is None else found
 
 
 @lru_cache(4096)

@@ -15,8 +15,8 @@ from uetp.formats.decoding import checked_encoding
 from uetp.formats.tables.containers.files import read_sheets
 from uetp.formats.tables.containers.frames import frame_sheet, memory_sheet
 from uetp.formats.tables.header import row_with
-from uetp.formats.tables.headings import EXAM, ROOM, RULE, STUDENT
-from uetp.formats.tables.kinds import kind_of
+from uetp.formats.tables.headings import EXAM, ROOM, RULE, STAFF, STUDENT
+from uetp.formats.tables.kinds import is_list_of_duties, kind_of
 from uetp.formats.tables.labels import folded
 from uetp.formats.tables.sheet import Reading, Routine, Sheet, listed, note
 from uetp.formats.tables.times.calendar import has_days, is_calendar
@@ -26,11 +26,12 @@ from uetp.model.data import is_frame
 HEADINGS = {  # The order of an item's values in memory.
     "calendar": ("start", "end", "seats", "penalty", "name", "student penalty"),
     "rules": ("exam", "rule", "value", "weight"),
-    "exams": ("exam", "duration", "title"),
+    "exams": ("exam", "duration", "title", "size"),
     "rooms": ("room", "seats", "penalty", "closed", "kind", "reserved", "site", "opening penalty"),
-    "students": ("student", "name", "extra time", "room"),
+    "students": ("student", "name", "extra time", "room", "unavailable", "at most"),
+    "staff": ("person", "exam", "unavailable"),
 }
-SHEET_NAMES = {"rules": RULE, "exams": EXAM, "rooms": ROOM, "students": STUDENT}
+SHEET_NAMES = {"rules": RULE, "exams": EXAM, "rooms": ROOM, "students": STUDENT, "staff": STAFF}
 
 Source = Any  # A path, a pandas or Polars frame, or a list or a mapping of items.
 
@@ -142,7 +143,7 @@ class Sources:
         for file in part.get("file", ()):
             if not is_path(file):
                 sheet = memory_sheet(argument, file, HEADINGS[kind])
-                if len(sheet.rows) == 1 and kind not in ("rules", "students"):
+                if len(sheet.rows) == 1 and kind not in ("rules", "students", "staff"):
                     raise sheet.error(None, "it is empty: fill it in, or leave the argument out")
                 found += [sheet] if sheet.rows[1:] else []
             elif names:
@@ -187,6 +188,8 @@ class Sources:
         sheets = [
             each for each in sheets if not self.uses(each) and (each.positions[1:] or self.kind(each) == "calendar")
         ]
+        # Many workbooks list teachers or invigilators for other ends, so only our own form of that list is taken up.
+        sheets = [each for each in sheets if self.kind(each) != "staff" or is_list_of_duties(each)]
         for kind in HEADINGS:
             if kind not in self.project.tables | self.broken and any(self.kind(sheet) == kind for sheet in sheets):
                 self.tables[kind] = _bound(kind, self._of_kind(kind, sheets), {})
@@ -226,7 +229,8 @@ class Sources:
         remarks = [f"{'sheets' if all(each.name for each in unused) else 'tables'} skipped: {listed(names, 100)}"]
         for sheet in unused:
             if (kind := self.kind(sheet)) in HEADINGS and kind and kind not in self.tables and sheet.positions[1:]:
-                remarks.append(f"{sheet.title} is {described(kind)}: to use it, add --{kind} {sheet.source}")
+                use = "to keep each person's exams apart" if kind == "staff" else "to use it"
+                remarks.append(f"{sheet.title} is {described(kind)}: {use}, add --{kind} {sheet.source}")
         return remarks if unused else []
 
 

@@ -106,13 +106,19 @@ class Table:
         """
         return [column for column in self.free if " ".join(words(self.header[column])) in names]
 
-    def effect(self, role: str, effect: str) -> str:
-        """For a note: what a column does to the problem and, if its part was guessed, how to undo that."""
-        text = f"{self.titles(self.roles[role])} {effect}"
-        if role in self.settings or self.sheet.ordered:
-            return Routine(text)
-        undo = "rename the column" if self.sheet.items is not None else f"add --set {self.sheet.reading.kind}.{role}="
-        return f"{text} (if that is not meant, {undo})"
+    def effects(self, effects: Mapping[str, str]) -> list[str]:
+        """For a note: what the columns of these parts do to the problem and, of those guessed, how to undo that."""
+        remarks: list[str] = []
+        for role, effect in effects.items():
+            if not any(any(self.columns[column]) for column in self.roles.get(role, ())):
+                continue
+            text, setting = f"{self.titles(self.roles[role])} {effect}", f"{self.sheet.reading.kind}.{role}"
+            if role in self.settings or self.sheet.ordered:
+                remarks.append(Routine(text))
+            else:
+                undo = f"add --set {setting}=" if self.sheet.items is None else "rename the column"
+                remarks.append(f"{text} (if that is not meant, {undo})")
+        return remarks
 
     def take(self, role: str, guess: Iterable[int]) -> list[int]:
         """Give the columns this part, unless the settings give it to others. Return those that have it."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from uetp.common.errors import InputError, quoted
 from uetp.formats.tables.containers.grid import text
-from uetp.formats.tables.headings import exam_score, student_score
+from uetp.formats.tables.headings import Evidence, exam_score, is_head_count, student_score
 from uetp.formats.tables.sheet import Given, Sheet, check_cells
 from uetp.model.data import is_frame
 
@@ -26,16 +26,25 @@ def _columns(frame: Any) -> list[list[Any]]:
     return [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
 
 
-def frame_pairs(frame: Any) -> Iterator[tuple[Any, Any]]:
-    """A frame's (student, exam) pairs. The first column is the student, unless the names say the opposite."""
+def frame_enrolments(frame: Any) -> Iterator[tuple[Any, ...]]:
+    """A frame's (student, exam) pairs, or its (cohort, exam, count) triples if it has a column of head counts.
+
+    The student or the cohort comes before the exam, unless the names say the opposite.
+    """
     names = [str(name) for name in frame.columns]
-    if len(names) != 2:
-        raise InputError(f"a frame of enrolments must have two columns, student and exam, not {len(names)}")
-    swapped = exam_score(names[0]) + student_score(names[1]) > student_score(names[0]) + exam_score(names[1])
-    for number, row in enumerate(zip(*_columns(frame), strict=True)):
-        if row[0] is None or row[1] is None:
+    counts = [column for column, name in enumerate(names) if is_head_count(name)] if len(names) == 3 else []
+    rest = [column for column in range(len(names)) if column not in counts]
+    if len(rest) != 2 or (counts and any(student_score(names[column]) >= Evidence.WORD for column in rest)):
+        advice = "or three that are named cohort, exam and students"
+        raise InputError(f"a frame of enrolments must have two columns, student and exam, not {len(names)}; {advice}")
+    first, second = (names[column] for column in rest)
+    if exam_score(first) + student_score(second) > student_score(first) + exam_score(second):
+        rest.reverse()
+    columns = _columns(frame)
+    for number, row in enumerate(zip(*(columns[column] for column in rest + counts), strict=True)):
+        if any(value is None for value in row):
             raise InputError(f"row {number} of the frame has a missing value: fill it in, or drop the row")
-        yield row[::-1] if swapped else row
+        yield row
 
 
 def given(value: Any) -> str:

@@ -1,12 +1,15 @@
 """Which of the input's tables make students: enrolments, or else clash lists."""
 
+from dataclasses import replace
+
 from uetp.formats.tables.enrolments.clashes import read_clashes
+from uetp.formats.tables.enrolments.cohorts import has_cohorts
 from uetp.formats.tables.enrolments.columns import Columns
 from uetp.formats.tables.enrolments.joining import find_enrolments, join_enrolments
 from uetp.formats.tables.enrolments.roles import unclear
 from uetp.formats.tables.enrolments.table import EnrolmentTable
 from uetp.formats.tables.header import row_with
-from uetp.formats.tables.sheet import NoTable, Sheet
+from uetp.formats.tables.sheet import NoTable, Reading, Sheet
 from uetp.formats.tables.sources import Sources, described
 from uetp.model.data import Instance
 
@@ -23,6 +26,8 @@ def read_enrolments(files: list[list[Sheet]], sources: Sources, periods: int | N
     found = [sheet for sheet in sheets if kinds[sheet] in (None, "enrolments") and sheet not in clashes]
     found = [sheet for sheet in found if not sources.uses(sheet, _is_named if kinds[sheet] else bool)] or found
     found = found or [sheet for sheet in told if not clashes]
+    # With one row for each exam, a table of cohorts looks like a list of exams.
+    found = found or [each for each in sheets if not clashes and kinds[each] == "exams" and _has_cohorts(each)]
     sources.tables["enrolments"] = found or clashes or sheets[:1]
     try:
         if not found:
@@ -52,6 +57,10 @@ def _is_clash_list(sheet: Sheet, sources: Sources) -> bool:
     if "layout" in settings:
         return bool(settings["layout"] == "clashes")
     return not settings.keys() & {"student", "exam"} and sources.kind(sheet) == "clashes"
+
+
+def _has_cohorts(sheet: Sheet) -> bool:
+    return has_cohorts(EnrolmentTable(replace(sheet, reading=Reading("enrolments", sheet.reading.settings))))
 
 
 def _is_named(sheet: Sheet) -> bool:

@@ -43,7 +43,7 @@ class Columns:
         self.spread: Callable[[int, int], list[int]] = cache(self._spread)
         self.joined: dict[tuple[int, ...], int] = {}
         """Where a setting joins columns, the further column that is made of them."""
-        aside = set(table.roles.get("ignore", ()))
+        aside = {*table.roles.get("ignore", ()), *table.roles.get("count", ())}
         for parts in (table.roles.get(role, []) for role in ("student", "exam")):
             if len(parts) > 1:
                 aside.update(parts)

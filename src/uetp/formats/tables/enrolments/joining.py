@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -9,16 +10,19 @@ import numpy as np
 from uetp.common.errors import quoted
 from uetp.common.wording import counted
 from uetp.formats.tables.enrolments.blocks import read_blocks
+from uetp.formats.tables.enrolments.cohorts import add_head_counts, decide_cohorts, head_counts, members_of
 from uetp.formats.tables.enrolments.columns import Columns
 from uetp.formats.tables.enrolments.doubts import question_counts
 from uetp.formats.tables.enrolments.layouts import decide_layout
 from uetp.formats.tables.enrolments.listing import read_listing
 from uetp.formats.tables.enrolments.matrix import decide_matrix, read_matrix
 from uetp.formats.tables.enrolments.table import Enrolments, EnrolmentTable
+from uetp.formats.tables.headings import COHORT
 from uetp.formats.tables.labels import folded, patterns_of, spelling, without_point
 from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, NoTable, Sheet, as_given, error_reason, is_error
 from uetp.formats.text import blaming
 from uetp.model.data import Instance, assemble
+from uetp.model.office import Office
 from uetp.problem.arrays import Indices, Rows
 
 _ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")  # What a spreadsheet makes of a long number.
@@ -78,6 +82,7 @@ def _enrolments(table: EnrolmentTable) -> Enrolments:
         raise table.error("it is not in blocks, each a line with one label and then lines of ids")
     if not table.body:
         raise NoTable(table.place("there are no enrolments under the header"), "check that it is the right file")
+    decide_cohorts(table)
     if table.layout in (None, "matrix"):
         decide_matrix(table)
     if table.layout == "matrix":
@@ -85,6 +90,10 @@ def _enrolments(table: EnrolmentTable) -> Enrolments:
     else:
         decide_layout(columns := Columns(table))
         found = read_listing(columns)
+    if table.roles.get("count"):
+        # Beside other enrolments, a table that does not say "cohort" may only be a summary of them.
+        table.named = table.told or "count" in table.settings or COHORT.occurs(table.heading("student"))
+        add_head_counts(found)
     if table.titles_above:
         found.remarks.append(f"{table.sheet.title} is read from {table.sheet.line(table.line)}")
     return found
@@ -131,32 +140,46 @@ def join_enrolments(readings: list[Enrolments], periods: int) -> tuple[Instance,
     first, count = readings[0].table.sheet, sum(len(reading.lines) for reading in readings)
     if not count:
         raise first.error(None, "it holds no enrolment")
-    students = _Labels([reading.students for reading in readings], False)
-    exams = _Labels([[*reading.idle_exams, *reading.exams] for reading in readings], True)
-    rows, items = students.of([each.students for each in readings]), exams.of([each.exams for each in readings])
-    enrolments = Rows.from_pairs(rows, items, len(students.first))
-    with blaming(first.error):
-        instance = assemble(exams.first, students.first, enrolments, periods)
-    question_counts(
-        readings[0].table,
-        students=len(students.first),
-        exams=len(exams.first),
-        enrolments=len(enrolments.items),
-        rows=count,
+    named, counted_only = ([each for each in readings if (each.counts is None) == wanted] for wanted in (True, False))
+    students = _Labels([reading.students for reading in named], False)
+    cohorts = _Labels([reading.students for reading in counted_only], False)
+    exams = _Labels([[*reading.idle_exams, *reading.exams] for reading in named + counted_only], True)
+    rows, items = (
+        students.of([each.students for each in named]),
+        exams.of([each.exams for each in named + counted_only]),
     )
+    counts = head_counts(counted_only, cohorts.of([each.students for each in counted_only]), items[len(rows) :])
+    with blaming(first.error):
+        members = members_of(counts, cohorts.first, students.first)
+        labels = students.first + members.labels
+        enrolments = Rows.from_pairs(
+            np.concatenate([rows, members.students]), np.concatenate([items[: len(rows)], members.exams]), len(labels)
+        )
+        instance = assemble(exams.first, labels, enrolments, periods)
+    if members.labels:
+        instance = replace(instance, office=Office(unnamed=frozenset(range(len(students.first), len(labels)))))
+    distinct = len(enrolments.items) - len(members.exams)
+    if named:
+        question_counts(
+            named[0].table, students=len(students.first), exams=len(exams.first), enrolments=distinct, rows=len(rows)
+        )
     changes = {
-        "repeated enrolments merged": count - len(enrolments.items),
-        "other spellings of a label merged": students.merged + exams.merged,
+        "repeated enrolments merged": count - distinct - len(counts),
+        "other spellings of a label merged": students.merged + cohorts.merged + exams.merged,
         "rows without an enrolment dropped": sum(reading.dropped + reading.table.dropped for reading in readings),
     }
     notes = [
-        f"read {counted(len(enrolments.items), 'enrolment')} of {counted(len(students.first), 'student')} "
-        f"in {counted(len(exams.first), 'exam')}" + (f" from {len(readings)} tables" if len(readings) > 1 else ""),
+        f"read {counted(len(enrolments.items), 'enrolment')} of {counted(len(labels), 'student')} "
+        f"in {counted(len(exams.first), 'exam')}"
+        + (f" from {len(readings)} tables" if len(readings) > 1 else "")
+        + (f", {len(members.labels)} of the students in {counted(len(cohorts.first), 'cohort')}" if counts else ""),
         *(reading.description for reading in readings),
         *(f"{count} {what}" for what, count in changes.items() if count),
         *(remark for reading in readings for remark in reading.remarks),
     ]
-    if len(readings) > 1 and sum(len(set(each.values())) for each in students.numbers) == len(students.first):
+    if named and counts:
+        notes.append("the cohorts are counted beside the students who are named: check that nobody is in both")
+    if len(named) > 1 and sum(len(set(each.values())) for each in students.numbers) == len(students.first):
         notes.append("no student is in two of the tables: check that they name students in the same way")
     return instance, notes
 
@@ -188,6 +211,8 @@ def _check_labels(reading: Enrolments, faults: Faults) -> None:
     enrolments = list(zip(reading.lines, reading.students, reading.exams, strict=True))
     if lost := [line for line, _, exam in enrolments if exam == NOT_FOUND]:
         reading.remarks.append(f"{len(lost)} exams that read {NOT_FOUND} dropped, the first at {sheet.place(lost[0])}")
+        if reading.counts:
+            reading.counts = [n for n, exam in zip(reading.counts, reading.exams, strict=True) if exam != NOT_FOUND]
         reading.holding(enrolments := [each for each in enrolments if each[2] != NOT_FOUND])
     for line, label in dict.fromkeys((line, label) for line, *pair in enrolments for label in pair if label in reasons):
         faults.add(sheet, line, label, reasons[label])

@@ -16,9 +16,10 @@ MOST_STRAY_CELLS = 2  # A column next to a list, with more values than this, is 
 def decide_layout(columns: Columns) -> None:
     """Give the table its layout, its separator and its columns' parts, wherever the settings do not."""
     table = columns.table
-    if table.layout == "exam-columns" or (not table.told and _has_column_for_each_exam(columns)):
+    is_open = not table.told and not table.roles.get("count")
+    if table.layout == "exam-columns" or (is_open and _has_column_for_each_exam(columns)):
         table.layout, table.named = "exam-columns", True
-    elif table.roles.get("student") == [] or (not table.told and _has_rows_of_exams(columns)):
+    elif table.roles.get("student") == [] or (is_open and _has_rows_of_exams(columns)):
         table.layout, table.roles["student"] = "student-rows", []
         table.named = table.named or table.has_header
         _decide_rows(columns, "student")
@@ -82,7 +83,7 @@ def _decide_from_roles(columns: Columns) -> None:
     if table.layout is None and (spread[1:] or table.separator) and columns.parts(first) == [first]:
         table.layout = f"{role}-rows"
         table.named = table.named or SCORES[role](table.header[key]) >= Evidence.HINT
-        taken = {*spread, *table.roles[role]}
+        taken = {*spread, *table.roles[role], *table.roles.get("count", ())}
         later = [each for each in range(spread[0], len(table.sheet.positions)) if each not in taken]
         table.roles["ignore"] = [
             each

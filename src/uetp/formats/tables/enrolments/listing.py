@@ -37,7 +37,7 @@ def _listed_columns(columns: Columns, role: str) -> list[int]:
     named = columns.table.roles[SWAP[role]]
     if columns.table.layout == "pairs":
         return [columns.of(SWAP[role]) or 0]
-    aside = columns.table.roles[role] + columns.table.roles.get("ignore", [])
+    aside = columns.table.roles[role] + columns.table.roles.get("ignore", []) + columns.table.roles.get("count", [])
     width = len(columns.table.sheet.positions)
     return named if named[1:] else [*named, *(each for each in range(named[0] + 1, width) if each not in aside)]
 

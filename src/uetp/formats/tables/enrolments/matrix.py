@@ -24,7 +24,8 @@ def decide_matrix(table: EnrolmentTable) -> None:
         header, rows = rows[0][1], rows[1:]
     marked = [column for column in table.free if _is_marked([cells[column] for _, cells in rows[:500]])]
     marked = [column for column in marked if not _is_heading(header[column])]
-    others = sorted(set(range(len(header))) - {*marked, *table.roles.get("ignore", ())})
+    counts = table.roles.get("count", [])
+    others = sorted(set(range(len(header))) - {*marked, *table.roles.get("ignore", ()), *counts})
     if table.layout is None and not _is_matrix(table, header, rows, marked, others):
         return
     if headed_by_labels:
@@ -40,7 +41,7 @@ def decide_matrix(table: EnrolmentTable) -> None:
     key = _key_columns(table, leading, len(marked))
     if not (table.layout and "ignore" in table.settings):
         _check_marks(table, marked, [column for column in others if column not in key + totals])
-        table.roles["ignore"] = sorted(set(range(len(header))) - {*marked, *key})
+        table.roles["ignore"] = sorted(set(range(len(header))) - {*marked, *key, *counts})
     table.layout = "matrix"
 
 
@@ -48,7 +49,7 @@ def read_matrix(table: EnrolmentTable) -> Enrolments:
     """The enrolments of a matrix. Every column has marks, but those that name the rows or are ignored."""
     role, rows = "exam" if table.roles.get("exam") else "student", table.body
     key, aside = table.roles[role], table.roles["ignore"]
-    marked = [column for column in range(len(table.header)) if column not in key + aside]
+    marked = [column for column in range(len(table.header)) if column not in key + aside + table.roles.get("count", [])]
     labels = [table.header[column] if any(table.header) else str(table.sheet.positions[column]) for column in marked]
     table.implied = {"marks": marked}
     if "" in labels:
@@ -144,7 +145,7 @@ def _are_ids(cells: list[str]) -> bool:
 def _key_columns(table: EnrolmentTable, leading: list[int], width: int) -> list[int]:
     """Give their part to the columns that name the rows, as students or as exams. There may be none."""
     header = table.header
-    if table.roles.get("exam") or "student" in table.settings:
+    if table.roles.get("exam") or "student" in table.roles:
         return table.roles.get("exam") or table.roles["student"]
     for role, score in (("student", student_score), ("exam", exam_score)):
         best = max(leading, key=lambda column: score(header[column]), default=None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from uetp.common.project import SEPARATORS
-from uetp.formats.tables.headings import STAMP, exam_score, is_row_of_totals, student_score
+from uetp.formats.tables.headings import COHORT, STAMP, exam_score, is_row_of_totals, student_score
 from uetp.formats.tables.labels import shape
 from uetp.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled
 from uetp.formats.tables.table import Table
@@ -32,7 +32,8 @@ class EnrolmentTable(Table):
     def headings_at(self, place: int) -> int:
         """1 for a row that names both the students and the exams."""
         cells = self.sheet.rows[place][1]
-        return 1 if filled(cells) > 1 and any(map(student_score, cells)) and any(map(exam_score, cells)) else 0
+        has_students = any(map(student_score, cells)) or any(map(COHORT.covers, cells))
+        return 1 if filled(cells) > 1 and has_students and any(map(exam_score, cells)) else 0
 
     def _is_footer(self, cells: list[str]) -> bool:
         """A word such as Total and nothing else but numbers, a lone remark, or a stamp such as "Printed, 3 May"."""
@@ -82,6 +83,8 @@ class Enrolments:
     """The rows of the table's body that hold no enrolment."""
     idle_exams: Sequence[str] = ()
     anonymous: bool = False
+    counts: Sequence[int] | None = None
+    """If the students are cohorts: how many of its cohort each enrolment stands for."""
     remarks: list[str] = field(default_factory=list)
 
     def holding(self, enrolments: Sequence[tuple[int, str, str]]) -> "Enrolments":

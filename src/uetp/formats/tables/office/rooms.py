@@ -20,7 +20,8 @@ from uetp.formats.tables.headings import (
     YES,
     is_row_of_totals,
 )
-from uetp.formats.tables.labels import Vocabulary, folded, spelling, without_point
+from uetp.formats.tables.labels import Vocabulary, folded, spelling, unguarded, without_point
+from uetp.formats.tables.office.absences import check_not_flags
 from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members, some_of, yes_or_no
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, as_given, error_reason, filled, is_error
 from uetp.formats.tables.times.hours import Hours, closed_by_any
@@ -40,6 +41,7 @@ KIND = Vocabulary("kind* type* typ *typ category art tipo tür türü soort feat
 RESERVED = Vocabulary("reserv* restricted riservat* ayrilmis gereserveerd")
 MOST_LIKELY_SEATS = 5000  # The largest exam halls, in exhibition centres, hold a few thousand.
 FEWEST_LIKELY_SEATS = 10  # A column in which no number reaches this more likely holds floors or penalties.
+EFFECTS = {"site": "keeps a split exam within one site", "opening_penalty": "is paid once for each period of use"}
 NO_ROOM = ("none", "no room", "online")
 
 
@@ -69,7 +71,7 @@ class RoomIndex:
         """A word that is a room's name and a kind means both."""
         if (room := self.exact.get(folded(label))) is not None:
             return [room, *self.found.get(spelling(label), ())]
-        return self.found.get(spelling(label), [])
+        return self.found.get(spelling(label)) or self.found.get(spelling(unguarded(label)), [])
 
     def knows(self, label: str) -> bool:
         """Whether the label is a room, a kind of room or a site."""
@@ -116,7 +118,7 @@ def read_rooms(sheets: Sequence[Sheet], periods: PeriodIndex) -> tuple[RoomIndex
                 if room.seats > MOST_LIKELY_SEATS and sheet.items is None and not sheet.reading.doubts:
                     choices = [{"seats": [column]} for column in table.unused()]
                     table.doubt(f"the room {quoted(room.name)} has {room.seats:,} seats, which is unlikely", choices)
-        remarks += [*table.described(), *_effects(table)]
+        remarks += [*table.described(), *table.effects(EFFECTS)]
     faults.check()
     if sites and siteless:
         table, line, _ = siteless[0]
@@ -125,16 +127,6 @@ def read_rooms(sheets: Sequence[Sheet], periods: PeriodIndex) -> tuple[RoomIndex
     if not rooms:
         raise sheets[0].error(None, "it lists no room: give a row for each, with its name and its seats")
     return RoomIndex(*zip(*rooms.values(), strict=True)), remarks
-
-
-def _effects(table: ListTable) -> list[str]:
-    """What the columns of sites and of opening penalties do, if they hold anything."""
-    effects = {"site": "keeps a split exam within one site", "opening_penalty": "is paid once for each period of use"}
-    return [
-        table.effect(role, effects[role])
-        for role in effects
-        if any(any(table.columns[each]) for each in table.roles[role])
-    ]
 
 
 def _is_number(cell: str) -> bool:
@@ -283,10 +275,7 @@ class _Reader:
     def __init__(self, table: ListTable, periods: PeriodIndex) -> None:
         self.table, self.periods, self.roles = table, periods, table.roles
         self.other_names = _headed_names(table)
-        for column in self.roles["closed"] + self.roles["open"]:
-            if set(table.columns[column]) <= {"0", "1"} and len(table.body) > 1 and not table.sheet.ordered:
-                message = f"0 and 1 under {table.title(column)} could be periods, or no and yes"
-                raise table.error(f"{message}: write 'period 1', or 'yes'")
+        check_not_flags(table, self.roles["closed"] + self.roles["open"])
 
     def aliases(self, cells: list[str]) -> list[str]:
         """The other names that a row gives its room, with and without the building."""

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT
 from uetp.formats.tables.headings import DATE, END, PERIOD, REMARK, ROOM, RULE, START, TIME, YES, Evidence, exam_score
 from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, words
 from uetp.formats.tables.office.limits import MOST_DAYS, weight_in
 from uetp.formats.tables.office.rooms import RoomIndex
-from uetp.formats.tables.office.table import ListTable, is_blank, labels_in, members
+from uetp.formats.tables.office.table import ListTable, exams_in, is_blank, labels_in, members
 from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, Unreadable, filled
 from uetp.formats.tables.times.hours import Hours
 from uetp.formats.tables.times.periods import PeriodIndex
@@ -23,6 +24,7 @@ BOUNDS = ("not before", "not after", "only before", "only after")  # The second 
 KINDS = {word: kind for kind, rule in ROW_RULES.items() for word in (kind, *rule.words)}
 KINDS |= {word: KINDS[word.split()[0]] for word in BOUNDS}
 VALUE = Vocabulary("value* wert* valeur* valor* değer* waarde* when with other target argument* or alt*")
+EFFECTS = {"weight": "makes a rule a wish, which may be broken at that cost"}
 _NAMES = ["pin", *(f"N {kind}" if rule.takes_days else kind for kind, rule in ROW_RULES.items())]
 NAMES = f"{', '.join(_NAMES[:-1])} or {_NAMES[-1]}"
 _DAYS = re.compile(r"(?:at\s+least\s+)?([-+]?\d[\d.,]{0,11})[\s_-]*(?=day)", re.IGNORECASE)
@@ -43,14 +45,13 @@ def read_rules(
     """The rules, and what to tell of them. Without rooms, those that are about rooms are set aside."""
     faults, rules, remarks, aside = Faults(), [], [], []
     for sheet in sheets:
-        reader, before = _Reader(sheet, exams, periods, rooms), len(rules)
+        reader = _Reader(sheet, exams, periods, rooms)
         for line, cells in reader.table.body:
+            reader.table.rules.append(reader.spelled_out(line, cells))
             with faults.about(sheet, line):
                 rules += (found := reader.rules(line, cells))
                 aside += [] if found else [sheet.place(line)]
-        remarks += reader.table.described()
-        if any(rule.weight for rule in rules[before:]):
-            remarks.append(reader.table.effect("weight", "makes a rule a wish, which may be broken at that cost"))
+        remarks += [*reader.table.described(), *reader.table.effects(EFFECTS)]
     faults.check()
     if aside:
         remarks.append(f"{len(aside)} on rooms set aside, as no rooms are given (--rooms), the first at {aside[0]}")
@@ -107,6 +108,19 @@ class _Reader:
     def _is_exam(self, label: str) -> bool:
         return self.exams.find(label) is not None
 
+    def spelled_out(self, line: int, cells: list[str]) -> dict[str, Any]:
+        """A row as the cells of a table with the columns exam, rule, value and weight, even if it has a fault."""
+        written, weight, values = self.table.cell(cells, "rule"), self.table.cell(cells, "weight"), self._values(cells)
+        word, days = rule_word(written), _DAYS.match(written)
+        return {
+            "line": line,
+            "place": self.table.sheet.place(line),
+            "exam": str(self.table.cell(cells, "exam")),
+            "rule": f"{days[1]} {word}" if days and word else word or str(written),
+            "value": "; ".join(values),
+            "weight": "" if is_blank(weight) else str(weight),
+        }
+
     def rules(self, line: int, cells: list[str]) -> list[RuleRow]:
         """The rules of a row. There are none if it is about rooms, and no rooms are given."""
         written, weight = self.table.cell(cells, "rule"), self.table.cell(cells, "weight")
@@ -115,7 +129,7 @@ class _Reader:
         days, values = _days(written, word), self._values(cells)
         said = " ".join(filter(None, (self.table.cell(cells, "exam"), str(days or ""), word, "; ".join(values))))
         text = f"{self.table.sheet.place(line)} ({said})"
-        rows = self._firm_rules(word, self._exams([self.table.cell(cells, "exam")]), values, text)
+        rows = self._firm_rules(word, exams_in([self.table.cell(cells, "exam")], self.exams), values, text)
         if is_blank(weight):
             return [replace(row, days=days) for row in rows]
         if any(row.kind == Skip.kind or (row.kind == "room" and not row.rooms) for row in rows):
@@ -136,9 +150,9 @@ class _Reader:
             periods, curfews = self._periods(word, values, are_open=rule is Only)
             return [RuleRow(kind, exams, periods, text, curfews=curfews)]
         if issubclass(rule, Relation):
-            return [RuleRow(kind, each, (), text) for each in _related(rule, exams, self._exams(values))]
+            return [RuleRow(kind, each, (), text) for each in _related(rule, exams, exams_in(values, self.exams))]
         if issubclass(rule, GroupRule):
-            exams = tuple(dict.fromkeys(exams + self._exams(values)))
+            exams = tuple(dict.fromkeys(exams + exams_in(values, self.exams)))
             if not 2 <= len(exams) <= MOST_EXAMS_OF_A_STUDENT:
                 raise Unreadable(f"'{word}' needs from 2 to {MOST_EXAMS_OF_A_STUDENT} different exams")
         elif kind == "room":
@@ -171,15 +185,7 @@ class _Reader:
     def _names_no_period(self, cells: list[str]) -> bool:
         """Whether a start with no end is a single value, and no open range."""
         word = rule_word(self.table.cell(cells, "rule"))
-        return word in PINS or word in BOUNDS or not issubclass(ROW_RULES[KINDS[word]], PeriodRule)
-
-    def _exams(self, cells: list[str]) -> tuple[int, ...]:
-        found = []
-        for label in (label for cell in filter(None, cells) for label in labels_in(cell, self._is_exam)):
-            if (exam := self.exams.find(label)) is None:
-                raise Unreadable("is not an exam that anyone sits: check its spelling", label)
-            found.append(exam)
-        return tuple(dict.fromkeys(found))
+        return not word or word in PINS or word in BOUNDS or not issubclass(ROW_RULES[KINDS[word]], PeriodRule)
 
     def _is_moment(self, value: str) -> bool:
         """Whether "before" or "after" has a date or a time, in place of an exam."""

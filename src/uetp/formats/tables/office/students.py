@@ -1,28 +1,49 @@
-"""Read a list of students: their names, their extra time and the rooms that they need."""
+"""Read a list of students: their names, extra time, rooms, absences and own limits."""
 
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from uetp.formats.tables.headings import EXTRA, GIVEN_NAME, NAME, NO, ROOM, STAFF, TIME, exam_score, student_score
-from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded
+from uetp.common.errors import InputError, quoted
+from uetp.formats.tables.headings import (
+    AT_MOST,
+    EXTRA,
+    GIVEN_NAME,
+    NAME,
+    NO,
+    ROOM,
+    STAFF,
+    TIME,
+    UNAVAILABLE,
+    exam_score,
+    student_score,
+)
+from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, without_point
+from uetp.formats.tables.office.absences import absence, check_not_flags
+from uetp.formats.tables.office.limits import in_order, limit_in, limits_of
 from uetp.formats.tables.office.rooms import RoomIndex
 from uetp.formats.tables.office.table import ListTable, is_blank, labelled_table, some_of
-from uetp.formats.tables.sheet import Faults, Sheet, Unreadable
+from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, as_given, listed
 from uetp.formats.tables.times.durations import HOURS, MINUTES, Durations
+from uetp.formats.tables.times.hours import Hours, closed_by_any
+from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.model.data import Label
-from uetp.model.office import Arrangement
+from uetp.model.office import Arrangement, AtMost
 
 PERCENT = Vocabulary("percent* pct prozent pourcent* porcent* yüzde")
 FULL_NAME = Vocabulary("full complet* vollständig*")
 NOT_TIME = Vocabulary("info* note* comment* remark* need* equipment paper")
 _NUMBER = r"(\d{1,3}(?:[.,]\d{1,12})?)"
 _PHRASES = {"time and a half": 50.0, "double time": 100.0, "tiers temps": 100 / 3, "tiers-temps": 100 / 3}
+EFFECTS = {
+    "unavailable": "keeps a student's exams out of those times",
+    "at_most": "gives a student a limit of their own",
+}
 _HOW = "write it as 25% or 15 min"
 
 
 def read_students(
-    sheets: Sequence[Sheet], labels: Sequence[Label], rooms: RoomIndex
+    sheets: Sequence[Sheet], labels: Sequence[Label], rooms: RoomIndex, periods: PeriodIndex
 ) -> tuple[dict[int, Arrangement], list[str]]:
     """The arrangements of each student who has any, by number, and what to tell of them."""
     index, faults = LabelIndex(labels), Faults()
@@ -30,20 +51,26 @@ def read_students(
     remarks, idle, others = [], [], list[str]()
     for sheet in sheets:
         table = labelled_table(sheet, "student", index, student_score)
+        away = table.take("unavailable", table.titled(*UNAVAILABLE))
+        limits = table.take("at_most", table.titled(AT_MOST))
+        check_not_flags(table, away)
         extra, room, names = _extra_column(table), table.take("room", table.headed(ROOM)), _name_columns(table)
         if not rooms.rooms and any(any(table.columns[column]) for column in room):
             remarks.append("students' rooms set aside, as no rooms are given")
         table.ask_if_any(lambda cells: any(map(rooms.knows, cells)), "room")
-        if not extra + room + names and table.unused():
+        if not extra + room + names + away + limits and table.unused():
             choices = [{role: [column]} for role in ("extra_time", "room") for column in table.unused()]
             table.doubt("no column was found to give a name, extra time or a room", choices)
         mixed = not EXTRA.occurs(table.heading("extra_time")) and any(_says_extra_time(table, each) for each in extra)
+        strangers = []
         for line, cells in table.body:
             with faults.about(sheet, line, label := table.cell(cells, "student")):
                 if (student := index.find(label)) is None:
                     if sheet.ordered:
                         raise Unreadable("is not a student who sits an exam: check its spelling")
                     idle.append(label)
+                    if not all(is_blank(cells[column]) for column in away + limits):
+                        strangers.append(f"{quoted(label)} at {sheet.line(line)}")
                     continue
                 if sheet.ordered and re.fullmatch(r"\+?[\d.,]+ ?(?:%|min\w*)?", cells[1]):
                     raise Unreadable(f"is not a name: give it as {{'extra_time': {cells[1]!r}}}", cells[1])
@@ -57,9 +84,13 @@ def read_students(
                     percent,
                     minutes,
                     tuple(sorted({each for cell in needs for each in rooms.find(cell)})),
+                    *absence(table, cells, periods),
+                    at_most=in_order([each for column in limits for each in _own_limits(cells[column], periods)]),
                 )
                 found[student] = _joined(found.get(student, arrangement), arrangement)
-        remarks += table.described()
+        remarks += [*table.described(), *table.effects(EFFECTS)]
+        if strangers:
+            table.doubt(f"no exam is sat by {listed(strangers)}, whose absence or limit is lost: check the spelling")
     remarks.append(f"other arrangements are not used: {some_of(dict.fromkeys(others))}" if others else "")
     faults.check()
     kept = {student: arrangement for student, arrangement in found.items() if arrangement != Arrangement()}
@@ -72,7 +103,27 @@ def _joined(one: Arrangement, other: Arrangement) -> Arrangement:
     if len(times) > 1 or (one.rooms and other.rooms and one.rooms != other.rooms):
         raise Unreadable("is listed twice, with different needs: keep one row")
     percent, minutes = max(times, default=(0, 0))
-    return Arrangement(one.name or other.name, percent, minutes, one.rooms or other.rooms)
+    away = closed_by_any([Hours(each.unavailable, each.curfews) for each in (one, other)])
+    limits = in_order([*one.at_most, *(limit for limit in other.at_most if limit not in one.at_most)])
+    return Arrangement(one.name or other.name, percent, minutes, one.rooms or other.rooms, *away, at_most=limits)
+
+
+def _own_limits(cell: str, periods: PeriodIndex) -> Sequence[AtMost]:
+    """The limits in a cell, each as `--at-most` takes it."""
+    if is_blank(cell):
+        return ()
+    if re.fullmatch(r"0\d:\d\d(?::\d\d)?|\d{4}-\d\d-\d\d.*", cell):  # What a spreadsheet makes of 2:100 and 3/2.
+        raise Unreadable("is a time or a date, and no limit: format the column as text, and type it again", cell)
+    if isinstance(as_given(cell), list | tuple):
+        try:
+            limits: Sequence[AtMost] = limits_of(as_given(cell))
+        except InputError as error:
+            raise Unreadable(f"will not do: {error}", cell) from None
+    else:
+        limits = [limit_in(without_point(text.strip())) for text in re.split(r"[;|\n]|,\s", cell) if text.strip()]
+    if not periods.calendar and not all(limit.periods for limit in limits):
+        raise Unreadable("needs dates: add --calendar FILE, or count in periods, as in 2/3p", cell)
+    return limits
 
 
 def _is_nothing(cell: str) -> bool:

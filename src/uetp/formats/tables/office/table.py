@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from uetp.common.errors import quoted
 from uetp.formats.tables.containers.frames import LISTS, given
@@ -20,6 +21,8 @@ class ListTable(Table):
 
     def __init__(self, sheet: Sheet, is_item: IsItem) -> None:
         self.is_item = is_item
+        self.rules: list[dict[str, Any]] = []
+        """Of a list of rules: each row in uetp's own words, for `uetp.inspect`."""
         super().__init__(sheet)
         if sheet.items is None:
             self.remarks = [line for line, cells in self.body if _is_remark(cells, is_item)]
@@ -124,6 +127,17 @@ def labels_in(cell: str, is_label: Callable[[str], bool]) -> Iterator[str]:
             splits = ([part], *(re.split(gap, part) for gap in (",", r",|[&+/]| (?:and|or) ", r"[,\s]")))
             lists = [list(filter(None, map(str.strip, each))) for each in splits]
             yield from next((each for each in lists if each and all(map(is_label, each))), lists[1] or [part])
+
+
+def exams_in(cells: Iterable[str], exams: LabelIndex) -> tuple[int, ...]:
+    """The exams that some cells name, each once. One that is not known is a fault."""
+    found = []
+    for cell in filter(None, cells):
+        for label in labels_in(cell, lambda label: exams.find(label) is not None):
+            if (exam := exams.find(label)) is None:
+                raise Unreadable("is not an exam that anyone sits: check its spelling", label)
+            found.append(exam)
+    return tuple(dict.fromkeys(found))
 
 
 def some_of(labels: Iterable[object]) -> str:

@@ -53,10 +53,9 @@ class EntryReader:
             "assumed": [f"{start:%H:%M} for {quoted(word)}" for word, start in self.assumed.items()],
             "taken as mere names:": [quoted(label) for label in self.labels if label],
         }
-        is_charged = any(self.columns.cells[column] for column in self.columns.roles["student_penalty"])
         return [
             *self.columns.described(),
-            self.columns.effect("student_penalty", "is paid by each student of an exam") if is_charged else "",
+            *self.columns.effects({"student_penalty": "is paid by each student of an exam"}),
             *(f"{what} {listed(texts)}" for what, texts in aside.items() if texts),
             "each cell of the grid that names something is taken as a period" if self.names_exams else "",
             "" if self.ends else self.unit_remark,
