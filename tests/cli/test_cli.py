@@ -32,6 +32,7 @@ SOLVE_FIELDS = {
     "three_in_24_hours",
     "broken_wishes",
     "unnamed_affected",
+    "at_fault",
 }
 
 

@@ -119,6 +119,8 @@ class Result(Certified):
     broken_wishes: tuple[str, ...] | None = None
     unnamed_affected: int | None = None
     """How many students of cohorts `affected` leaves out, as they have no names."""
+    at_fault: tuple[str, ...] = ()
+    """If the instance is infeasible, the texts of the firm rules that cannot hold together."""
 
     def summary(self) -> Summary | None:
         """The timetable's figures, its cost and the bound, in an office's words; None without a timetable."""

@@ -74,6 +74,7 @@ def result_of(run: Run) -> Result:
         seconds=time.monotonic() - run.clock.started,
         subproblems=_subproblems(run, cost if found else None),
         explanation=run.explanation,
+        at_fault=run.at_fault,
         rooms=None if timetable is None else timetable.rooms,
         moved=changed.moved if changed else None,
         affected=affected,
