@@ -33,10 +33,10 @@ def main():
     print("stopped by:", early.stop_reason)
 
     # While an exam is dragged, show what each period would do; then drop it in the best other one.
-    editor = uetp.Evaluator(instance, result.timetable)
-    others = set(range(instance.periods)) - {result.timetable["POLI1"]}
-    changes = {period: editor.change("POLI1", period) for period in others}
-    editor.move("POLI1", min(changes, key=lambda period: (changes[period].clashes, changes[period].cost)))
+    editor = uetp.Evaluator(instance, result)
+    others = [each for each in editor.alternatives("POLI1") if each.period != result.timetable["POLI1"]]
+    best = min(others, key=lambda each: (not each.feasible, each.cost))
+    editor.move("POLI1", best.period, best.rooms)
     print("clashes after the move:", editor.clashes)
 
 

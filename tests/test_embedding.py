@@ -1,5 +1,6 @@
 import os
 import random
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -33,7 +34,12 @@ def test_the_example_with_no_input_file(example, tmp_path):
 def test_the_notebook(example):
     notebook = nbformat.read(example.with_name("notebook.ipynb"), 4)
     nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": example.parent}}).execute()
-    assert "".join(output["text"] for output in notebook.cells[-1].outputs) == "optimal 4736\n"
+    printed = "".join(output["text"] for output in notebook.cells[-1].outputs)
+    lines = dict(line.split(": ") for line in printed.splitlines())
+    assert ("ARTS1" in lines["moved"].split(), lines["feasible"]) == (True, "True")
+    assert int(lines["students to tell"]) > 0
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    assert set(re.findall(r"uetp\.(\w+)", code)) <= set(uetp.__all__)
 
 
 def test_concurrent_calls_on_one_instance_do_not_disturb_each_other():

@@ -51,9 +51,9 @@ def test_an_offices_summary_comes_first_and_its_output_is_still_a_timetable(cli,
 
 
 def test_a_benchmark_with_dates_keeps_its_summary(cli, save, tmp_path):
-    instance = save("set.exam", ITC2007)
-    assert cli("solve", instance, "-o", tmp_path / "out.sln").out.startswith("optimal: cost 8 (")
-    assert cli("evaluate", instance, "--timetable", tmp_path / "out.sln").out.startswith("feasible: 0 clashes, cost 8")
+    instance = save("set.exam", ITC2007), "--format", "itc2007-full"
+    assert cli("solve", *instance, "-o", tmp_path / "out.sln").out.startswith("optimal: cost 8 (")
+    assert cli("evaluate", *instance, "--timetable", tmp_path / "out.sln").out.startswith("feasible: 0 clashes, cost 8")
 
 
 def test_where_else_an_exam_could_go(cli, college, save):

@@ -11,6 +11,7 @@ from small_offices import small_office, wishful_seeds
 from tiny import random_instance
 
 import uetp
+from uetp.model.assignment import Timetable
 from uetp.rules.rule import with_office
 
 STARTS = [datetime(2027, 1, day, hour) for day in (11, 12, 14) for hour in (9, 14)]
@@ -25,10 +26,8 @@ def college(**options):
 
 def seated_college(**options):
     instance = college(rooms={"Hall": 4, "Lab": 2, "Attic": 2}, **options)
-    timetable = uetp.solve(instance, iterations=0).timetable.copy()
-    timetable.update(A=0, B=1, C=2, D=4)
+    timetable = Timetable(A=0, B=1, C=2, D=4)
     timetable.rooms = {"A": {"Hall": 4}, "B": {"Lab": 2}, "C": {"Hall": 1}, "D": {"Lab": 2}}
-    timetable.places = None
     return instance, timetable
 
 
