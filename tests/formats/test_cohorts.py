@@ -112,3 +112,10 @@ def test_a_bad_row(refused, save, row, message):
 def test_a_bad_count_from_memory(count):
     with pytest.raises(uetp.InputError, match=r"whole number of students|more than the limit"):
         uetp.Instance.from_enrolments([("BIO", "A1", count)], 3)
+
+
+def test_triples_are_never_read_as_cohorts_in_silence():
+    with pytest.warns(UserWarning, match="read 20 students from the head counts of 2 cohorts"):
+        uetp.Instance.from_enrolments(TRIPLES, 3)
+    with pytest.raises(uetp.InputError, match="whose cohort is text"):
+        uetp.Instance.from_enrolments([(24101, "A1", 72)], 3)

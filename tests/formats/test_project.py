@@ -11,6 +11,7 @@ import pytest
 from paths import ROOT, SAMPLES, TESTS
 
 import uetp
+from uetp.common.project import COLUMNS
 from uetp.rules.fingerprint import fingerprint
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -237,3 +238,11 @@ def test_a_timetable_says_what_it_was_made_for(cli, folder, name):
     )
     (folder / "enrolments.csv").write_text("\n".join([header, *rows, "late,MATH1"]))
     assert differences().startswith("the enrolments have changed")
+
+
+@pytest.mark.parametrize("kind", ["enrolments", "calendar", "exams", "rooms", "students", "staff", "rules"])
+def test_a_table_is_described_though_its_settings_do_not_fit(kind):
+    for wrong in ({COLUMNS[kind][0]: "zz"}, {"header": 9999}):
+        tables = uetp.inspect(ROOT / "examples" / "office" / "project.toml", settings={kind: wrong})
+        [failed] = [table for table in tables if table["error"]]
+        assert (failed["table"], bool(failed["columns"]), bool(failed["rows"])) == (kind, True, True)

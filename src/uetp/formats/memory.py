@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from uetp.common.errors import InputError, quoted
 from uetp.common.project import Project
+from uetp.common.wording import counted
 from uetp.formats.tables.containers.frames import frame_enrolments
 from uetp.formats.tables.enrolments.cohorts import members_of
 from uetp.formats.tables.office.assembly import dated, with_office
@@ -48,7 +49,7 @@ def from_enrolments(
     if periods is None:
         raise InputError("enrolments do not give the periods: add `periods` or `calendar`")
     exam_index = {exam: i for i, exam in enumerate(dict.fromkeys(labels))}
-    students, rows, unnamed = _students(items, exam_index)
+    students, rows, unnamed = _students(items, exam_index, is_headed=is_frame(enrolments))
     penalty = distance_penalty(periods, calendar) if penalty is None else penalty
     instance = assemble(exam_index, students, rows, periods, penalty=penalty, allowed=allowed)
     if unnamed:
@@ -58,8 +59,12 @@ def from_enrolments(
     return instance
 
 
-def _students(items: list[Any], exams: dict[Label, int]) -> tuple[list[Label], Rows, frozenset[int]]:
-    """The students, their exams, and those who only stand for a head count. New exams are added to `exams`."""
+def _students(items: list[Any], exams: dict[Label, int], is_headed: bool) -> tuple[list[Label], Rows, frozenset[int]]:
+    """The students, their exams, and those who only stand for a head count. New exams are added to `exams`.
+
+    Unless a heading says so, a triple could be a student, an exam and a mark. So its cohort must be text, and a
+    note says how it was read.
+    """
     students: dict[Label, int] = {}
     cohorts: dict[Label, int] = {}
     counts: dict[tuple[int, int], int] = {}
@@ -75,11 +80,17 @@ def _students(items: list[Any], exams: dict[Label, int]) -> tuple[list[Label], R
         if not rest:
             owners.append(pair[0])
             sat.append(pair[1])
+        elif not (is_headed or isinstance(student, str)):
+            raise InputError(f"{_EXPECTED} whose cohort is text, not {quoted(item)}")
         elif not isinstance(count, Real) or isinstance(count, bool) or count < 0 or count % 1 != 0:
             raise InputError(f"{_EXPECTED} with a whole number of students, not {quoted(item)}")
         elif counts.setdefault(pair, math.floor(count)) != count:
             raise InputError(f"the enrolment {quoted(item)} had the count {counts[pair]} before: keep one")
     members = members_of(counts, list(cohorts), students)
+    if cohorts and not is_headed:
+        note(
+            f"read {counted(len(members.labels), 'student')} from the head counts of {counted(len(cohorts), 'cohort')}"
+        )
     labels = [*students, *members.labels]
     rows = Rows.from_pairs(owners + members.students.tolist(), sat + members.exams.tolist(), len(labels))
     return labels, rows, frozenset(range(len(students), len(labels)))

@@ -21,7 +21,7 @@ class Table:
     """Finds the header and the columns that the settings name. Each kind of table says what its rows look like."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self.sheet, self.settings, sheet.reading.table = sheet, sheet.reading.settings, self
+        self.sheet, self.settings = sheet, sheet.reading.settings
         self.titles_above, self.has_header = find_header(sheet, self.headings_at, self.is_item_at)
         self.line, top = sheet.rows[self.titles_above]
         self.header = list(top) if self.has_header else [""] * len(top)
@@ -29,7 +29,10 @@ class Table:
         self.remarks: list[int] = []
         """The lines that were passed over as remarks or totals."""
         self.body = rows if sheet.items is not None else self._body(top, rows)
-        self.roles = {role: self.find(role, value) for role, value in sheet.reading.columns.items()}
+        self.roles: dict[str, list[int]] = {}
+        sheet.reading.table = self  # From here on it can be described, even if a setting names no column of it.
+        for role, value in sheet.reading.columns.items():
+            self.roles[role] = self.find(role, value)
         self.free = [column for column in range(len(top)) if not any(column in each for each in self.roles.values())]
         """The columns that play no part yet."""
 

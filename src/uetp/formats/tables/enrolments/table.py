@@ -17,17 +17,18 @@ class EnrolmentTable(Table):
     """Besides the columns' parts, its reader must decide on a `layout`, and on the `separator` of lists in cells."""
 
     def __init__(self, sheet: Sheet) -> None:
-        super().__init__(sheet)
-        while self.body and sheet.items is None and self._is_footer(self.body[-1][1]):
-            self.body.pop()
-        self.dropped = len(sheet.rows) - self.titles_above - len(self.body) - (1 if self.has_header else 0)
-        self.layout: str | None = self.settings.get("layout")
-        self.separator: str | None = SEPARATORS.get(self.settings.get("separator", ""), self.settings.get("separator"))
-        self.told = bool(self.settings.keys() & {"student", "exam", "layout"})
+        settings = sheet.reading.settings
+        self.layout: str | None = settings.get("layout")
+        self.separator: str | None = SEPARATORS.get(settings.get("separator", ""), settings.get("separator"))
+        self.told = bool(settings.keys() & {"student", "exam", "layout"})
         self.implied: dict[str, list[int]] = {}
         """The columns that the layout gives a part, though no setting names each of them."""
         self.named = self.told
         """Whether headings or settings say what the columns are, and not their shape alone."""
+        super().__init__(sheet)
+        while self.body and sheet.items is None and self._is_footer(self.body[-1][1]):
+            self.body.pop()
+        self.dropped = len(sheet.rows) - self.titles_above - len(self.body) - (1 if self.has_header else 0)
 
     def headings_at(self, place: int) -> int:
         """1 for a row that names both the students and the exams."""
