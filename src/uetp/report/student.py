@@ -22,7 +22,7 @@ def student_page(published: Publication, calendar: Calendar, label: str, student
         name, items = published.name(student), [_item(published, calendar, exam, student) for exam in exams]
     return _template().substitute(
         title=escape(f"Your exams: {office.name}" if office.name else "Your exams"),
-        who=" · ".join(map(_isolated, filter(None, (name, label)))),
+        who=" · ".join(map(_isolated, filter(None, (name, label, office.name)))),
         draft="" if published.score.feasible else DRAFT,
         exams="<ol>\n" + "\n".join(items) + "\n</ol>" if items else NO_EXAMS,
         zone=f'<p class="quiet">Times are those of {escape(office.timezone)}.</p>' if office.timezone else "",

@@ -28,6 +28,9 @@ def student_rooms(instance: Instance, assignment: Assignment) -> StudentRooms:
     for exam, (parties, rooms) in enumerate(
         zip(primitives_of(instance).parties, assignment.seating or (), strict=False)
     ):
+        if not rooms:
+            found[exam] = {}
+            continue
         staying: dict[int, int] = {}
         if given := (assignment.student_rooms or {}).get(exam):
             staying = {

@@ -74,14 +74,15 @@ def _outline(sheets: Mapping[str, Table], values: Sequence[Cell], title: str, op
                 sheet.set_column(column, column, min(widest, width))
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
-            _set_up_pages(sheet, rows, title)
+            if name != RECORD_SHEET:  # LibreOffice prints a sheet that has a print area, even if it is hidden.
+                _set_up_pages(sheet, rows, title)
         book.set_properties({"title": title})
         book.get_worksheet_by_name(RECORD_SHEET).hide()
         book.get_worksheet_by_name(opening).activate()
         first = book.worksheets()[0]
         for number, value in enumerate(values, VALUES_IN_A_ROW):
             write = first.write_string if isinstance(value, str) else first.write
-            is_long = isinstance(value, str) and len(value) > WIDEST_COLUMN
+            is_long = isinstance(value, str) and len(value) > WIDEST_COLUMN and " " in value
             write(*divmod(number, VALUES_IN_A_ROW), value, wrapped if is_long else formats[type(value)])
     return data
 
