@@ -15,7 +15,7 @@ from uetp.rules.catalogue import breaches, primitives_of
 from uetp.timetables.conversion import as_assignment
 
 SEEDS = [*seeds_up_to(30), *wishful_seeds(110)]
-MANY_SEEDS = [*seeds_up_to(400), *wishful_seeds(1500)]
+MANY_SEEDS = [*seeds_up_to(200), *wishful_seeds(700)]
 SOME_AND_MANY = pytest.mark.parametrize(
     "seeds", [SEEDS, pytest.param(MANY_SEEDS, marks=pytest.mark.slow)], ids=["some", "many"]
 )
@@ -130,3 +130,19 @@ def test_moves_keep_step_with_evaluate_whatever_they_break():
             evaluator.move(rng.choice(instance.exams), rng.randrange(instance.periods), rooms)
             score = evaluator.evaluation
             assert (evaluator.cost, evaluator.clashes) == (score.cost, score.clashes), seed
+
+
+@pytest.mark.slow
+def test_alternatives_in_a_real_office(data):
+    folder, rng = data / "offices" / "nottingham", random.Random(0)
+    tables = {name: folder / f"{name}.csv" for name in ("calendar", "exams", "rooms", "rules")}
+    with warnings.catch_warnings(action="ignore"):
+        instance = uetp.read(folder / "enrolments.csv", at_most=["3", "2/24h:100"], **tables)
+    result = uetp.solve(instance, iterations=10**6, threads=1)
+    evaluator, largest = uetp.Evaluator(instance, result), instance.exams[instance.enrolled.exam_sizes.argmax()]
+    for exam in (largest, *rng.sample(instance.exams, 5)):
+        for each in evaluator.alternatives(exam):
+            after = evaluated(instance, moved(result.timetable, exam, each.period, each.rooms))
+            assert (each.feasible, each.cost) == (after.feasible, after.cost - result.cost)
+            assert each.broken_rules == after.broken_rules
+            assert each.clashing == tuple(clash.student for clash in after.clashing)

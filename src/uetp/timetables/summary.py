@@ -20,7 +20,7 @@ PARTS = {
     "room_penalty": "the rooms used",
     "opening_penalty": "opening rooms",
     "period_penalty": "the periods used",
-    "student_penalty": "students in dear periods",
+    "student_penalty": "students in periods with a penalty",
     "wishes": "broken wishes",
     "limits": "exams past a limit",
 }
