@@ -76,7 +76,8 @@ def test_init_changes_nothing_in_any_case(cli, case, tmp_path, monkeypatch):
 
 
 def test_the_example_is_what_init_writes(cli, folder):
-    cli("init", *options(folder), "-o", folder / "project.toml")
+    more = ["--staff", folder / "staff.csv", "--at-most", "3/48h:80"]
+    cli("init", *options(folder), *more, "-o", folder / "project.toml")
     assert (folder / "project.toml").read_text("utf-8") == (EXAMPLE / "project.toml").read_text("utf-8")
 
 
@@ -244,5 +245,5 @@ def test_a_timetable_says_what_it_was_made_for(cli, folder, name):
 def test_a_table_is_described_though_its_settings_do_not_fit(kind):
     for wrong in ({COLUMNS[kind][0]: "zz"}, {"header": 9999}):
         tables = uetp.inspect(ROOT / "examples" / "office" / "project.toml", settings={kind: wrong})
-        [failed] = [table for table in tables if table["error"]]
-        assert (failed["table"], bool(failed["columns"]), bool(failed["rows"])) == (kind, True, True)
+        [failed] = [table for table in tables if table["table"] == kind]
+        assert failed["error"] and failed["columns"] and failed["rows"]

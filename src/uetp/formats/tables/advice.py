@@ -71,7 +71,7 @@ class Adviser:
         found = []
         for kind in self.sources.notes:
             for sheet in self.sources.tables[kind]:
-                for doubt in sheet.reading.table.doubts():
+                for doubt in sheet.reading.table.doubts() if sheet.reading.table else ():
                     offers = self._offers(kind, doubt.choices, searching=True)
                     text = f"{sheet.place()}: {doubt.text}{'; ' if offers else ''}{_sentence(offers)}"
                     found.append(Advice(kind, [text], offers))
