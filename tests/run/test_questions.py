@@ -203,3 +203,10 @@ def test_progress_gives_the_best_timetable_so_far(make):
     assert result.cost <= score.cost <= now.cost
     copied = pickle.loads(pickle.dumps(now))
     assert (copied, copied.timetable(), list(asdict(now))) == (now, None, ["cost", "lower_bound", "seconds"])
+
+
+def test_a_row_that_is_broken_for_other_exams_is_not_in_this_ones_way():
+    instance = college(rules=[(["A", "D"], "not", 0), (["B", "C", "D"], "not", 1, 5), ("C", "before", ["B", "D"])])
+    evaluator = uetp.Evaluator(instance, {"A": 0, "B": 1, "C": 2, "D": 4})
+    assert [len(each.broken_rules) for each in evaluator.alternatives("D")] == [2, 1, 1, 0, 0, 0]
+    assert evaluator.evaluation.broken_wishes[0].endswith("(cost 5; touches 2 students of B)")

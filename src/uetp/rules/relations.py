@@ -33,6 +33,10 @@ class Together(GroupRule):
         broken: Mask = periods != periods[0]
         return broken
 
+    def involved(self, periods: Indices) -> Mask:
+        """All of them, as each is in another period than one of the others."""
+        return np.ones(len(periods), np.bool_)
+
     def state(self, primitives: Primitives) -> None:
         if self.weight is None:
             primitives.join(self.row.exams)
@@ -54,6 +58,9 @@ class Apart(GroupRule):
         broken = np.ones(len(periods), np.bool_)
         broken[np.unique(periods, return_index=True)[1]] = False
         return broken
+
+    def involved(self, periods: Indices) -> Mask:
+        return np.isin(periods, periods[self.broken_for(periods)])
 
     def state(self, primitives: Primitives) -> None:
         (first, *others), periods = self.row.exams, self.instance.periods
@@ -92,6 +99,9 @@ class Relation(RowRule):
 
     def broken_for(self, periods: Indices) -> Mask:
         return np.insert(~self.holds(periods[:1], periods[1:]), 0, False)
+
+    def involved(self, periods: Indices) -> Mask:
+        return np.insert(self.broken_for(periods)[1:], 0, True)
 
     def state(self, primitives: Primitives) -> None:
         periods = np.arange(self.instance.periods, dtype=np.int32)

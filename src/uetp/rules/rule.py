@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
+from itertools import compress
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -198,8 +199,15 @@ class RowRule(Rule):
 
     def breaches(self, assignment: Assignment, primitives: Primitives) -> Iterable[Breach]:
         """The row itself, if it is `broken_for` any exam."""
-        times = int(self.broken_for(assignment.periods[list(self.row.exams)]).sum())
-        return [Breach(self.text, self.row.exams, cost=times * (self.weight or 0))] if times else []
+        periods = assignment.periods[list(self.row.exams)]
+        if not (times := int(self.broken_for(periods).sum())):
+            return []
+        exams = tuple(compress(self.row.exams, self.involved(periods)))
+        return [Breach(self.text, exams, cost=times * (self.weight or 0))]
+
+    def involved(self, periods: Indices) -> Mask:
+        """Which of a broken row's exams have a part in that. The row's other exams are not to blame."""
+        return self.broken_for(periods)
 
     def may_involve(self, exam: int) -> bool:
         return exam in self.row.exams

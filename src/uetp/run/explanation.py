@@ -37,11 +37,6 @@ class Diagnosis(NamedTuple):
     at_fault: tuple[str, ...]
 
 
-def explain(instance: Instance, relaxed: Problem, obstacle: Obstacle | None, clock: Clock) -> str:
-    """The `explanation` of a result."""
-    return diagnose(instance, relaxed, obstacle, clock).explanation
-
-
 def diagnose(instance: Instance, relaxed: Problem, obstacle: Obstacle | None, clock: Clock) -> Diagnosis:
     """Why a run has no timetable. `relaxed` is the paper's problem, and `obstacle` is None if nothing was proved."""
     rules: list[Rule] = []
