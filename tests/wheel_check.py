@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import uetp
-from uetp.exact.sat.prove import close_gap
+from uetp.exact.sat.prove import Ladder
 from uetp.problem.arrays import indices
 from uetp.problem.budget import Budget, Clock
 from uetp.problem.incumbent import Incumbent
@@ -47,6 +47,6 @@ if find_spec("pysat"):
     incumbent = Incumbent(triangle.enrolled)  # No option of `solve` asks for SAT.
     incumbent.offer(indices([0, 1, 2]))
     incumbent.raise_bound(OPTIMUM - 1, "student_bound")
-    close_gap(incumbent, Budget(Clock(SECONDS)), threads=1)
+    Ladder(incumbent).climb(Budget(Clock(SECONDS)), threads=1)
     assert (incumbent.cost, incumbent.bound, incumbent.argument) == (OPTIMUM, OPTIMUM, "sat"), vars(incumbent)
     print("A SAT solver proved an optimum.")

@@ -16,7 +16,7 @@ import uetp
 from uetp.checker import effort
 from uetp.checker import sat as checked_sat
 from uetp.exact.sat import prove
-from uetp.exact.sat.child import cheaper_timetables
+from uetp.exact.sat.child import answer
 from uetp.exact.sat.formula import Students
 from uetp.exact.sat.increments import least_by_count, student_increments
 from uetp.problem.budget import Budget, Clock
@@ -45,12 +45,12 @@ def claims(case, cutoff):
 def test_both_formulas_agree_with_brute_force(seed):
     case = narrow(seed)
     solver = prove.SOLVERS[seed % len(prove.SOLVERS)]
-    (timetable,) = cheaper_timetables(case.problem, case.optimum + 1, solver)
+    timetable = answer(case.problem, case.optimum + 1, solver).timetable
     assert case.cost(timetable) >= case.optimum
     assert not uetp.verify(case.instance, claims(case, case.optimum + 1)).valid
     if case.problem.bandwidth <= 5:  # With more, the formulas leave far pairs out.
         assert case.cost(timetable) == case.optimum
-        assert cheaper_timetables(case.problem, case.optimum, solver) == []
+        assert answer(case.problem, case.optimum, solver).timetable is None
         assert uetp.verify(case.instance, claims(case, case.optimum)).valid
 
 
@@ -95,7 +95,7 @@ def open_case():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_children_close_a_gap_from_both_sides(threads):
     case, incumbent = open_case()
-    prove.close_gap(incumbent, Budget(Clock(300)), threads)
+    prove.Ladder(incumbent).climb(Budget(Clock(300)), threads)
     assert (incumbent.cost, incumbent.bound, incumbent.evidence()) == (case.optimum,) * 2 + ({"cutoff": case.optimum},)
 
 
@@ -104,7 +104,7 @@ def test_a_child_that_fails_proves_nothing(monkeypatch, command):
     case, incumbent = open_case()
     monkeypatch.setattr(prove, "COMMAND", command)
     with pytest.warns(UserWarning, match="SAT solver") as notes:
-        prove.close_gap(incumbent, Budget(Clock(300)), 2)
+        prove.Ladder(incumbent).climb(Budget(Clock(300)), 2)
     assert incumbent.bound == case.optimum - 2
     assert "no other is left" in str(notes[-1].message)
 
@@ -115,7 +115,7 @@ def test_a_solver_that_dies_is_replaced_and_not_tried_again(monkeypatch, broken)
     solvers = (*(f"broken{number}" for number in range(broken)), *prove.SOLVERS[broken:])
     monkeypatch.setattr(prove, "SOLVERS", solvers)
     with pytest.warns(UserWarning, match="ended unexpectedly") as notes:
-        prove.close_gap(incumbent, Budget(Clock(300)), 1)
+        prove.Ladder(incumbent).climb(Budget(Clock(300)), 1)
     assert (incumbent.cost, incumbent.bound) == (case.optimum, case.optimum)
     assert len(notes) == broken
     assert f"{solvers[broken]} takes its place" in str(notes[-1].message)
@@ -158,9 +158,9 @@ def test_a_child_ends_when_its_parent_does():
     pigeons = random_instance(0, 60, 150, 7).enrolled  # Far too hard to answer.
     with subprocess.Popen(prove.COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
         try:
-            answer, _ = child.communicate(
+            said, _ = child.communicate(
                 pickle.dumps((pigeons, Students(pigeons).base + 60, "cadical195")), timeout=120
             )
         finally:
             child.kill()
-    assert (answer, child.returncode) == (b"", 0)
+    assert (said, child.returncode) == (b"", 0)

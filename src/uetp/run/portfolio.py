@@ -30,7 +30,8 @@ KEEPING_ROUND_GROWTH = 2  # With a timetable to keep, any round may turn out to 
 BOUND_SHARE = 0.08  # Of a round, where the gap is too wide to be closed.
 NEAR_BOUND_SHARE = 0.35  # Where it may be.
 NEAR_GAP = 0.01
-SAT_SHARE = 0.65  # Of a round, where the gap is a few points.
+SAT_SHARE = 0.65  # Of a round, where the gap is a few points;
+LAST_SAT_SHARE = 0.96  # and of the last round, as a question that is cut short is lost. The search gets what it leaves.
 LEAST_BOUND_SECONDS = 0.02
 SETUP_SECONDS_AN_EDGE = 1e-6
 MOST_EXAMS_TO_PLAN = 100  # `auto` has not finished a larger tree, and planning one is not cheap.
@@ -71,6 +72,7 @@ class Portfolio:
         self.planners: dict[Incumbent, planner.Planner] = {}
         self.bounders: dict[Incumbent, Bounder] = {}
         self.branchers: dict[Incumbent, Brancher] = {}
+        self.ladders: dict[Incumbent, sat.Ladder] = {}
 
     def solve(self, method: str, budget: Budget, warm: bool, cluster: Cluster | None) -> None:
         """Lower the cost and raise the bound, until they meet or the budget ends."""
@@ -82,15 +84,20 @@ class Portfolio:
             if self.joint and method != "search":
                 self.bound_jointly(self.joint, method, budget, this_round, number)
             elif method == "auto" and number:
-                near = all(incumbent.bound >= (1 - NEAR_GAP) * incumbent.cost for incumbent in self.open()[-1:])
-                share = NEAR_BOUND_SHARE if near and not self.narrow(budget) else BOUND_SHARE
-                self.raise_bounds(this_round.part(seconds * share))
-                self.close_gaps(this_round.part(seconds * SAT_SHARE))
+                self.narrow_gaps(this_round, is_last=this_round.left >= budget.left * LAST_SAT_SHARE)
             self.search(budget.part(max(this_round.left, seconds / 4)) if self.joint else this_round)
             if not self.joint:
                 self.prove(method, budget, seconds)
         if self.joint and self.joint.is_settled and method != "search":
             self.relaxed.bound(budget.part(min(LEAST_JOINT_PROOF_SECONDS, budget.left * RELAXATION_SHARE)))
+
+    def narrow_gaps(self, this_round: Budget, is_last: bool) -> None:
+        """A round's work on the bounds. Once SAT is the one that raises them all, it has their share too."""
+        seconds, narrow = this_round.left, self.narrow(this_round)
+        if any(incumbent.argument != "sat" or incumbent not in narrow for incumbent in self.open()):
+            near = all(incumbent.bound >= (1 - NEAR_GAP) * incumbent.cost for incumbent in self.open()[-1:])
+            self.raise_bounds(this_round.part(seconds * (NEAR_BOUND_SHARE if near and not narrow else BOUND_SHARE)))
+        self.close_gaps(this_round.part(this_round.left * LAST_SAT_SHARE if is_last else seconds * SAT_SHARE))
 
     def bound(self, budget: Budget) -> None:
         """Spend the time on bounds, after a quick search that shows what needs no more. Ends if they stall."""
@@ -226,7 +233,7 @@ class Portfolio:
         for incumbent, share in self.shares(budget.part(budget.left * favoured), narrow):
             if share.left >= sat.LEAST_SECONDS:
                 with phase("SAT", self.figures):
-                    sat.close_gap(incumbent, share, self.threads)
+                    self.ladders.setdefault(incumbent, sat.Ladder(incumbent)).climb(share, self.threads)
 
     def prove_what_fits(self, budget: Budget, round_seconds: float) -> None:
         """Enumerate or branch on each small subproblem for which that looks as if it would end in time."""

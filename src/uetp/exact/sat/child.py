@@ -3,28 +3,28 @@
 import pickle
 import sys
 import threading
+import time
 
 # This import must stay at the top: on Windows, loading a DLL can wait for a thread that reads standard input.
 from pysat.solvers import Solver
 
 from uetp._core.base import exit_at_end_of_input
-from uetp.exact.sat.formula import Formula
+from uetp.exact.sat.formula import Answer, Formula
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices
 
 
-def cheaper_timetables(problem: Problem, cutoff: int, solver_name: str) -> list[Indices]:
-    """One timetable that costs less than the cutoff, or none if there is none. The solver's name is PySAT's."""
+def answer(problem: Problem, cutoff: int, solver_name: str) -> Answer:
+    """Whether a timetable costs less than the cutoff. The solver's name is PySAT's."""
     formula = Formula(problem, cutoff)
     with Solver(solver_name, bootstrap_with=formula.clauses) as solver:
-        found = solver.solve()
+        started, found = time.monotonic(), solver.solve()
         if found is None:
             raise RuntimeError(f"{solver_name} gave no verdict")
-        return [formula.timetable(solver.get_model())] if found else []
+        return Answer(formula.timetable(solver.get_model()) if found else None, time.monotonic() - started)
 
 
 if __name__ == "__main__":
     question = pickle.load(sys.stdin.buffer)
     threading.Thread(target=exit_at_end_of_input, daemon=True).start()  # The child must never outlive its parent.
-    pickle.dump(cheaper_timetables(*question), sys.stdout.buffer)
+    pickle.dump(answer(*question), sys.stdout.buffer)
     sys.stdout.flush()

@@ -7,6 +7,7 @@ students' bases and the cutoff, so the formula is small only where those are clo
 
 from collections import defaultdict
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,15 @@ from uetp.exact.sat.increments import EITHER, implicants, least_by_count, studen
 from uetp.problem import Problem
 from uetp.problem.arrays import Indices, Totals
 from uetp.problem.student_bound import least_penalties, narrow_width, window_prices
+
+
+class Answer(NamedTuple):
+    """What a solver says of a formula."""
+
+    timetable: Indices | None
+    """One that costs less than the cutoff; None if there is none."""
+    seconds: float
+    """How long it searched, once it had the clauses."""
 
 
 class Students:

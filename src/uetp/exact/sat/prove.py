@@ -7,16 +7,17 @@ cutoff than a worse timetable is under a loose one. A step up takes up to severa
 import os
 import sys
 import threading
+import time
 import warnings
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import chain
 
 from uetp.exact.child import Child, why_unavailable
-from uetp.exact.sat.formula import Students
+from uetp.exact.sat.formula import Answer, Students
 from uetp.problem import Problem
-from uetp.problem.arrays import Indices
 from uetp.problem.budget import Budget
 from uetp.problem.incumbent import Incumbent
 from uetp.problem.student_bound import NARROW_WINDOW
@@ -31,6 +32,9 @@ MOST_CELLS = 150_000  # Periods times students times slack. Each cell takes abou
 LARGEST_PENALTY = 2**32  # Sums of penalties and rewards then stay far inside 64 bits.
 MOST_CHILDREN = 8  # Each child takes up to a few hundred MB.
 LEAST_SECONDS = 1.5  # Starting a child and loading its formula takes about a second.
+QUICK_SHARE = 0.4  # A question is quick if its search takes less than this share of its set-up.
+QUICK_STRIDE = 3  # While they are quick, cutoffs rise by this much.
+LEAST_GROWTH = 1.5  # A question takes at least about this many times as long as the one below it.
 
 crashes: Counter[str] = Counter()
 """How often each solver has died in this process. One that is broken here would otherwise waste every question."""
@@ -51,40 +55,62 @@ def is_within_reach(incumbent: Incumbent) -> bool:
     return reason is None
 
 
-def close_gap(incumbent: Incumbent, budget: Budget, threads: int) -> None:
-    """Raise the bound until it meets a timetable. Each thread takes the lowest open cutoff that no other has."""
-    lock, asked = threading.Lock(), set[int]()
+class Ladder:
+    """The questions about one incumbent. It remembers how long the last "no" took, which tells what to ask next."""
 
-    def is_open(cutoff: int) -> bool:
-        return incumbent.bound < cutoff <= incumbent.cost and budget.left > 0
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent, self.lock = incumbent, threading.Lock()
+        self.stride = QUICK_STRIDE
+        """How far above the bound, and above each other, the cutoffs lie."""
+        self.last_seconds = 0.0
+        """The search time of the "no" that gave the bound."""
 
-    def work() -> None:
+    def climb(self, budget: Budget, threads: int) -> None:
+        """Raise the bound until it meets a timetable, or until no further question is likely to be answered in time."""
+        asked: set[int] = set()
+        with ThreadPoolExecutor(MOST_CHILDREN) as pool:
+            for future in [pool.submit(self._work, asked, budget) for _ in range(min(threads, MOST_CHILDREN))]:
+                future.result()
+
+    def _next_cutoff(self, asked: set[int], budget: Budget) -> int | None:
+        """The lowest one that no other thread has taken; None if there is none worth asking."""
+        bound, cost = self.incumbent.bound, self.incumbent.cost
+        cutoffs = chain(range(bound + self.stride, cost, self.stride), range(cost, bound, -1))
+        is_affordable = budget.left > LEAST_GROWTH * self.last_seconds
+        return next((cutoff for cutoff in cutoffs if cutoff not in asked), None) if is_affordable else None
+
+    def _work(self, asked: set[int], budget: Budget) -> None:
+        incumbent = self.incumbent
+
+        def is_open(cutoff: int) -> bool:
+            return incumbent.bound < cutoff <= incumbent.cost and budget.left > 0
+
         while True:
-            with lock:
-                if not is_open(cutoff := max([incumbent.bound, *asked]) + 1):
+            with self.lock:
+                if (cutoff := self._next_cutoff(asked, budget)) is None:
                     return
                 asked.add(cutoff)
+            started = time.monotonic()
             answer = _ask(incumbent.problem, cutoff, wanted=partial(is_open, cutoff))
-            with lock:
-                if answer:
-                    incumbent.offer(answer[0])
-                elif answer is not None:
+            with self.lock:
+                if answer is None:
+                    if is_open(cutoff):  # Every solver has died.
+                        return
+                elif answer.timetable is not None:
+                    incumbent.offer(answer.timetable)
+                elif cutoff > incumbent.bound:
                     incumbent.raise_bound(cutoff, "sat", partial(dict, cutoff=cutoff))
-                elif is_open(cutoff):  # Every solver has died.
-                    return
-
-    with ThreadPoolExecutor(MOST_CHILDREN) as pool:
-        for future in [pool.submit(work) for _ in range(min(threads, MOST_CHILDREN))]:
-            future.result()
+                    self.last_seconds, setup = answer.seconds, time.monotonic() - started - answer.seconds
+                    self.stride = QUICK_STRIDE if answer.seconds < setup * QUICK_SHARE else 1
 
 
-def _ask(problem: Problem, cutoff: int, wanted: Callable[[], bool]) -> list[Indices] | None:
+def _ask(problem: Problem, cutoff: int, wanted: Callable[[], bool]) -> Answer | None:
     """The answer of the first solver that does not die; None if all do, or if the answer is no longer wanted."""
     untried = sorted(SOLVERS, key=crashes.__getitem__)
     while untried:
         solver = untried.pop(0)
         with Child(COMMAND, {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}) as child:
-            answer: list[Indices] | None = child.ask((problem, cutoff, solver), wanted)
+            answer: Answer | None = child.ask((problem, cutoff, solver), wanted)
         if not child.crashes:
             return answer
         crashes[solver] += 1
