@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Sequence
 
+from uetp import InputError
 from uetp.workbench.folder import PROJECT, TABLES, Folder
 from uetp.workbench.history import Files
 from uetp.workbench.project import Project
@@ -13,7 +14,7 @@ HEADINGS = {
     "rooms": ("room", "seats", "site", "closed", "reserved"),
     "rules": ("exam", "rule", "value", "weight"),
 }
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 Row = dict[str, str]
 
@@ -24,9 +25,9 @@ def own_file(kind: str) -> str:
 
 
 def own_rows(folder: Folder, kind: str) -> list[Row]:
-    """The rows of that file, as they were entered."""
+    """The rows of that file."""
     rows = csv.DictReader(io.StringIO(folder.read(own_file(kind)).decode("utf-8-sig", "replace"), newline=""))
-    return [{heading: _entered(row.get(heading) or "") for heading in HEADINGS[kind]} for row in rows]
+    return [{heading: row.get(heading) or "" for heading in HEADINGS[kind]} for row in rows]
 
 
 def with_own_rows(project: Project, kind: str, rows: Sequence[Row]) -> Files:
@@ -37,14 +38,14 @@ def with_own_rows(project: Project, kind: str, rows: Sequence[Row]) -> Files:
     headings = [each for place, each in enumerate(HEADINGS[kind]) if place < 2 or any(row[each] for row in rows)]
     project.tables[kind].append({"file": name, "header": 1} | {heading: heading for heading in headings})
     text = io.StringIO()
-    csv.writer(text).writerows([headings, *([_inert(row[heading]) for heading in headings] for row in rows)])
+    csv.writer(text).writerows([headings, *([_inert(kind, row[heading]) for heading in headings] for row in rows)])
     return {name: text.getvalue().encode("utf-8-sig"), PROJECT: project.data()}
 
 
-def _inert(cell: str) -> str:
-    """A cell that a spreadsheet shows, and does not run."""
-    return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
-
-
-def _entered(cell: str) -> str:
-    return cell.removeprefix("'") if cell[1:].startswith(FORMULA_STARTS) else cell
+def _inert(kind: str, cell: str) -> str:
+    """A cell that a spreadsheet shows, and does not run. Only the reader of rules takes an apostrophe off again."""
+    if not cell.startswith(FORMULA_STARTS):
+        return cell
+    if kind != "rules":
+        raise InputError(f"a spreadsheet would take {cell[:40]!r} for a formula: begin it with a letter or a digit")
+    return f"'{cell}"

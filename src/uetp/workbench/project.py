@@ -47,7 +47,9 @@ class Project:
     def data(self) -> bytes:
         """The file's contents."""
         tables = {kind: self.tables[kind] or [{"file": ""}] for kind in KINDS if kind in self.tables}
-        return tomlkit.dumps(self.options | {kind: each if each[1:] else each[0] for kind, each in tables.items()}).encode()
+        return tomlkit.dumps(
+            self.options | {kind: each if each[1:] else each[0] for kind, each in tables.items()}
+        ).encode()
 
     def files(self) -> list[str]:
         """Every file that the project names."""

@@ -102,7 +102,7 @@ class Run:
                 "seconds": round(result.seconds, 1),
                 "bound": None if "keep" in self.options else result.lower_bound,
                 "explanation": result.explanation and folder.shortened(result.explanation),
-                "at_fault": list(map(folder.shortened, result.at_fault or ())),
+                "at_fault": list(map(folder.shortened, result.at_fault)),
                 "moved": None if result.moved is None else len(result.moved),
                 "notes": list(map(folder.shortened, dict.fromkeys(notes))),
             }

@@ -13,7 +13,8 @@ from uetp.workbench.own_tables import Row
 from uetp.workbench.pages.rules import items, replace_rules, rules_of
 from uetp.workbench.session import Session
 
-MOST_NAMED = 40  # Of the students who are in the way in one period.
+MOST_NAMED = 10  # Of the students whom an exam shares with one that is in its way.
+MOST_LINES = 20  # Of the rules, and of the wishes, that a move would break.
 MOST_FOUND = 8
 CASES_A_PAGE = 200
 PEOPLE_FIGURES = ("clashes", "two_in_a_row", "two_on_a_day", "three_in_24_hours", "broken_rules", "broken_wishes")
@@ -73,10 +74,13 @@ def alternatives(session: Session, form: Form) -> Json:
                 "allowed": not (each.clashing or each.broken_rules),
                 "cost": each.cost,
                 "clashing": len(each.clashing),
-                "students": list(map(str, each.clashing[:MOST_NAMED])),
-                "exams": list(map(str, each.clashing_exams)),
-                "rules": list(map(short, each.broken_rules[:MOST_NAMED])),
-                "wishes": list(map(short, each.broken_wishes[:MOST_NAMED])),
+                "clashes": [
+                    {"exam": str(other), "count": len(students), "students": list(map(str, students[:MOST_NAMED]))}
+                    for other, students in each.clashing_exams.items()
+                ],
+                "rules": list(map(short, each.broken_rules[:MOST_LINES])),
+                "wishes": list(map(short, each.broken_wishes[:MOST_LINES])),
+                "unlisted": len(each.broken_rules[MOST_LINES:]) + len(each.broken_wishes[MOST_LINES:]),
                 "rooms": each.rooms,
             }
             for each in board.evaluator.alternatives(exam, _chosen_rooms(board, form))

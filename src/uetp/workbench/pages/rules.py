@@ -87,7 +87,9 @@ def remove_rule(session: Session, form: Form) -> str | None:
     return replace_rules(session, "removing a rule", {form.number("old"): None})
 
 
-def replace_rules(session: Session, label: str, changed: dict[int, Row | None], added: Sequence[Row] = ()) -> str | None:
+def replace_rules(
+    session: Session, label: str, changed: dict[int, Row | None], added: Sequence[Row] = ()
+) -> str | None:
     """Change or remove rules by their places, and add others.
 
     The user's files are never written to. So a table of theirs in which a rule changes is taken over whole.

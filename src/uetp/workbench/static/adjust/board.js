@@ -39,7 +39,10 @@ export function drawBoard(exams) {
     cell.held = described;
     const students = held.reduce((sum, exam) => sum + exam.students, 0);
     cell.load.textContent = held.length ? `${counted(held.length, "exam")} · ${counted(students, "student")}` : "Empty";
-    fill(cell.list, held.map((exam) => newChip(exam, isRoomy)));
+    fill(
+      cell.list,
+      held.map((exam) => newChip(exam, isRoomy)),
+    );
   }
   if (!tabStop || !board.contains(tabStop)) stopAt(chips.get(tabStop?.dataset.exam ?? ""));
   if (!tabStop || !board.contains(tabStop)) stopAt(board.querySelector("button") ?? undefined);
@@ -113,7 +116,7 @@ function drawVerdicts() {
     mark.textContent = verdict.mark;
   }
   flag("chosen", exam ? [exam.label] : []);
-  flag("in-the-way", focus.alternatives?.flatMap((there) => there.exams) ?? []);
+  flag("in-the-way", focus.alternatives?.flatMap((there) => there.clashes.map((clash) => clash.exam)) ?? []);
 }
 
 attention.addEventListener("subject", drawVerdicts);

@@ -10,8 +10,6 @@ import { editExamRooms } from "./rooms-form.js";
 
 /** @import {Alternative, Exam} from "../common/types.js" */
 
-const MOST_STUDENTS = 12;
-
 const detail = h("div", { id: "detail", role: "status" });
 
 /** @param {Exam} exam */
@@ -104,20 +102,16 @@ function roomLine(rooms) {
  * @param {Alternative} there
  */
 function obstacles(there) {
-  const exams = there.exams.map((exam) => link("exam", exam));
-  const students = there.students.slice(0, MOST_STUDENTS).map((each) => link("student", each));
-  const more = there.clashing - students.length;
-  const clash = [
-    `${counted(there.clashing, "student")} would also be sitting `,
-    joined(exams),
-    students.length > 0 && ": ",
-    joined(students),
-    students.length > 0 && more > 0 && ` and ${number(more)} more`,
-  ];
+  const clashes = there.clashes.map(({ exam, count, students }) => {
+    const more = count > students.length && ` and ${number(count - students.length)} more`;
+    const who = joined(students.map((student) => link("student", student)));
+    return h("li", {}, `${counted(count, "student")} would clash with `, link("exam", exam), ": ", who, more);
+  });
   const lines = [
-    there.clashing > 0 && h("li", {}, clash),
+    ...clashes,
     ...there.rules.map((text) => h("li", {}, "Breaks: ", text)),
     ...there.wishes.map((text) => h("li", {}, "Wish not met: ", text)),
-  ].filter(Boolean);
-  return lines.length > 0 && h("ul", { class: "obstacles" }, lines);
+  ];
+  const more = there.unlisted > 0 && h("li", {}, `and ${number(there.unlisted)} more`);
+  return lines.length > 0 && h("ul", { class: "obstacles" }, lines, more);
 }

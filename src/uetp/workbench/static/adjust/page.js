@@ -15,6 +15,7 @@ import { figureView, homeView, roomView, searchView, studentView } from "./views
 const strip = h("div", { class: "strip" });
 const trouble = h("div", { class: "trouble" });
 const view = h("div", { id: "view", tabindex: -1 });
+/** @type {HTMLInputElement} */
 const find = h("input", {
   type: "search",
   id: "find",
@@ -30,10 +31,17 @@ const page = h("div", { id: "adjust", onkeydown }, title, strip, trouble, board,
 
 export function adjustPage() {
   if (!state.board) {
-    return h("div", { class: "sheet" }, pageHead("Adjust", "Move exams by hand, and see what it does."), noTimetableBanner());
+    return h(
+      "div",
+      { class: "sheet" },
+      pageHead("Adjust", "Move exams by hand, and see what it does."),
+      noTimetableBanner(),
+    );
   }
   drawStrip(state.board);
-  const solving = state.run && banner("plain", "The solver is at work. This is the timetable that it began with.", goTo("solve", "Watch"));
+  const solving =
+    state.run &&
+    banner("plain", "The solver is at work. This is the timetable that it began with.", goTo("solve", "Watch"));
   fill(trouble, solving || repairBanner());
   drawBoard(state.board.exams);
   reload();
@@ -56,7 +64,12 @@ function drawStrip(shown) {
 
   const figures = shown.figures.map(({ name, value, label }) => figure(name, value, label, () => open("figure", name)));
   const again = button("Solve around the pins", () => startSolve("improve"), { id: "solve-again" });
-  fill(strip, figure("cost", shown.cost, "cost", () => lookAt("home")), figures, h("div", { class: "actions" }, again));
+  fill(
+    strip,
+    figure("cost", shown.cost, "cost", () => lookAt("home")),
+    figures,
+    h("div", { class: "actions" }, again),
+  );
 }
 
 function drawView() {

@@ -69,26 +69,39 @@ export function searchView(board, text) {
   const exams = board.exams.filter((exam) => has(exam.label) || has(exam.title));
   exams.sort((one, other) => Number(other.label === text) - Number(one.label === text));
   const rooms = state.rooms.filter((room) => has(room.name));
-  flag("marked", exams.map((exam) => exam.label));
+  flag(
+    "marked",
+    exams.map((exam) => exam.label),
+  );
 
   /**
    * @param {string} title
    * @param {[Child, Child][]} lines
    */
   function group(title, lines) {
-    const more = lines.length > MOST_FOUND && h("p", { class: "quiet" }, `and ${number(lines.length - MOST_FOUND)} more`);
+    const more =
+      lines.length > MOST_FOUND && h("p", { class: "quiet" }, `and ${number(lines.length - MOST_FOUND)} more`);
     return lines.length > 0 && [h("h3", {}, title), list(lines.slice(0, MOST_FOUND)), more];
   }
 
   /** @param {{students: {label: string, name: string}[]}} answer */
   function students(answer) {
     if (!answer.students.length && !exams.length && !rooms.length) return h("p", {}, "Nothing was found.");
-    return group("Students", answer.students.slice(0, MOST_FOUND).map((each) => [link("student", each.label), named(each.name)]));
+    return group(
+      "Students",
+      answer.students.slice(0, MOST_FOUND).map((each) => [link("student", each.label), named(each.name)]),
+    );
   }
 
   return [
-    group("Exams", exams.map((exam) => [[link("exam", exam.label), " ", exam.title], whenOf(exam)])),
-    group("Rooms", rooms.map((room) => [link("room", room.name), counted(room.seats, "seat")])),
+    group(
+      "Exams",
+      exams.map((exam) => [[link("exam", exam.label), " ", exam.title], whenOf(exam)]),
+    ),
+    group(
+      "Rooms",
+      rooms.map((room) => [link("room", room.name), counted(room.seats, "seat")]),
+    ),
     later("find-students", { text }, students),
   ];
 }
@@ -97,7 +110,10 @@ export function searchView(board, text) {
 export function studentView(student) {
   /** @param {{name: string, exams: {exam: string, period: number, room: ?string, seat: ?number, extraMinutes: ?number}[]}} answer */
   function draw({ name, exams }) {
-    flag("marked", exams.map((each) => each.exam));
+    flag(
+      "marked",
+      exams.map((each) => each.exam),
+    );
     const lines = exams.map(({ exam, period, room, seat, extraMinutes }) => {
       const where = [room, seat && `seat ${seat}`, extraMinutes && `${extraMinutes} min extra`].filter(Boolean);
       return /** @type {[Child, Child]} */ ([
@@ -116,16 +132,25 @@ export function studentView(student) {
  */
 export function roomView(board, room) {
   const exams = board.exams.filter((exam) => Object.hasOwn(exam.rooms, room));
-  flag("marked", exams.map((exam) => exam.label));
+  flag(
+    "marked",
+    exams.map((exam) => exam.label),
+  );
   const seats = state.rooms.find((each) => each.name === room)?.seats ?? 0;
   const periods = [...new Set(exams.map((exam) => exam.period))].sort((one, other) => one - other);
   const lines = periods.map((period) => {
     const held = exams.filter((exam) => exam.period === period);
     const used = held.reduce((sum, exam) => sum + exam.rooms[room], 0);
     const links = h("small", {}, joined(held.map((exam) => link("exam", exam.label))));
-    return /** @type {[Child, Child]} */ ([[when(state.periods[period]), links], `${number(used)} of ${number(seats)}`]);
+    return /** @type {[Child, Child]} */ ([
+      [when(state.periods[period]), links],
+      `${number(used)} of ${number(seats)}`,
+    ]);
   });
-  return [panelHead(named(room), `${counted(seats, "seat")} · used in ${counted(periods.length, "period")}`), list(lines)];
+  return [
+    panelHead(named(room), `${counted(seats, "seat")} · used in ${counted(periods.length, "period")}`),
+    list(lines),
+  ];
 }
 
 /**
@@ -138,7 +163,10 @@ export function figureView(board, name) {
   const head = panelHead(capitalised(`${number(figure.value)} ${figure.label}`));
   if (name === "splits") {
     const split = board.exams.filter((exam) => Object.keys(exam.rooms).length > 1);
-    flag("marked", split.map((exam) => exam.label));
+    flag(
+      "marked",
+      split.map((exam) => exam.label),
+    );
     const rooms = (/** @type {Exam} */ exam) => h("small", {}, joined(Object.keys(exam.rooms).map(named)));
     return [head, list(split.map((exam) => [[link("exam", exam.label), rooms(exam)], whenOf(exam)]))];
   }

@@ -44,7 +44,9 @@ export function dataBanner() {
 /** If the timetable does not suit the data and the rules as they now are. */
 export function repairBanner() {
   if (state.run || !(state.misfit || state.board?.feasible === false)) return null;
-  const lead = state.misfit ? "The timetable no longer fits the data. " : "The timetable has a clash or breaks a rule. ";
+  const lead = state.misfit
+    ? "The timetable no longer fits the data. "
+    : "The timetable has a clash or breaks a rule. ";
   const repair = button("Repair with fewest changes", () => startSolve("repair"), { id: "repair", class: "primary" });
   return banner("bad", [h("strong", {}, lead), state.misfit], repair);
 }

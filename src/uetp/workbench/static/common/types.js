@@ -28,8 +28,8 @@
  *   rooms: Record<string, number>, pinned: boolean, faulty: boolean}} Exam
  * @typedef {{exams: Exam[], feasible: boolean, cost: number, figures: Figure[], costText: string,
  *   boundText: ?string}} Board
- * @typedef {{allowed: boolean, cost: number, clashing: number, students: string[], exams: string[], rules: string[],
- *   wishes: string[], rooms: ?Record<string, number>}} Alternative
+ * @typedef {{allowed: boolean, cost: number, clashing: number, rules: string[], wishes: string[], unlisted: number,
+ *   clashes: {exam: string, count: number, students: string[]}[], rooms: ?Record<string, number>}} Alternative
  */
 
 /**

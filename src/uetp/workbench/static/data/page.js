@@ -63,13 +63,18 @@ function verdict() {
     state.rooms.length ? counted(state.rooms.length, "room") : "no rooms",
   ];
   const doubts = state.tables.flatMap((table) => table.doubts).length;
-  const text = [h("strong", { id: "counts" }, counts.join(", ")), doubts > 0 && `. See ${counted(doubts, "question")} below.`];
+  const text = [
+    h("strong", { id: "counts" }, counts.join(", ")),
+    doubts > 0 && `. See ${counted(doubts, "question")} below.`,
+  ];
   return banner(doubts ? "doubt" : "good", text);
 }
 
 function changesBanner() {
   const isAhead = state.board && state.published && !state.published.isCurrent;
-  return isAhead && banner("plain", "Something has changed since you published.", goTo("publish", "See who must be told"));
+  return (
+    isAhead && banner("plain", "Something has changed since you published.", goTo("publish", "See who must be told"))
+  );
 }
 
 /** The tables that can be made here, and are missing. */
@@ -79,7 +84,9 @@ function offers() {
     !has("calendar") && state.lacks !== "calendar" && button("Make a calendar…", editCalendar, { id: "calendar" }),
     !has("rooms") && button("List the rooms…", editRooms, { id: "rooms" }),
   ].filter(Boolean);
-  const text = has("rooms") ? "Without a calendar, periods only have numbers." : "Without rooms, exams get only a time.";
+  const text = has("rooms")
+    ? "Without a calendar, periods only have numbers."
+    : "Without rooms, exams get only a time.";
   return missing.length > 0 && banner("plain", text, missing);
 }
 

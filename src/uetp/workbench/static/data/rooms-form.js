@@ -26,7 +26,13 @@ export function editRooms() {
     const cells = [room, seats, site, reserved].map((input) => h("td", {}, input));
     body.append(h("tr", { oninput: requireBoth }, cells));
     readers.push(() => {
-      return { ...saved, room: room.value, seats: seats.value, site: site.value, reserved: reserved.checked ? "yes" : "" };
+      return {
+        ...saved,
+        room: room.value,
+        seats: seats.value,
+        site: site.value,
+        reserved: reserved.checked ? "yes" : "",
+      };
     });
     return room;
   }

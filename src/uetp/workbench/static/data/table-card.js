@@ -71,7 +71,10 @@ function answerLabel({ settings, gives, doubt }) {
     const shown = key === "layout" ? LAYOUTS[value].toLowerCase() : value || "none";
     return `${spoken(key)}: ${shown}`;
   });
-  return [h("strong", {}, capitalised(said.join(", "))), h("span", {}, `gives ${gives}${doubt ? `, but ${doubt}` : ""}`)];
+  return [
+    h("strong", {}, capitalised(said.join(", "))),
+    h("span", {}, `gives ${gives}${doubt ? `, but ${doubt}` : ""}`),
+  ];
 }
 
 /** @param {string} part */
@@ -117,7 +120,9 @@ function partsOf(column) {
 function partChoice(table, place, at) {
   const column = table.columns[at];
   const [own, parts] = [partsOf(column), table.parts.filter((part) => part !== "ignore")];
-  const joinable = parts.filter((part) => !own.includes(part) && table.columns.some((each) => each.parts.includes(part)));
+  const joinable = parts.filter(
+    (part) => !own.includes(part) && table.columns.some((each) => each.parts.includes(part)),
+  );
   /** @type {[string, string][]} */
   const options = [["", "not used"]];
   for (const part of parts) options.push([part, part === own[0] ? own.map(spoken).join(" and ") : spoken(part)]);

@@ -12,7 +12,13 @@ import { downloadButton } from "./download.js";
 export function changesCard() {
   const [gist, body] = [h("span", { class: "gives", role: "status" }, "Comparing…"), h("div", { class: "changes" })];
   const label = "Find a student or an exam";
-  const search = h("input", { type: "search", id: "find-change", placeholder: label, "aria-label": label, oninput: load });
+  const search = h("input", {
+    type: "search",
+    id: "find-change",
+    placeholder: label,
+    "aria-label": label,
+    oninput: load,
+  });
   const tools = h("div", { class: "actions" }, search, downloadButton("changes", "Download", "the list of changes"));
   let turn = 0;
 
@@ -22,9 +28,16 @@ export function changesCard() {
       /** @type {Changes} */
       const found = await ask("changes", { text: search.value });
       if (asked !== turn) return;
-      fill(gist, found.exams ? `${counted(found.students, "student")}, about ${counted(found.exams, "exam")}` : "Nobody");
+      fill(
+        gist,
+        found.exams ? `${counted(found.students, "student")}, about ${counted(found.exams, "exam")}` : "Nobody",
+      );
       const left = found.count - found.rows.length;
-      fill(body, table(found.rows), left > 0 && h("p", { class: "empty" }, `${number(left)} more rows are in the download.`));
+      fill(
+        body,
+        table(found.rows),
+        left > 0 && h("p", { class: "empty" }, `${number(left)} more rows are in the download.`),
+      );
     } catch (error) {
       fill(gist, messageOf(error));
     }
@@ -42,6 +55,12 @@ function table(rows) {
   const shown = (/** @type {string} */ key, /** @type {string} */ cell) =>
     key.endsWith("time") ? when(cell.replace(/^\S+ (?=\d{4}-)/, "")) : cell;
   const headings = keys.map((key) => h("th", { scope: "col" }, capitalised(key)));
-  const lines = rows.map((row) => h("tr", {}, keys.map((key) => h("td", {}, shown(key, row[key])))));
+  const lines = rows.map((row) =>
+    h(
+      "tr",
+      {},
+      keys.map((key) => h("td", {}, shown(key, row[key]))),
+    ),
+  );
   return h("table", { id: "changes" }, h("thead", {}, h("tr", {}, headings)), h("tbody", {}, lines));
 }

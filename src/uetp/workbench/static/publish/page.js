@@ -10,15 +10,32 @@ import { downloadButton } from "./download.js";
 
 /** @type {{kind: string, title: string, about: string, needs?: "rooms" | "a calendar"}[]} */
 const FILES = [
-  { kind: "workbook", title: "Workbook", about: "By exam, period, student and room. For the office: it shows extra time." },
+  {
+    kind: "workbook",
+    title: "Workbook",
+    about: "By exam, period, student and room. For the office: it shows extra time.",
+  },
   { kind: "report", title: "Report", about: "One page to read, search and print. It names no student." },
-  { kind: "doors", title: "Door lists", about: "A page for each room and period, with names and seats.", needs: "rooms" },
+  {
+    kind: "doors",
+    title: "Door lists",
+    about: "A page for each room and period, with names and seats.",
+    needs: "rooms",
+  },
   { kind: "calendar", title: "Calendar", about: "An event for each exam, for calendar programs.", needs: "a calendar" },
-  { kind: "students", title: "Students’ files", about: "A zip with each student’s own page and calendar.", needs: "a calendar" },
+  {
+    kind: "students",
+    title: "Students’ files",
+    about: "A zip with each student’s own page and calendar.",
+    needs: "a calendar",
+  },
 ];
 
 export function publishPage() {
-  const head = pageHead("Publish", "Hand the timetable out. Once it is published, later changes are counted against it.");
+  const head = pageHead(
+    "Publish",
+    "Hand the timetable out. Once it is published, later changes are counted against it.",
+  );
   if (!state.board) return h("div", { class: "sheet" }, head, noTimetableBanner());
   const files = h("div", { class: "files" }, FILES.map(fileCard));
   const hasChanges = state.published && (!state.published.isCurrent || state.published.number > 1);

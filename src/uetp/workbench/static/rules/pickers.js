@@ -86,7 +86,9 @@ function boxes(type, given) {
  */
 export function periodPicker(given, isSingle) {
   const { box, values } = boxes(isSingle ? "radio" : "checkbox", given);
-  const others = given.filter((value) => !state.periods.includes(value)).map((value) => option(box(value), when(value)));
+  const others = given
+    .filter((value) => !state.periods.includes(value))
+    .map((value) => option(box(value), when(value)));
 
   /** @param {number} period */
   function cell(period) {
@@ -106,7 +108,8 @@ export function periodPicker(given, isSingle) {
     h("legend", {}, isSingle ? "Period" : "Periods"),
     others,
     state.periods.length > 0 && periodTable(state.periods, cell, "period-picker"),
-    hasHours && h("div", { class: "row" }, field("Or each week on", weekday), field("From", from), field("Until", until)),
+    hasHours &&
+      h("div", { class: "row" }, field("Or each week on", weekday), field("From", from), field("Until", until)),
   );
   return { element, values: () => [...values(), hours().filter(Boolean).join(" ")].filter(Boolean) };
 }

@@ -43,8 +43,10 @@ function verdict() {
   }
   if (state.misfit) return banner("bad", [lead("The timetable no longer fits the data."), state.misfit]);
   if (!board) return null;
-  if (!board.feasible) return banner("bad", lead("The timetable has a clash or breaks a rule."), goTo("adjust", "See where"));
-  const moved = solved?.mode === "repair" && solved.moved !== null && `The repair moved ${counted(solved.moved, "exam")}.`;
+  if (!board.feasible)
+    return banner("bad", lead("The timetable has a clash or breaks a rule."), goTo("adjust", "See where"));
+  const moved =
+    solved?.mode === "repair" && solved.moved !== null && `The repair moved ${counted(solved.moved, "exam")}.`;
   const told = moved && state.published && goTo("publish", "See who must be told");
   return banner("good", [lead("Nobody has a clash, and every firm rule is kept."), moved], told);
 }
@@ -58,7 +60,11 @@ function summary(board) {
 /** The ways to solve that suit the timetable as it stands, the likeliest first. */
 function ways() {
   const repair = ["repair", "Repair with fewest changes", "Moves as few exams and students as it can."];
-  const improve = ["improve", "Go on improving", "Starts from this timetable, and keeps the pins. Any other exam may move."];
+  const improve = [
+    "improve",
+    "Go on improving",
+    "Starts from this timetable, and keeps the pins. Any other exam may move.",
+  ];
   const fresh = ["fresh", "Start afresh", "Makes a new timetable. Undo brings this one back."];
   if (state.misfit || state.board?.feasible === false) return [repair, improve, fresh];
   if (state.board) return state.published?.isCurrent === false ? [repair, improve, fresh] : [improve, fresh];
@@ -71,6 +77,14 @@ function starter() {
   const rows = offered.map(([mode, label, hint], place) =>
     h("div", { class: "way" }, start(mode, label, place ? "" : "primary"), h("span", { class: "quiet" }, hint)),
   );
-  const settings = [field("Time to spend, at most", seconds), canFreeze && field("A repair changes nothing before", freeze)];
-  return h("section", { class: "card padded", "aria-label": "Start a solve" }, h("div", { class: "row" }, settings), rows);
+  const settings = [
+    field("Time to spend, at most", seconds),
+    canFreeze && field("A repair changes nothing before", freeze),
+  ];
+  return h(
+    "section",
+    { class: "card padded", "aria-label": "Start a solve" },
+    h("div", { class: "row" }, settings),
+    rows,
+  );
 }
