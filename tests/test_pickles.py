@@ -203,7 +203,8 @@ def test_an_error_of_0_2_is_still_an_input_error(check, sample, text):
 
 
 def test_no_old_module_hides_one_that_exists():
-    assert [name for name in MOVED if list(Path(uetp.__file__).parent.glob(f"{name.replace('.', '/')}*"))] == []
+    paths = {name: Path(uetp.__file__).parent / name.replace(".", "/") for name in MOVED}
+    assert [name for name, path in paths.items() if path.exists() or list(path.parent.glob(f"{path.name}.*"))] == []
 
 
 def test_importing_the_package_loads_no_more_than_its_table_of_names():

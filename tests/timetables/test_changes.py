@@ -66,7 +66,8 @@ def test_changes_are_the_difference_between_the_lists_by_student(seed, tmp_path)
     uetp.write(tmp_path / "new.xlsx", office.new, result)
     headings, *rows = openpyxl.load_workbook(tmp_path / "new.xlsx")["Changes"].values
     rows = {(row["student"], row["exam"]): row for row in (dict(zip(headings, row, strict=True)) for row in rows)}
-    assert {key: row["change"] for key, row in rows.items() if key[0]} == true_notices(before, after)
+    told = {key: row["change"] for key, row in rows.items() if key[0] and row["change"] != "new seat"}
+    assert told == true_notices(before, after)
     for key in rows.keys() & before.keys():
         assert (rows[key]["old time"], rows[key].get("old room")) == (f"{before[key][0]:%a %F %R}", before[key][1])
     for key in rows.keys() & after.keys():

@@ -189,7 +189,7 @@ class Evaluator:
         broken = list(dict.fromkeys(breach.text for breach in firm))
         if not instance.enrolled.allowed[exam, period]:
             broken.append(f"{instance.exams[exam]} is not allowed in {instance.when(period)}")
-        return tuple(broken), tuple(wish_line(instance, wish, confidential=True) for wish in wishes)
+        return tuple(broken), tuple(wish_line(instance, wish) for wish in wishes)
 
     def _best_seats(self, exam: int, period: int) -> Seats:
         best = RoomChoice(self._draft, exam, period).best_rooms() if self._instance.office.rooms else None

@@ -100,14 +100,10 @@ def case_of(instance: Instance, breach: Breach) -> Case:
     )
 
 
-def wish_line(instance: Instance, breach: Breach, name_students: bool = True, confidential: bool = False) -> str:
-    """A broken wish with its cost, and whom it touches.
-
-    Only a `confidential` line names a student whose own arrangements it tells of.
-    """
+def wish_line(instance: Instance, breach: Breach) -> str:
+    """A broken wish with its cost, and whom it touches. It is for the office, as it may name a student."""
     if breach.student is not None:
-        is_named = name_students and (confidential or not breach.confidential)
-        return f"{breach.text if is_named else breach.unnamed} (cost {breach.cost})"
+        return f"{breach.text} (cost {breach.cost})"
     students = counted(int(instance.enrolled.weights[_touched(instance, breach)].sum()), "student")
     exams = first_of((instance.exams[exam] for exam in breach.exams), most=FEW_EXAMS)
     return f"{breach.text} (cost {breach.cost}; touches {students} of {exams})"

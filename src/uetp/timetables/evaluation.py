@@ -70,7 +70,5 @@ def assess(instance: Instance, assignment: Assignment) -> Evaluation:
         cost_parts=parts,
         rooms_opened=assignment.rooms_opened,
         three_in_24_hours=diaries.headcount("three_in_24_hours"),
-        broken_wishes=tuple(
-            wish_line(instance, wish, confidential=True) for wish in broken_wishes(instance, assignment)
-        ),
+        broken_wishes=tuple(wish_line(instance, wish) for wish in broken_wishes(instance, assignment)),
     )
