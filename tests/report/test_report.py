@@ -3,9 +3,12 @@
 import os
 import re
 import shutil
+from datetime import datetime
 
 import pytest
 from playwright.sync_api import sync_playwright
+
+import uetp
 
 pytestmark = pytest.mark.slow
 
@@ -86,14 +89,14 @@ def printed_pages(page):
 def test_rooms_are_found_and_their_door_lists_printed(report, hostile, save):
     names = ["<b>Hall</b>", "</script>Gym"]
     rooms = save("rooms.csv", "room,seats\n" + "".join(f"{name},9\n" for name in names))
-    students = save("students.csv", "student,name,extra time\n=s1,<i>One</i>,25%\n")
+    students = save("students.csv", "student,name,extra time\n=s1,<i>One</i>,25%\n=s2,<i>Two</i>,\n")
     page = report([*hostile.options, "--rooms", rooms, "--students", students], "--name-students", "--time-limit", 0.2)
     doors = page.locator(".door").count()
     assert page.locator(".fullness a").count() == doors >= 4
     assert sum(map(int, page.locator(".fullness a").all_text_contents())) == page.locator(".door li").count() == 32
     assert set(page.locator(".door h2").all_text_contents()) == set(names)
-    assert page.locator("b, i, img").count() == 0
-    assert found(page, "<i>one").startswith("=s1 <i>One</i>: ")
+    assert page.locator("bdi *, i, img").count() == 0
+    assert re.fullmatch(r"=s2 <i>Two</i>: .*, seat \d\)", found(page, "<i>two"))
     assert "09:00 until 11:00, <" in found(page, "#1")
     assert "2027-03-0" in found(page, "hall")
     assert fits_a_phone(page)
@@ -105,6 +108,27 @@ def test_rooms_are_found_and_their_door_lists_printed(report, hostile, save):
     page.click("#found a")
     assert page.inner_text(".door:visible h2") == names[0]
     assert printed_pages(page) == 1
+
+
+def test_a_long_door_list_is_legible_and_a_students_page_suits_a_phone(browser, tmp_path):
+    pairs, start = [(f"student{number}", "A1") for number in range(150)], datetime(2027, 3, 1, 9)
+    instance = uetp.Instance.from_enrolments(
+        pairs, calendar=[(start, start.replace(hour=11))], rooms={"Hall" * 20: 150}
+    )
+    result, page = uetp.solve(instance, iterations=100), browser.new_page()
+    uetp.write(tmp_path / "s.zip", instance, result, by="student")
+    shutil.unpack_archive(tmp_path / "s.zip", tmp_path)
+    page.goto((tmp_path / "student9.html").as_uri())
+    assert fits_a_phone(page)
+    assert page.inner_text(".place b") == "Seat 10"
+    uetp.write(tmp_path / "doors.html", instance, result, by="room", name_students=True)
+    page.goto((tmp_path / "doors.html").as_uri())
+    page.emulate_media(media="print")
+    line = page.locator(".door li").last
+    assert line.evaluate("line => parseFloat(getComputedStyle(line).fontSize)") >= 14 * 96 / 72 - 0.1
+    assert line.evaluate("line => getComputedStyle(line, '::before').borderTopStyle") == "solid"
+    assert 2 <= printed_pages(page) <= 3
+    page.close()
 
 
 def test_nottingham_is_searched_by_exam_and_room(report, data):

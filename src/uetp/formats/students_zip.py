@@ -88,6 +88,8 @@ def _earlier_sittings(published: Publication) -> Iterator[tuple[str, str, dateti
     instance = published.instance
     exams = dict(zip(instance.exams, instance.enrolled.sitters, strict=True))
     unnamed = {instance.students[student] for student in instance.office.unnamed}
+    for timetable in published.timetables:
+        unnamed |= timetable.unnamed
     for bookings in published.sources:
         for exam, booking in bookings.items():
             staying = {instance.students[student] for student in exams[exam]} if exam in exams else set()

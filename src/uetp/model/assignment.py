@@ -47,6 +47,9 @@ class Timetable(dict[Label, int]):
     cancelled: Mapping[str, datetime] | None = None
     """The exams that earlier timetables dropped, and when they were to start."""
 
+    unnamed: frozenset[Label] = frozenset()
+    """The made-up labels of cohorts' students in `source`, which a later instance may no longer know for such."""
+
     def copy(self) -> "Timetable":
         """A copy that can be changed, and that carries all that this one does."""
         timetable = Timetable(self)

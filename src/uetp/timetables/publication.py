@@ -95,11 +95,15 @@ class Publication:
         """Each student's seat. The numbers that the timetable carries stay, and then those of the one before it."""
         return seat_plan(self.instance, self.assignment, self.student_rooms, self.sources)
 
-    @cached_property
+    @property
+    def timetables(self) -> list[Timetable]:
+        """The user's timetable and then the one before it, as far as there are any."""
+        return [] if self.given is None else [each for each in (self.given, self.given.previous) if each is not None]
+
+    @property
     def sources(self) -> list[Bookings]:
-        """Each exam as this timetable was read or solved, and then as the one before it was."""
-        timetables = [self.given, self.given.previous] if self.given is not None else []
-        return [each.source for each in timetables if each is not None and each.source]
+        """Each exam as those timetables were read or solved."""
+        return [each.source for each in self.timetables if each.source]
 
     @cached_property
     def rolls(self) -> dict[tuple[int, int], list[int]]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from uetp.common.errors import MOST_SEATS, quoted
 from uetp.formats.tables.headings import NAME, NUMBER, ROOM, STUDENT, is_plural, student_score
-from uetp.formats.tables.labels import LabelIndex, Vocabulary, spelling
+from uetp.formats.tables.labels import LabelIndex, Vocabulary, spelling, words
 from uetp.formats.tables.sheet import Sheet, Unreadable
 from uetp.formats.tables.spreadsheets import guarded
 from uetp.formats.text import whole
@@ -21,6 +21,7 @@ from uetp.rules.catalogue import primitives_of
 Room = int | str  # Its number, or the name of one that the instance lacks.
 ROOM_HEADING = Vocabulary(f"{ROOM.text} {NAME.text} {NUMBER.text} exam examination allocat* assign* booked s")
 SEATS_HEADING = Vocabulary("seats seated")
+SEAT_HEADING = Vocabulary("seat no nr number")
 SEATS_FILLER = Vocabulary(f"{SEATS_HEADING.text} used taken allocated assigned students number no of")
 
 
@@ -65,10 +66,12 @@ def room_columns(header: Sequence[str]) -> dict[str, int]:
         return found | {"seats": seats[0]}
     if not any(scores):
         return found
-    own = {
-        role: header.index(heading) for role, heading in (("seat", "seat"), ("seats", "unnamed")) if heading in header
-    }
-    return found | own | {"student": scores.index(max(scores))}
+    for column, cell in enumerate(header):
+        if "seat" in words(cell) and SEAT_HEADING.covers(cell):
+            found.setdefault("seat", column)
+        elif cell == "unnamed":
+            found.setdefault("seats", column)
+    return found | {"student": scores.index(max(scores))}
 
 
 class WrittenLabels:

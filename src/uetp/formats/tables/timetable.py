@@ -220,7 +220,7 @@ class _Reader:
             sheet, column, cells_of = table.sheet, table.columns["seat"], dict(table.sheet.rows)
             rows = [cells_of[line] for line, _, _ in table.rows]
             kinds: Iterable[State]
-            if digests is not None and {"exam", "student", "room"} <= {*table.header}:
+            if digests is not None and {"exam", "student", "room", "seat"} <= {*table.header}:
                 is_moved = (periods.get(exam) != self.written.get(exam) for _, exam, _ in table.rows)
                 kinds = states(Columns(table.header, rows), digests, is_moved)
             else:  # In an office's own table, the column may mean something else.
