@@ -3,7 +3,7 @@
 import random
 import warnings
 from collections import Counter
-from itertools import combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, product
 
 import pytest
 from small_offices import seeds_up_to, small_office, wishful_seeds
@@ -109,6 +109,48 @@ def test_the_rooms_offered_are_the_cheapest_and_then_the_fewest_that_keep_the_ru
                 stays = (offer.period, offer.rooms) == (evaluator.timetable[exam], evaluator.timetable.rooms[exam])
                 assert stays or (offer.cost, len(offer.rooms)) == min(ranks), seed
     assert found > len(seeds) / 4
+
+
+def office_with_many_rooms(rng):
+    """Two periods, six rooms, and exams that share no student and often need several rooms."""
+    sites, prices = rng.choice([[None], ["N", "N", "S"]]), rng.choice([[0], [0, 1, 4]])
+    rooms = {
+        f"R{number}": {
+            "seats": rng.randint(2, 14),
+            "penalty": rng.choice(prices),
+            "opening_penalty": rng.choice(prices),
+            "site": rng.choice(sites),
+        }
+        for number in range(6)
+    }
+    pairs = [(f"{exam}{number}", exam) for exam in "ABCD" for number in range(rng.randint(3, 20))]
+    rules = [("B", "alone", None, rng.choice([None, 3])), ("A", "room", rng.sample(list(rooms), 3), 2)]
+    with warnings.catch_warnings(action="ignore"):
+        return uetp.Instance.from_enrolments(
+            pairs,
+            2,
+            rooms=rooms,
+            rules=rng.sample(rules, rng.randint(1, 2)),
+            students={f"A{number}": {"room": rng.sample(list(rooms), 2)} for number in range(rng.randint(1, 3))},
+            max_rooms=rng.choice([None, 2, 3]),
+            no_splitting=rng.random() < 0.2,
+        )
+
+
+@pytest.mark.parametrize("count", [25, pytest.param(300, marks=pytest.mark.slow)])
+def test_no_set_of_six_rooms_is_better_than_that_offered(count):
+    sizes = set()
+    for rng in map(random.Random, range(count)):
+        instance = office_with_many_rooms(rng)
+        evaluator, exam = settled(instance, rng), rng.choice("AAB")
+        other = 1 - evaluator.timetable[exam]
+        sets = (rooms for size in range(1, 7) for rooms in combinations(instance.rooms, size))
+        tried = (evaluator.alternatives(exam, rooms)[other] for rooms in sets)
+        best = min(((each.cost, len(each.rooms)) for each in tried if not each.broken_rules), default=None)
+        offer = evaluator.alternatives(exam)[other]
+        assert (None if offer.broken_rules else (offer.cost, len(offer.rooms))) == best
+        sizes.add(best and best[1])
+    assert {None, 1, 2, 3} <= sizes
 
 
 def test_alternatives_in_the_papers_problem():
