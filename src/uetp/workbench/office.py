@@ -96,7 +96,14 @@ class Office:
                 for table in looked_at(self.folder.path(name), self.project.options.get("encoding")):
                     kind = next((kind for kind in KINDS if self._names(kind, name, table["sheet"])), None)
                     columns = [column | {"parts": []} for column in table["columns"]]
-                    unread = {"gives": None, "notes": [], "doubts": [], "error": None, "rules": [], "is_unread": True}
+                    unread: Json = {
+                        "gives": None,
+                        "notes": [],
+                        "doubts": [],
+                        "error": None,
+                        "rules": [],
+                        "is_unread": True,
+                    }
                     self.tables.append(table | unread | {"table": kind, "file": name, "columns": columns})
 
     def _names(self, kind: str, file: str, sheet: str | None) -> bool:
@@ -115,5 +122,5 @@ def looked_at(path: Path, encoding: str | None) -> list[Json]:
         tables = []
     # A file without enrolments is described twice: as the enrolments that it fails to be, and then as what it is.
     found = {table["sheet"]: table for table in tables}
-    whole = {"table": "enrolments", "taken_for": None, "sheet": None, "columns": [], "rows": [], "settings": {}}
+    whole: Json = {"table": "enrolments", "taken_for": None, "sheet": None, "columns": [], "rows": [], "settings": {}}
     return list(found.values()) or [whole | {"place": str(path), "choices": {"parts": [], "layouts": []}}]

@@ -44,7 +44,7 @@ class Session:
     def office(self) -> Office:
         """The input as it stands."""
         key = self.input_key
-        self._offices[key] = self._offices.pop(key, None) or Office(self.folder)
+        self._offices[key] = self._offices.pop(key) if key in self._offices else Office(self.folder)
         if len(self._offices) > OFFICES_KEPT:
             del self._offices[next(iter(self._offices))]
         return self._offices[key]

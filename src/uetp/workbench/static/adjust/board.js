@@ -27,7 +27,10 @@ let tabStop;
 export function drawBoard(exams) {
   if (drawnPeriods !== state.periods.join()) {
     [drawnPeriods, cells] = [state.periods.join(), []];
-    fill(board, periodTable(state.periods, newCell, "days"));
+    fill(
+      board,
+      periodTable(state.periods, newCell, "days", (label) => label.replace(" ", "\n")),
+    );
   }
   const byPeriod = state.periods.map(() => /** @type {Exam[]} */ ([]));
   for (const exam of exams) byPeriod[exam.period].push(exam);

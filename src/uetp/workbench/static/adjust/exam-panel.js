@@ -84,10 +84,16 @@ function drawDetail() {
   detail.className = there.allowed ? "" : "barred";
   return fill(
     detail,
-    h("div", { class: "detail-head" }, h("h3", {}, `${lead} ${when(state.periods[period])}`), !isHere && move),
+    h(
+      "div",
+      { class: "detail-head" },
+      h("h3", {}, `${lead} ${when(state.periods[period])}`),
+      !isHere && there.allowed && move,
+    ),
     !isHere && there.allowed && h("p", {}, `The cost changes by ${signed(there.cost)}.`),
     (isHere || there.allowed) && rooms && roomLine(rooms),
     obstacles(there),
+    !isHere && !there.allowed && h("p", {}, move),
   );
 }
 

@@ -85,7 +85,7 @@ function drawView() {
     room: () => roomView(shown, focus.label),
     figure: () => figureView(shown, focus.label),
   };
-  view.className = focus.kind;
+  view.dataset.kind = focus.kind;
   keepingFocus(() => fill(view, views[focus.kind]()));
 }
 

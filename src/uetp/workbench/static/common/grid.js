@@ -10,9 +10,9 @@ const ROW_WITHOUT_DATES = 4;
 
 /**
  * @param {string[]} periods
- * @returns {{columns: string[], rows: {label: string, periods: (number | undefined)[]}[]}}
+ * @returns {{columns: string[], rows: {label: string, date: ?string, periods: (number | undefined)[]}[]}}
  */
-export function layout(periods) {
+function layout(periods) {
   const hasDates = periods.some((period) => period.includes(" "));
   const places = periods.map((period, number) => {
     const first = number - (number % ROW_WITHOUT_DATES);
@@ -35,6 +35,7 @@ export function layout(periods) {
     columns,
     rows: [...rows].map(([row, cells]) => ({
       label: hasDates ? day(row) : row,
+      date: hasDates ? row : null,
       periods: columns.map((_, place) => cells[place]),
     })),
   };
@@ -45,13 +46,14 @@ export function layout(periods) {
  * @param {string[]} periods
  * @param {(period: number) => Child} cell
  * @param {string} look Its class.
+ * @param {(label: string, date: ?string) => Child} [heading] Of a row.
  */
-export function periodTable(periods, cell, look) {
+export function periodTable(periods, cell, look, heading = (label) => label) {
   const { columns, rows } = layout(periods);
   const headings = columns.map((column) => h("th", { scope: "col" }, column));
   const body = rows.map((row) => {
     const cells = row.periods.map((period) => h("td", {}, period !== undefined && cell(period)));
-    return h("tr", {}, h("th", { scope: "row" }, row.label), cells);
+    return h("tr", {}, h("th", { scope: "row" }, heading(row.label, row.date)), cells);
   });
   return h("table", { class: look }, h("thead", {}, h("tr", {}, h("td"), headings)), h("tbody", {}, body));
 }

@@ -13,6 +13,7 @@ import { tableCard } from "./table-card.js";
 export function dataPage() {
   if (!state.tables.length && state.lacks) return welcome();
   const cards = state.tables.map((table, place) => ({ table, card: tableCard(table, place) }));
+  const used = cards.filter(({ table }) => table.kind).map(({ card }) => card);
   const unused = cards.filter(({ table }) => !table.kind).map(({ card }) => card);
   const tools = [
     button("Settings…", editSettings, { id: "settings" }),
@@ -25,9 +26,9 @@ export function dataPage() {
     pageHead("Data", "Check how each table was understood. Your own files are never changed.", tools),
     verdict(),
     repairBanner() ?? changesBanner(),
-    cards.filter(({ table }) => table.kind).map(({ card }) => card),
+    h("div", { class: "cards" }, used),
     offers(),
-    unused.length > 0 && [h("h2", { class: "rubric" }, "Not used"), unused],
+    unused.length > 0 && [h("h2", { class: "rubric" }, "Not used"), h("div", { class: "cards" }, unused)],
   );
 }
 

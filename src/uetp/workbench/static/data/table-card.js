@@ -22,6 +22,7 @@ const LAYOUTS = {
   clashes: "Pairs of exams that clash",
 };
 const JOIN = "+";
+const FEW_COLUMNS = 4; // Two such tables fit side by side.
 
 /**
  * @param {Table} table
@@ -31,6 +32,7 @@ export function tableCard(table, place) {
   const source = table.isOwn ? "made here" : [table.file, table.sheet].filter(Boolean).join(" › ");
   const title = table.kind ? capitalised(table.kind) : (table.sheet ?? table.file);
   const looks = table.looksLike && (table.kind ? "not read yet" : `looks like ${table.looksLike}`);
+  const isWide = table.kind === "enrolments" || table.columns.length > FEW_COLUMNS;
   const head = h(
     "div",
     { class: "card-head" },
@@ -40,7 +42,7 @@ export function tableCard(table, place) {
   );
   return h(
     "section",
-    { class: "card", "aria-label": `${title}: ${source}` },
+    { class: isWide ? "card wide" : "card", "aria-label": `${title}: ${source}` },
     head,
     table.doubts.map((doubt, number) => question(doubt, place, number)),
     table.columns.length > 0 && preview(table, place, source),
@@ -166,13 +168,13 @@ function tools(table, place) {
     "div",
     { class: "card-foot" },
     setting("Use as", select(kinds, table.kind ?? ""), "use-as", "kind"),
-    isOpen && setting("Headings in row", header, "set-reading", "header"),
+    isOpen && setting("Header row", header, "set-reading", "header"),
     isOpen && table.layouts.length > 0 && setting("Layout", layout, "set-reading", "layout"),
     h(
       "div",
       { class: "actions" },
       table.isOverruled && button("Guess again", guess, { class: "link" }),
-      button("Replace file…", () => chooseFiles(place), { id: `replace-${place}`, class: "link" }),
+      button("Replace…", () => chooseFiles(place), { id: `replace-${place}`, class: "link" }),
       button("Remove file", () => stepOnRow("remove-file", { table: place }), { class: "link" }),
     ),
   );

@@ -86,15 +86,22 @@ function boxes(type, given) {
  */
 export function periodPicker(given, isSingle) {
   const { box, values } = boxes(isSingle ? "radio" : "checkbox", given);
-  const others = given
-    .filter((value) => !state.periods.includes(value))
-    .map((value) => option(box(value), when(value)));
+  const shown = new Set(state.periods.flatMap((period) => (isSingle ? period : [period, period.split(" ")[0]])));
+  const others = given.filter((value) => !shown.has(value)).map((value) => option(box(value), when(value)));
 
   /** @param {number} period */
   function cell(period) {
     const input = box(state.periods[period]);
     input.ariaLabel = when(input.value);
     return option(input, input.value.split(" ").at(-1));
+  }
+
+  /**
+   * @param {string} label
+   * @param {?string} date
+   */
+  function wholeDay(label, date) {
+    return date && !isSingle ? option(box(date), `All of ${label}`) : label;
   }
 
   const days = WEEKDAYS.map((name) => /** @type {[string, string]} */ ([name, `${name}s`]));
@@ -107,7 +114,7 @@ export function periodPicker(given, isSingle) {
     {},
     h("legend", {}, isSingle ? "Period" : "Periods"),
     others,
-    state.periods.length > 0 && periodTable(state.periods, cell, "period-picker"),
+    state.periods.length > 0 && periodTable(state.periods, cell, "period-picker", wholeDay),
     hasHours &&
       h("div", { class: "row" }, field("Or each week on", weekday), field("From", from), field("Until", until)),
   );
