@@ -181,3 +181,12 @@ def test_hec92_passes_four_fifths_of_its_record(data):
     problem = reduce(uetp.read(data / "opthub" / "hec92.in").enrolled).pieces[0].problem
     incumbent = lifted(problem, problem.exams, 3, threads=2)[1]
     assert 0.8 * 28325 < incumbent.bound == rechecked(incumbent) < 28325
+
+
+def test_a_small_term_finds_what_two_light_pinned_exams_must_pay(brisk):
+    """They sit in neighbouring periods, and share one student. All else can be had for nothing."""
+    heavy = [(f"s{exam}-{copy}", (exam + step) % 60) for exam in range(60) for step in (0, 1) for copy in range(5)]
+    pairs = [*heavy, ("t", "A"), ("t", "B"), ("u", "A"), ("u", 0)]
+    problem = uetp.Instance.from_enrolments(pairs, 14, allowed={"A": [3], "B": [4]}).enrolled
+    incumbent = lifted(problem, 4, 0.5)[1]
+    assert incumbent.bound == rechecked(incumbent) == 16

@@ -42,7 +42,7 @@ def test_a_child_loads_its_libraries_before_a_thread_blocks_on_standard_input(so
         child.stdin.flush()
         answer = pickle.load(child.stdout)
         _, messages = child.communicate()
-    assert answer == ((True, [1.0]) if solver == "cbc" else [])
+    assert answer == (True, [1.0]) if solver == "cbc" else answer.timetable is None
     assert b"late:" not in messages, messages.decode()
 
 

@@ -31,7 +31,8 @@ class Bounder:
         """The last packing of groups whose leftover weights were packed with cliques."""
         self.largest_plan = affordable(self.cliques.incumbent.problem, math.inf, threads)
         """The largest lifted term that there can be; None once that has had all its rounds."""
-        self.lifted_seconds = 0.0
+        self.lifted_seconds, self.lifted_exams = 0.0, 0
+        """What the last lifted term had."""
 
     @property
     def stalled(self) -> bool:
@@ -43,6 +44,8 @@ class Bounder:
         if plan is None or self.largest_plan is None or incumbent.closed:
             return False
         if plan.exams == incumbent.problem.exams:
+            return True
+        if self.lifted_exams < np.count_nonzero(edges.forced_weights):  # No other method knows the allowed periods.
             return True
         inside = edges.weights[edges.among_heaviest(incumbent.problem, plan.exams)[1]].sum()
         return (
@@ -63,7 +66,7 @@ class Bounder:
             lifting = self._plan(budget.left * LIFTED_SHARE) is not None
             self.cliques.run(budget.part(budget.left * (1 - LIFTED_SHARE if lifting else 1)))
         if plan := self._plan(budget.left):
-            self.lifted_seconds = budget.left
+            self.lifted_seconds, self.lifted_exams = budget.left, plan.exams
             if self.cliques.lift(plan, budget) and plan == self.largest_plan:
                 self.largest_plan = None
 

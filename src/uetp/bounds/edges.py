@@ -20,6 +20,21 @@ class Edges:
         self._keys = self.first.astype(np.int64) << 32 | self.second
         self.of_item = indices(self.numbers(np.minimum(owners, others), np.maximum(owners, others)))
         """The edge of each item of the problem's graph."""
+        forced = self._forced(problem)
+        ends = np.concatenate([self.first[forced], self.second[forced]])
+        self.forced_weights = np.bincount(ends, np.tile(self.weights[forced], 2), problem.exams)
+        """For each exam, the weight of its edges that no allowed periods make free, as between two pinned exams."""
+
+    def _forced(self, problem: Problem) -> Totals:
+        """The forced edges. Only exams that are kept from some periods count, as the cliques see the others."""
+        is_restricted = ~problem.allowed.all(axis=1)
+        edges = np.flatnonzero(is_restricted[self.first] & is_restricted[self.second] & (self.weights > 0))
+        if not len(edges):
+            return edges
+        is_free = (problem.penalty == 0) & ~np.eye(problem.periods, dtype=np.bool_)
+        free_beside = np.packbits(problem.allowed.astype(np.float32) @ is_free.astype(np.float32) > 0, axis=1)
+        allowed = np.packbits(problem.allowed, axis=1)
+        return edges[~(free_beside[self.first[edges]] & allowed[self.second[edges]]).any(axis=1)]
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -29,8 +44,11 @@ class Edges:
         return np.asarray(np.searchsorted(self._keys, lower.astype(np.int64) << 32 | higher), np.int64)
 
     def among_heaviest(self, problem: Problem, count: int) -> tuple[Totals, Totals, tuple[Totals, Totals]]:
-        """The heaviest exams, in order; the edges between them; and the places of those edges' ends among them."""
-        exams = np.sort(np.argsort(-problem.weighted_degrees, kind="stable")[:count])
+        """The heaviest exams, in order; the edges between them; and the places of those edges' ends among them.
+
+        The weight of an exam's forced edges counts first.
+        """
+        exams = np.sort(np.lexsort((-problem.weighted_degrees, -self.forced_weights))[:count])
         place = np.full(problem.exams, -1)
         place[exams] = np.arange(count)
         inside = np.flatnonzero((place[self.first] >= 0) & (place[self.second] >= 0))
