@@ -74,9 +74,18 @@ def test_ids_are_not_taken_for_head_counts(save, text):
     assert (len(instance.students), instance.office.unnamed) == (2, set())
 
 
-def test_numbers_that_may_be_head_counts_are_questioned(cli, save):
-    outcome = cli("info", save("e.csv", f"Zug,exam,students\n{BODY}ECO,CHEM120,3\n"), "--periods", 3)
-    assert "'students' may hold head counts; --student-column Zug --set enrolments.count=students" in outcome.err
+@pytest.mark.parametrize(("cohort", "count"), [("Zug", "students"), ("cohort", "number")])
+def test_numbers_that_may_be_head_counts_are_questioned(cli, save, cohort, count):
+    outcome = cli("info", save("e.csv", f"{cohort},exam,{count}\n{BODY}ECO,CHEM120,3\n"), "--periods", 3)
+    assert f"'{count}' may hold head counts; --student-column {cohort} --set enrolments.count={count}" in outcome.err
+
+
+def test_large_cohorts(save):
+    assert len(uetp.read(save("c.csv", "cohort,exam,students\nY1,A1,1200\nY1,B2,1300\n"), 3).students) == 1300
+
+
+def test_a_column_of_cohorts_that_is_empty(refused, save):
+    refused(["info", save("c.csv", "cohort,exam,students\n,A1,20\n,B2,30\n"), "--periods", 3], "line 2", "'cohort'")
 
 
 def test_cohorts_beside_named_students(save):
@@ -97,6 +106,7 @@ def test_a_summary_sheet_adds_no_students(save):
     ("row", "message"),
     [
         ("BIO,BIOL110,13", "line 6: this cohort has 13 students for 'BIOL110' here, and 12 above"),
+        ("BIO;ECO,LAWS180,20", "line 6: 'BIO;ECO' is several cohorts"),
         ("LAW,LAWS180,", "line 6: this row has no head count"),
         ("LAW,LAWS180,2.5", "line 6: '2.5' will not do for a head count"),
         ("LAW,LAWS180,-2", "line 6: '-2' will not do for a head count"),

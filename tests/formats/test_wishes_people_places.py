@@ -204,6 +204,7 @@ def test_a_site_does_not_open_its_reserved_rooms(read):
         ({"rooms": "room,seats,site\nHall,20,North\nGym,9,\n"}, r"no site is given for 'Gym' \(from line 3\)"),
         ({"students": "student,unavailable\ns1,Mon\ns9,Tue\n"}, "no exam is sat by 's9' at line 3"),
         ({"exams": "exam,size\nX1,30\nX2,20\n"}, "though nobody is enrolled: 'X1', 'X2'"),
+        ({"staff": "person,exam\nDean,A1\nDean & Tutor,B2\n"}, "'Dean & Tutor' at line 3 is taken for one person"),
         ({"staff": "person,exam\nT1,A1\nTBA,B2\nTBA,C3\n"}, "name nobody yet are left out: 2, the first at line 3"),
     ],
 )
@@ -217,6 +218,7 @@ def test_what_is_unlikely_is_told(read, tables, warning):
     [
         "Lecturer,Course code,Away\nT1,A1,Tue\nT1,B2,\n",
         "Course,Staff ID,Staff name,Not available\nA1,T1,First examiner,Tue\nB2,T1,First examiner,\n",
+        "person,exam,away from,until\nT1,A1,2027-01-12 09:00,2027-01-12 17:00\nT1,B2,,\n",
         "person,exam 1,exam 2,unavailable\nT1,A1,B2,Tue\n",
         'person,exams,unavailable\nT1,"A1, B2",\nT1,,2027-01-12\n',
         "Staff on duty\n\nperson;exam;unavailable\nT1;A1;Tue 09:00\nT1;B2;Tue 14:00\n",
@@ -224,6 +226,17 @@ def test_what_is_unlikely_is_told(read, tables, warning):
 )
 def test_staff_as_offices_list_them(read, text):
     assert read({"staff": text}).office.staff == (StaffMember("T1", (0, 1), (2, 3)),)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Course,First examiner,Second examiner,Contact\nA1,T1,T2,x100\nB2,T1,,x100\n",
+        'person,exam\n"T1, T2",A1\nT1,B2\n',
+    ],
+)
+def test_several_people_in_a_row(read, text):
+    assert read({"staff": text}).office.staff == (StaffMember("T1", (0, 1)), StaffMember("T2", (0,)))
 
 
 def test_staff_without_a_header_or_with_numbers_for_names(read):

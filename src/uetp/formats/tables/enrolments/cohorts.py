@@ -28,7 +28,7 @@ GROUP = Vocabulary(
     """group* class programme* program* stream batch section intake year level major degree department dept gruppe
     klasse jahrgang studiengang groupe classe filière grupo turma"""
 )
-LEAST_ID = 1000  # If no number in a column is below this, they are more likely ids than head counts.
+LEAST_ID = 10_000  # If no number in a column is below this, they are more likely ids than head counts.
 LISTED_LAYOUTS = (None, "pairs", "student-rows", "matrix")  # Those in which a row is about one cohort.
 
 
@@ -40,7 +40,9 @@ def decide_cohorts(table: EnrolmentTable) -> None:
         return
     groups = _groups(table) or [column for column in table.free if not exam_score(table.header[column])][:1]
     if groups[1:] and "student" not in table.settings:
-        choices = [{"student": each} for each in (groups, *([column] for column in groups))]
+        choices = [
+            {"student": each, "count": table.roles["count"]} for each in (groups, *([column] for column in groups))
+        ]
         raise table.ask(f"{table.titles(groups)} could each name the cohort", "head one column 'cohort'", choices)
     table.take("student", groups)
 
@@ -53,9 +55,9 @@ def has_cohorts(table: EnrolmentTable) -> bool:
 
 def _groups(table: EnrolmentTable) -> list[int]:
     """The column that is headed as the cohort, or else those that are headed as some other group of students."""
-    found = [column for column in table.free if any(table.columns[column]) and not is_count(table.header[column])]
+    found = [column for column in table.free if not is_count(table.header[column])]
     cohorts = [column for column in found if COHORT.occurs(table.header[column])]
-    return cohorts[:1] or [column for column in found if _is_group(table.header[column])]
+    return cohorts[:1] or [column for column in found if _is_group(table.header[column]) and any(table.columns[column])]
 
 
 def _is_group(heading: str) -> bool:
@@ -70,7 +72,9 @@ def _guess(table: EnrolmentTable) -> None:
     """
     header = table.header
     headed = [column for column in table.free if is_head_count(header[column])]
-    counts = [column for column in headed if _are_counts(table.columns[column], header[column])]
+    vague = [column for column in table.free if not is_known(header[column]) and not COHORT.occurs(header[column])]
+    possible = headed or (vague if any(map(COHORT.occurs, header)) else [])
+    counts = [column for column in possible if _are_counts(table.columns[column], header[column])]
     if not counts or len(header) < 3:
         return
     groups = table.roles.get("student", _groups(table))
@@ -86,7 +90,7 @@ def _guess(table: EnrolmentTable) -> None:
     different = len({tuple(folded(cells[column]) for column in groups + exams) for cells in rows})
     if not groups or 2 * different < len(rows):
         return
-    if is_said or (is_likely and different == len(rows)):
+    if headed and (is_said or (is_likely and different == len(rows))):
         if counts[1:]:
             choices = [{"count": [column]} for column in counts]
             raise table.ask(f"{table.titles(counts)} could each give the head count", "keep one of them", choices)
@@ -113,6 +117,8 @@ def add_head_counts(found: Enrolments) -> None:
     used = set(found.lines)
     for line, cells in (row for row in table.body if row[0] in used):
         with faults.about(table.sheet, line):
+            if ";" in (cohort := table.cell(cells, "student")):
+                raise Unreadable("is several cohorts with one head count: give each a row of its own", cohort)
             if not (cell := table.cell(cells, "count")):
                 raise Unreadable("this row has no head count: give its number of students, or remove it")
             counts[line] = amount(cell, "a head count", MOST_STUDENTS)

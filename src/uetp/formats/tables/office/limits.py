@@ -41,7 +41,7 @@ def weight_in(text: str) -> int:
     """The weight of a wish. 1,500 and 1.500 are refused, since a weight could as well be meant as a fraction."""
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
         raise Unreadable("could have thousands or decimals: write the weight with digits alone", text)
-    weight = whole(text)
+    weight = whole(re.sub(r"(?<=\d)[ '\xa0\u202f](?=\d{3}\b)", "", text))
     if weight is None or not 1 <= weight <= MOST_WEIGHT:
         advice = f"give a whole number from 1 to {MOST_WEIGHT:,}, or none for a rule that must hold"
         raise Unreadable(f"will not do for a weight: {advice}", text)

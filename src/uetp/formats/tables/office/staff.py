@@ -4,9 +4,20 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT
-from uetp.formats.tables.headings import CLOSED, GIVEN_NAME, NAME, PERSON, REMARK, STAFF, Evidence, exam_score
-from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, without_point, words
+from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT, quoted
+from uetp.formats.tables.headings import (
+    CLOSED,
+    END,
+    GIVEN_NAME,
+    NAME,
+    PERSON,
+    REMARK,
+    STAFF,
+    START,
+    Evidence,
+    exam_score,
+)
+from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, has_digit, without_point, words
 from uetp.formats.tables.office.absences import absence, check_not_flags
 from uetp.formats.tables.office.table import ListTable, exams_in, is_blank, labels_in, members
 from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, Unreadable, as_given, error_reason, is_error
@@ -16,6 +27,7 @@ from uetp.formats.tables.times.periods import PeriodIndex
 from uetp.model.office import StaffMember
 
 AWAY = Vocabulary(f"{CLOSED.text} away absen* busy abwesen* verhindert ausente* assente afwezig")
+RANK = Vocabulary("first second third st nd rd main chief lead deputy co internal external course module exam")
 NOBODY = {"tba", "tbc", "tbd", "n.n.", "nn", "staff", "?"}  # What stands in for a person who is not chosen yet.
 
 
@@ -42,7 +54,7 @@ def read_staff(
         unstaffed = []
         for line, cells in table.body:
             with faults.about(sheet, line):
-                names = _names(table.cell(cells, "person"))
+                names = [name for cell in _people_in(table, cells) for name in _names(cell)]
                 persons = [people.setdefault(folded(name), _Person(name, sheet, line)) for name in names]
                 listed = [cells[column] for column in table.roles["exam"] if not is_blank(cells[column])]
                 duties, away = exams_in(listed, exams), absence(table, cells, periods)
@@ -63,6 +75,9 @@ def read_staff(
         elif len(person.exams) > MOST_EXAMS_OF_A_STUDENT:
             reason = f"has more than the limit of {MOST_EXAMS_OF_A_STUDENT:,} exams: check that this is one person"
             faults.add(person.sheet, person.line, person.name, reason)
+        elif any(folded(part) in people for part in _parts(person.name) if part != person.name):
+            problem = f"{quoted(person.name)} at {person.sheet.line(person.line)} is taken for one person"
+            person.sheet.reading.table.doubt(f"{problem}: if they are several, put semicolons between them")
     faults.check()
     staff = (
         StaffMember(as_given(person.name), tuple(person.exams), *closed_by_any(person.absences))
@@ -86,7 +101,9 @@ def _decide(table: ListTable, exams: LabelIndex) -> None:
     if table.sheet.ordered:
         table.roles |= {"person": [0], "exam": [1], "unavailable": [2]}
         return
-    check_not_flags(table, table.take("unavailable", table.headed(AWAY, REMARK)))
+    away = table.headed(AWAY, REMARK)
+    away += [column + 1 for column in away if START.occurs(header[column]) and column + 1 in table.headed(END, AWAY)]
+    check_not_flags(table, table.take("unavailable", sorted(away)))
     known = {
         column: sum(_names_an_exam(cell, exams) for cell in table.columns[column][:SAMPLE_ROWS])
         for column in table.free
@@ -99,6 +116,8 @@ def _decide(table: ListTable, exams: LabelIndex) -> None:
         raise table.ask_for("exam", "no column has any exam of the enrolments")
     if not table.take("person", [] if "person" in table.settings else _person_columns(table)):
         raise table.ask_for("person", "no column names the staff")
+    if not set(table.roles["person"]).isdisjoint(table.roles["exam"]):
+        raise table.error("the person and the exam cannot be the same column")
     table.ask_if_any(
         lambda cells: any(said_in(cell).readings or said_in(cell).weekdays for cell in cells), "unavailable"
     )
@@ -110,33 +129,55 @@ def _goes_on(table: ListTable, first: int, column: int) -> bool:
 
 
 def _person_columns(table: ListTable) -> list[int]:
-    """The column that is headed as the staff, or as a name or an id, or else the first of unknown meaning."""
+    """The columns that are headed as the staff, or as an id or a name, or else the first of unknown meaning."""
     header = table.header
     usable = [column for column in table.free if not exam_score(header[column]) and any(table.columns[column])]
-    named = table.titled("person") or table.headed(STAFF) or table.headed(PERSON) or table.headed(NAME)
-    found = [column for column in named if column in usable] or [each for each in named if not table.body]
-    found = found or [column for column in table.unknown() if not table.is_serial(column)][:1] or table.unknown()[:1]
-    if (
-        len(found) == 2
-        and sum(GIVEN_NAME.occurs(header[column]) and NAME.occurs(header[column]) for column in found) == 1
-    ):
+    roles = [column for column in table.free if _is_role(header[column])]
+    headed = (table.titled("person"), roles, table.headed(STAFF), table.headed(PERSON), table.headed(NAME))
+    found = next(
+        filter(None, ([each for each in columns if each in usable or not table.body] for columns in headed)), []
+    )
+    found = found or sorted(table.unknown(), key=table.is_serial)[:1]
+    given_names = [column for column in found if GIVEN_NAME.occurs(header[column]) and NAME.occurs(header[column])]
+    if set(found) <= set(roles) or (len(found), len(given_names)) == (2, 1):
         return found
-    # An id beside a name is one person. A first and a second examiner are two.
+    # An id beside a name is one person, if the first column tells everyone apart.
     people = {tuple(folded(cells[column]) for column in found) for _, cells in table.body}
-    is_one = any(PERSON.occurs(header[column]) or NAME.occurs(header[column]) for column in found)
-    if found[1:] and not (is_one and len({person[0] for person in people}) == len(people)):
-        advice = "give each person a row of their own, in one column 'person'"
+    if len({person[:1] for person in people}) < len(people):
         choices = [{"person": [column]} for column in found]
-        raise table.ask(f"{table.titles(found)} could each give the person", advice, choices if is_one else [])
+        raise table.ask(f"{table.titles(found)} could each give the person", "head one of them 'person'", choices)
     return found[:1]
 
 
+def _is_role(heading: str) -> bool:
+    """Whether it is like "Examiner" or "Second invigilator". Each such column has people of its own."""
+    rest = [word for word in words(heading) if not STAFF.has(word)]
+    return STAFF.occurs(heading) and "contact" not in words(heading) and all(map(RANK.has, rest))
+
+
+def _people_in(table: ListTable, cells: list[str]) -> list[str]:
+    """The cells of a row that name people. Columns that are not headed as roles are the parts of one name."""
+    columns = table.roles["person"]
+    if all(_is_role(table.header[column]) for column in columns):
+        return [cells[column] for column in columns]
+    return [table.cell(cells, "person")]
+
+
 def _names(cell: str) -> list[str]:
-    """The people in a cell. A comma sets off no second person, since a name may have one."""
+    """The people in a cell. A comma sets off ids, but no names, since a name may have one."""
     if is_error(cell):
         raise Unreadable(error_reason(cell), cell)
     if isinstance(as_given(cell), str):
-        names = [without_point(name.strip()) for name in re.split(r"[;|\n]", cell)]
+        parts = (without_point(part.strip()) for part in re.split(r"[;|\n]", cell))
+        names = [name for part in parts for name in (_parts(part) if _are_ids(_parts(part)) else [part])]
     else:
         names = members(cell)
     return [name for name in names if not is_blank(name) and folded(name) not in NOBODY]
+
+
+def _parts(name: str) -> list[str]:
+    return [part.strip() for part in re.split(r"[,&]| / | and ", name)]
+
+
+def _are_ids(names: list[str]) -> bool:
+    return all(has_digit(name) and " " not in name for name in names)
