@@ -174,6 +174,14 @@ def test_the_students_of_a_cohort_are_counted_and_not_listed():
     assert (result.affected, result.unnamed_affected, result.clashes) == (("bob",), 1, 2)
 
 
+def test_a_cohort_that_is_gone_is_still_not_listed():
+    calendar, enrolments = [(start,) for start in STARTS], [("ann", "A"), ("ann", "B")]
+    old = uetp.solve(uetp.Instance.from_enrolments([*enrolments, ("Year 1", "C", 3)], calendar=calendar))
+    instance = uetp.Instance.from_enrolments(enrolments, calendar=calendar)
+    result = uetp.solve(instance, iterations=0, keep=old)
+    assert (result.affected, result.unnamed_affected, [each.exam for each in result.changes]) == ((), 3, ["C"])
+
+
 def test_a_comparison_does_not_say_that_nobody_changes_room_if_it_cannot_know():
     instance, timetable = seated_college()
     pairs = (timetable, timetable), (dict(timetable), timetable), (timetable, dict(timetable))

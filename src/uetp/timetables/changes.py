@@ -64,7 +64,8 @@ def compare(instance: Instance, old: Mapping[Label, int], new: Mapping[Label, in
 
     A student who joins or leaves an exam changes nothing: the timetable is the same for them as it would have been.
     """
-    before = bookings(instance, checked_timetable(instance, old, partial=True))
+    earlier = checked_timetable(instance, old, partial=True)
+    before = bookings(instance, earlier)
     after = bookings(instance, checked_timetable(instance, new))
     notices = [
         notice
@@ -81,6 +82,7 @@ def compare(instance: Instance, old: Mapping[Label, int], new: Mapping[Label, in
     weights = dict(zip(instance.students, instance.enrolled.weights.tolist(), strict=True))
     counts = {notice.exam: _headcount(notice, weights) for notice in changed}
     unnamed = {instance.students[student] for student in instance.office.unnamed}
+    unnamed |= earlier.unnamed - weights.keys()  # Those of a cohort that has shrunk or gone.
     touched = {student: None for notice in changed for student in notice.students}
     told = {student: None for student in touched if student not in unnamed}
     reseated = sum(counts[notice.exam] for notice in changed if notice.kind == "new room")
@@ -93,7 +95,7 @@ def compare(instance: Instance, old: Mapping[Label, int], new: Mapping[Label, in
         reseated=None if seats_unknown else reseated,
         affected=(*(who for who in instance.students if who in told), *(who for who in told if who not in weights)),
         notices=tuple(each._replace(students=[who for who in each.students if who not in unnamed]) for each in notices),
-        unnamed_affected=sum(weights[student] for student in touched if student in unnamed),
+        unnamed_affected=sum(weights.get(student, 1) for student in touched if student in unnamed),
     )
 
 

@@ -142,6 +142,7 @@ def labelled(instance: Instance, assignment: Assignment) -> Timetable:
     """A whole assignment as a user gets it. It says who sits where, which a later instance could no longer tell."""
     timetable = Timetable(zip(instance.exams, assignment.periods.tolist(), strict=True))
     timetable.starts = starts_of(instance.calendar)
+    timetable.unnamed = frozenset(instance.students[student] for student in instance.office.unnamed)
     if assignment.seating is not None:
         timetable.rooms = labelled_rooms(instance, assignment.seating)
         timetable.places = labelled_places(instance, student_rooms(instance, assignment))
