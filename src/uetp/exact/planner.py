@@ -15,7 +15,9 @@ from uetp.problem.incumbent import Incumbent
 
 MOST_EXAMS = 400  # No tree near this size has been finished, and planning takes time in the square of the exams.
 CLOSER_LOOK = 8  # A tree that looks best is estimated again, from a sample this many times as large.
-PATIENCE = 3  # Planning stops once the best tree would take less than this many times as long as it has.
+LEAST_SECONDS_TO_CONFIRM = 1.5  # Unless it looks so quick that a wrong estimate costs less than another.
+FAR_WORSE = 2  # Past a tree this many times the best, still larger cores are left for last.
+PATIENCE = 6  # Planning stops once the best tree would take less than this many times as long as it has.
 QUICK_SECONDS = 0.1  # It also stops at a tree as quick as this, since the next split's automata can take a second.
 
 
@@ -51,8 +53,11 @@ class Planner:
                 self.waiting.append(core)
             elif self.best is None or tree.seconds < self.best.seconds:
                 # The smallest of many estimates is often a lucky one, so it has to stand a second look.
-                tree.estimate(self.incumbent, budget, self.rng, enlargement=CLOSER_LOOK)
+                if tree.seconds > LEAST_SECONDS_TO_CONFIRM:
+                    tree.estimate(self.incumbent, budget, self.rng, enlargement=CLOSER_LOOK)
                 self.best = min(self.best or tree, tree, key=lambda each: each.seconds)
+            elif tree.seconds > FAR_WORSE * self.best.seconds and core.sum() > self.best.split.core.sum():
+                self.waiting = deque(sorted(self.waiting, key=lambda each: each.sum() > core.sum()))
             if not is_first:
                 self.spent += budget.spent - started
         return self.best

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from uetp.bounds.lifted.branching import Brancher
     from uetp.run.joint import JointProblem
 
-QUICK_STEPS_PER_EXAM = 4000  # Enough to find the optimum of most small subproblems.
+QUICK_STEPS_PER_EXAM = 2000  # Enough to find the optimum of most small subproblems.
 QUICK_SHARE = 0.03
 ROUND_GROWTH = 12  # Each round anneals afresh, so the last one gets nearly all the time.
 ENDLESS_ROUND_GROWTH = 3
