@@ -106,7 +106,7 @@ def test_a_summary_sheet_adds_no_students(save):
     ("row", "message"),
     [
         ("BIO,BIOL110,13", "line 6: this cohort has 13 students for 'BIOL110' here, and 12 above"),
-        ("BIO;ECO,LAWS180,20", "line 6: 'BIO;ECO' is several cohorts"),
+        ("BIO;ECO,MATH150,20", "line 6: 'BIO;ECO' is several cohorts"),
         ("LAW,LAWS180,", "line 6: this row has no head count"),
         ("LAW,LAWS180,2.5", "line 6: '2.5' will not do for a head count"),
         ("LAW,LAWS180,-2", "line 6: '-2' will not do for a head count"),

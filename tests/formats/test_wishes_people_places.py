@@ -253,6 +253,15 @@ def test_a_workbooks_list_of_teachers_is_used_only_if_it_is_named(save):
     assert len(uetp.read(book, staff=book).office.staff) == 2
 
 
+def test_the_students_of_a_workbook_are_never_taken_for_its_staff(save):
+    enrolments = save("e.csv", PLAIN["enrolments"])
+    sheets = {"First": [("Student ID", "exam"), *PAIRS], "Second": rows_of(PLAIN["calendar"])}
+    duties = save("a.xlsx", sheets | {"Third": rows_of("person,exam\nT1,A1\nT1,B2\n")})
+    assert uetp.read(enrolments, 3, staff=duties).office.staff == (StaffMember("T1", (0, 1)),)
+    with pytest.raises(uetp.InputError, match="no column names the staff"):
+        uetp.read(enrolments, 3, staff=save("b.xlsx", sheets))
+
+
 BAD_WEIGHTS = ["0", "-3", "2.5", '"1,500"', "1e30", "1000000001", "high", "10%", "#REF!"]
 
 

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from uetp.common import errors
 from uetp.common.errors import InputError, quoted
-from uetp.formats import amending, memory
+from uetp.formats import memory
+from uetp.formats.tables.office import amending
 from uetp.formats.tables.office.assembly import OfficeInstance
 from uetp.formats.tables.office.limits import limited_office
 from uetp.model.data import Label, assemble

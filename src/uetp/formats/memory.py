@@ -1,6 +1,5 @@
 """An instance from a program's own values, with its labels as they were given."""
 
-import math
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
@@ -82,9 +81,9 @@ def _students(items: list[Any], exams: dict[Label, int], is_headed: bool) -> tup
             sat.append(pair[1])
         elif not (is_headed or isinstance(student, str)):
             raise InputError(f"{_EXPECTED} whose cohort is text, not {quoted(item)}")
-        elif not isinstance(count, Real) or isinstance(count, bool) or count < 0 or count % 1 != 0:
+        elif not _is_count(count):
             raise InputError(f"{_EXPECTED} with a whole number of students, not {quoted(item)}")
-        elif counts.setdefault(pair, math.floor(count)) != count:
+        elif counts.setdefault(pair, int(count)) != count:
             raise InputError(f"the enrolment {quoted(item)} had the count {counts[pair]} before: keep one")
     members = members_of(counts, list(cohorts), students)
     if cohorts and not is_headed:
@@ -94,6 +93,10 @@ def _students(items: list[Any], exams: dict[Label, int], is_headed: bool) -> tup
     labels = [*students, *members.labels]
     rows = Rows.from_pairs(owners + members.students.tolist(), sat + members.exams.tolist(), len(labels))
     return labels, rows, frozenset(range(len(students), len(labels)))
+
+
+def _is_count(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and not value < 0 and value % 1 == 0
 
 
 def _labels_and_table(exams: Any, enrolments: list[Any]) -> tuple[list[Label], Source]:

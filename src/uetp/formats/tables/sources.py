@@ -172,6 +172,8 @@ class Sources:
         found = [sheet for sheet in sheets if self.kind(sheet) == kind or self._is_more_of(kind, sheet)]
         if kind == "calendar":  # An export may have each enrolment's date and time.
             return found or [each for each in sheets if is_calendar(replace(each, rows=each.rows[:999]))] or sheets[:1]
+        if kind == "staff":
+            found = found or [sheet for sheet in sheets if row_with(sheet, ["person"]) is not None][-1:]
         found = found or [sheet for sheet in sheets if SHEET_NAMES[kind].occurs(sheet.name or "")][:1]
         return found or [sheet for sheet in sheets if self.kind(sheet) is None][:1] or sheets[:1]
 

@@ -32,8 +32,8 @@ def absence(table: ListTable, cells: list[str], periods: PeriodIndex) -> Hours:
 def _times(table: ListTable, cells: list[str]) -> list[str]:
     """A row's cells under `unavailable`. Columns that are headed as a start and an end make one range."""
     columns, times = table.roles["unavailable"], list[str]()
-    for before, column in pairwise([None, *columns]):
-        if before is None or not (START.occurs(table.header[before]) and END.occurs(table.header[column])):
+    for before, column in pairwise([*columns[:1], *columns]):
+        if before == column or not (START.occurs(table.header[before]) and END.occurs(table.header[column])):
             times.append(cells[column])
         else:
             bounds = (("from", cells[before]), ("until", cells[column]))

@@ -14,6 +14,7 @@ from uetp.formats.tables.headings import (
     REMARK,
     STAFF,
     START,
+    STUDENT,
     Evidence,
     exam_score,
 )
@@ -131,7 +132,8 @@ def _goes_on(table: ListTable, first: int, column: int) -> bool:
 def _person_columns(table: ListTable) -> list[int]:
     """The columns that are headed as the staff, or as an id or a name, or else the first of unknown meaning."""
     header = table.header
-    usable = [column for column in table.free if not exam_score(header[column]) and any(table.columns[column])]
+    others = table.headed(STUDENT, STAFF) + [column for column in table.free if exam_score(header[column])]
+    usable = [column for column in table.free if column not in others and any(table.columns[column])]
     roles = [column for column in table.free if _is_role(header[column])]
     headed = (table.titled("person"), roles, table.headed(STAFF), table.headed(PERSON), table.headed(NAME))
     found = next(
