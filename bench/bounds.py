@@ -1,4 +1,4 @@
-"""Run `uetp bound` on the benchmark instances, verify each certificate, and compare with the published bounds.
+"""Run `uetp bound` on the benchmark instances, verify each certificate, and compare with the 2021 records.
 
 Other options, such as --time-limit, go to `uetp bound`.
 """
@@ -25,17 +25,17 @@ def verified_bound(path, options):
 
 
 def main():
-    rows, _, options = chosen_instances(ArgumentParser(description=__doc__))
+    records, _, options = chosen_instances(ArgumentParser(description=__doc__))
     shares = {}
     costs = "seconds", "MB", "certificate, MB", "seconds to verify"
-    print_header("instance", "bound", "student bound", "of best known", *costs)
-    for name, row in rows.items():
+    print_header("instance", "bound", "of the 2021 record", *costs)
+    for name, record in records.items():
         bound, took = verified_bound(instance_path(name), options)
-        shares[name] = bound / int(row["best_known"])
-        print_row(name, bound, row["student_bound"], f"{shares[name]:.1%}", *took)
+        shares[name] = bound / record
+        print_row(name, bound, f"{shares[name]:.1%}", *took)
     print()
     for group, names in by_family(shares):
-        print(f"{group} ({len(names)} instances): mean bound {mean(map(shares.get, names)):.1%} of the best known")
+        print(f"{group} ({len(names)} instances): mean bound {mean(map(shares.get, names)):.1%} of the 2021 record")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ import sys
 import time
 from pathlib import Path
 
-DATA = Path(os.environ.get("UETP_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+BENCH = Path(__file__).resolve().parent
+DATA = Path(os.environ.get("UETP_DATA", BENCH.parents[1] / "shared" / "data"))
 FAMILIES = ("toronto", "itc2007", "d")
 
 
@@ -16,20 +17,33 @@ def family(name):
     return "itc2007" if name.startswith("ITC2007") else "d" if name.startswith("D") else "toronto"
 
 
+def figures(kind):
+    """The rows of records.csv that are of one kind, by instance."""
+    with (BENCH / "records.csv").open(newline="") as stream:
+        return {row["instance"]: row for row in csv.DictReader(stream) if row["kind"] == kind}
+
+
+def published(pattern):
+    """A file with such a name, anywhere in the data's folder; None if there is none."""
+    return min(DATA.rglob(pattern), default=None)
+
+
 def reference(wanted=()):
-    """The rows of reference.csv by instance: all, or those whose name or family is `wanted`."""
-    if not (DATA / "reference.csv").exists():
+    """The 2021 record of each instance that the data has: of all, or of those whose name or family is `wanted`."""
+    if not DATA.is_dir():
         print(f"skipped: no benchmark data in {DATA}; set UETP_DATA", file=sys.stderr)
         sys.exit(1 if os.environ.get("CI") else 0)
-    with (DATA / "reference.csv").open() as stream:
-        rows = {row["instance"]: row for row in csv.DictReader(stream)}
-    if unknown := set(wanted) - set(rows) - set(FAMILIES):
+    records = {name: int(row["cost"]) for name, row in figures("record").items() if not name.startswith("exam_comp")}
+    if unknown := set(wanted) - set(records) - set(FAMILIES):
         sys.exit(f"unknown instances: {', '.join(sorted(unknown))}")
-    return {name: row for name, row in rows.items() if not wanted or name in wanted or family(name) in wanted}
+    names = [name for name in records if not wanted or name in wanted or family(name) in wanted]
+    if missing := [name for name in names if not _source(name)]:
+        print(f"not in {DATA}, and left out: {', '.join(missing)}", file=sys.stderr)
+    return {name: records[name] for name in names if name not in missing}
 
 
 def chosen_instances(parser):
-    """The reference rows that --only selects, the parser's own arguments, and the other options."""
+    """The records that --only selects, the parser's own arguments, and the other options."""
     parser.add_argument("--only", nargs="+", default=(), help=f"instances, or families: {', '.join(FAMILIES)}")
     arguments, options = parser.parse_known_args()
     return reference(arguments.only), arguments, options
@@ -40,8 +54,20 @@ def by_family(names):
     return [(group, members) for group, members in groups.items() if members]
 
 
+def _source(name):
+    """OPTHUB's file of an instance, or else Carter's, which is car-s-91.crs for car91."""
+    return published(f"{name}.in") or published(f"{name[:3]}-?-{name[3:]}.crs")
+
+
 def instance_path(name):
-    return DATA / "opthub" / f"{name}.in"
+    """An instance as one file. Carter's pairs do not say how many periods they have, so they are converted."""
+    path = _source(name) or sys.exit(f"{name} is not in {DATA}")
+    if path.suffix == ".in":
+        return path
+    converted = BENCH.parent / "build" / "bench" / f"{name}.in"
+    converted.parent.mkdir(parents=True, exist_ok=True)
+    measure("-m", "uetp", "convert", path, "--periods", figures("record")[name]["periods"], "-o", converted, "--json")
+    return converted
 
 
 def measure(*arguments):

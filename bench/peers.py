@@ -83,7 +83,7 @@ def main():
     if arguments.plot:
         plot(
             histories,
-            {name: int(row["best_known"]) for name, row in rows.items()},
+            rows,
             arguments.time_limit,
             arguments.plot,
         )

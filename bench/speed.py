@@ -11,6 +11,7 @@ from statistics import median
 
 import numpy as np
 from common import instance_path, measure, print_header, print_row, reference
+from copies import renumbered, write_instance
 
 import uetp
 from uetp.exact.enumeration import Tree
@@ -86,20 +87,6 @@ def enumeration():
         f"{one / two:.2f} times ({one:.2f} s, {two:.2f} s)",
         "1.8 times",
     )
-
-
-def write_instance(path, students, periods):
-    sizes = np.bincount(np.concatenate(students))
-    lines = [f"{len(sizes)} {len(students)} {periods}", *(f"{exam} {size}" for exam, size in enumerate(sizes)), ""]
-    path.write_text("\n".join(lines + [f"s{number} {exam}" for number, exams in enumerate(students) for exam in exams]))
-    return path
-
-
-def renumbered(name, path, seed):
-    problem, rng = uetp.read(instance_path(name)).enrolled, np.random.default_rng(seed)
-    number = rng.permutation(problem.exams)
-    students = [number[problem.students[student]] for student in rng.permutation(len(problem.students))]
-    return write_instance(path, students, problem.periods)
 
 
 def enlarged(path, copies):
