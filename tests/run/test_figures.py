@@ -6,7 +6,7 @@ from collections import Counter
 from datetime import datetime
 
 import pytest
-from small_offices import SmallOffice, seeds_up_to, small_office
+from small_offices import SmallOffice, seeds_up_to, small_office, wishful_seeds
 
 import uetp
 from uetp.problem.budget import Budget, Clock
@@ -69,7 +69,7 @@ def test_no_figures_fit_and_what_is_blamed_has_no_timetable(monkeypatch, count):
         return blames[-1]
 
     monkeypatch.setattr(explanation, "blame", unhurried)
-    for seed in (seed for seed in seeds_up_to(count) if not small_office(seed).best):
+    for seed in (seed for seed in [*seeds_up_to(count), *wishful_seeds(count // 2)] if not small_office(seed).best):
         instance = small_office(seed).instance
         text = uetp.solve(instance, threads=1, iterations=2_000_000).explanation
         try:
@@ -81,6 +81,7 @@ def test_no_figures_fit_and_what_is_blamed_has_no_timetable(monkeypatch, count):
     assert forms.keys() >= {"minutes", "seats", "hours", "extra time", "clique", "shortage", "split"}
     if count > 1000:
         never = {"Skip", "Proximity", "CompetitionCosts", "RoomPenalties", "PeriodPenalties"}
+        never |= {"StudentPenalties", "OpeningPenalties"}
         assert {rule.__name__ for rule in set(RULES) - blamed} == never
 
 
