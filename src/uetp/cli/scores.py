@@ -1,15 +1,17 @@
 """What `solve` and `evaluate` both print of a timetable's score."""
 
+from argparse import Namespace
 from collections.abc import Sequence
 
 import uetp
+from uetp.cli.files import project_of
 
 MOST_WISHES_SHOWN = 20
 
 
-def is_an_office(instance: uetp.Instance) -> bool:
+def is_an_office(arguments: Namespace, instance: uetp.Instance) -> bool:
     """Whether to sum up in an office's words. ITC2007's files have dates too, but they are a benchmark."""
-    return bool(instance.calendar) and instance.office.competition is None
+    return bool(instance.calendar) and project_of(arguments).options.get("format") != "itc2007-full"
 
 
 def first_lines(lines: Sequence[str], most: int) -> list[str]:

@@ -30,6 +30,7 @@ class RoomChoice:
         self.size = sum(party.size for party in self.parties)
         self.free = draft.free_seats(exam, period)
         self.best: tuple[Rank, Seats] | None = None
+        self._ranks: dict[int, Rank] = {}
 
     def best_rooms(self) -> Seats | None:
         """The cheapest free rooms, then the fewest, then those that are open already; None if none can take the exam.
@@ -102,17 +103,24 @@ class RoomChoice:
         more = max(self._fewest(useful, missing), self._fewest(rooms, self.size - sum(free[room] for room in chosen)))
         if more > len(rooms) or not self._may_win(rank, more):
             return
-        ranks = {room: self._rank((*chosen, room)) for room in useful}
-
-        def promise(room: int) -> tuple[int, ...]:
-            cost, _, opened = ranks[room]
-            return (cost, 0, opened, free[room]) if free[room] >= missing else (cost, 1, -free[room], opened)
-
-        ordered, others = sorted(useful, key=promise), [room for room in rooms if room not in ranks]
-        largest = max(1, *(free[room] for room in useful))
+        ordered = sorted(useful, key=lambda room: self._promise(room, missing))
+        others, largest = sorted(set(rooms) - set(useful)), max(1, *(free[room] for room in useful))
         for place, room in enumerate(ordered):
-            if self._may_win(ranks[room], max(more - 1, ceil((missing - free[room]) / largest))):
+            still = max(more - 1, ceil((missing - free[room]) / largest))
+            least = rank[0], rank[1] + 1, rank[2] + self._rank_of(room)[2]  # Far quicker than the true rank.
+            if self._may_win(least, still) and self._may_win(self._rank((*chosen, room)), still):
                 yield (*chosen, room), ordered[place + 1 :] + others
+
+    def _promise(self, room: int, missing: int) -> tuple[int, ...]:
+        """Try cheap rooms first. Of those, one that is enough, open already and small; or else a large one."""
+        (cost, _, opened), seats = self._rank_of(room), self.free[room]
+        return (cost, 0, opened, seats) if seats >= missing else (cost, 1, -seats, opened)
+
+    def _rank_of(self, room: int) -> Rank:
+        """The rank of one room by itself."""
+        if room not in self._ranks:
+            self._ranks[room] = self._rank((room,))
+        return self._ranks[room]
 
     def _lack(self, chosen: tuple[int, ...], rooms: list[int]) -> tuple[list[int], int]:
         """The rooms that would help a party that lacks seats, and how many it lacks; or else all rooms, and 0."""

@@ -21,7 +21,7 @@ def execute(arguments: Namespace) -> int:
     timetable = uetp.read_timetable(arguments.timetable, instance, encoding=arguments.encoding)
     evaluator = None if exam is None else uetp.Evaluator(instance, timetable)
     score = uetp.evaluate(instance, evaluator.timetable if evaluator else timetable)
-    fields, lines = asdict(score), _score_lines(instance, score)
+    fields, lines = asdict(score), _score_lines(instance, score, is_an_office(arguments, instance))
     if arguments.against:
         old = uetp.read_timetable(arguments.against, instance, partial=True, encoding=arguments.encoding)
         changed = uetp.compare(instance, old, timetable)
@@ -36,9 +36,9 @@ def execute(arguments: Namespace) -> int:
     return DONE if score.feasible else NEGATIVE
 
 
-def _score_lines(instance: uetp.Instance, score: Any) -> list[str]:
+def _score_lines(instance: uetp.Instance, score: Any, for_office: bool) -> list[str]:
     verdict = "feasible" if score.feasible else "not feasible"
-    if is_an_office(instance):
+    if for_office:
         lines = [*str(score.summary()).splitlines(), f"The timetable is {verdict}."]
     else:
         lines = [f"{verdict}: {score.clashes} clashes, cost {score.cost} ({score.normalized_cost:.4f} a student)"]

@@ -29,10 +29,10 @@ def execute(arguments: Namespace) -> int:
     for name in ("start", "keep"):
         if path := getattr(arguments, name):
             options[name] = uetp.read_timetable(path, instance, partial=True, encoding=arguments.encoding)
+    for_office = is_an_office(arguments, instance)
     with connected(arguments.scheduler) as executor:
         seconds = seconds_left(arguments, started)
-        describe = solving_for_an_office if is_an_office(instance) else solving
-        with live_display(seconds, arguments.quiet, describe) as show:
+        with live_display(seconds, arguments.quiet, solving_for_an_office if for_office else solving) as show:
             result = uetp.solve(instance, seconds, on_progress=show, executor=executor, **options)
     saved, title = None, instance.office.name or arguments.input[0].stem
     try:
@@ -42,7 +42,7 @@ def execute(arguments: Namespace) -> int:
         listed = result.timetable is not None and not saved and not arguments.json
         fields = vars(result) | {"subproblems": list(map(asdict, result.subproblems))}
         fields["changes"] = None if result.changes is None else list(map(asdict, result.changes))
-        answer(arguments, fields, [f"# {line}" if listed else line for line in _summary(instance, result)])
+        answer(arguments, fields, [f"# {line}" if listed else line for line in _summary(instance, result, for_office)])
         if listed:
             uetp.write(STANDARD, instance, result)
     if not write_certificate(arguments, result.certificate) or (result.timetable is not None and saved != output):
@@ -52,11 +52,11 @@ def execute(arguments: Namespace) -> int:
     return DONE if result.status in ("optimal", "feasible") else NEGATIVE
 
 
-def _summary(instance: uetp.Instance, result: uetp.Result) -> list[str]:
+def _summary(instance: uetp.Instance, result: uetp.Result, for_office: bool) -> list[str]:
     ended = ending(result.seconds, result.stop_reason)
     if result.moved is not None and result.gap and result.stop_reason == "proved":
         ended = ending(result.seconds, "no timetable moves fewer exams")
-    figures = str(summary).splitlines() if is_an_office(instance) and (summary := result.summary()) else []
+    figures = str(summary).splitlines() if for_office and (summary := result.summary()) else []
     details = wish_lines(result.broken_wishes) + change_lines(instance, result)
     if result.gap is None:
         count, listed = affected(result)
