@@ -18,8 +18,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 # Each form of sentence with figures. The first figure is what is needed, and each later one what there is.
 FORMS = {
     "minutes": r"\w takes (\d+) minutes, and (.*)",
-    "seats": r"[A-E, ]+(?: together)? needs? (\d+) seats?(?: in [\w ]+)?, and (.*?)(?: in the .* open to \w+| there)?",
+    "seats": r"[A-E, ]+(?: together)? needs? (\d+) seats?(?: [io]n [\w ]+)?, and (.*?)(?: in the .* open to \w+| there)?",
     "hours": r"(?:.*: )?\w in PERIOD ends at (\d+), and must end by (\d+)(?:, when room ROOM closes)?",
+    "away": r"\w in PERIOD ends at (\d+), and \w+ is away from (\d+)",
     "extra time": r"With extra time, .* it ends at (\d+), and \w would start at (\d+)",
     "apart": r"[\w, ]+ need (\d+) periods, and have (\d+) to choose from",
     "clique": r"Every two of these \d+ exams share a student, so at least (\d+) periods are needed, and there (.*)",
@@ -35,7 +36,9 @@ def sentences(text):
     """Without the numbers that are names, and with each time of day as a number."""
     text = re.sub(r"\w{3} 2027-03-0\d( \d\d:\d\d)?", "PERIOD", text)
     text = re.sub(r"(\d\d):(\d\d)", r"\1\2", re.sub(r"\bR\d\b", "ROOM", text))
-    text = re.sub(r"at most \d exams? in (a day|\d days)| and \d+ more|in the \d periods|--max-rooms \d", "", text)
+    text = re.sub(r"\bT\d\b", "STAFF", re.sub(r"\w has \d students?, and holds \d seats?|on \d sites", "", text))
+    text = re.sub(r"at most \d exams? in (a day|\d+ (days|hours|periods running))( for \d)?", "LIMIT", text)
+    text = re.sub(r" and \d+ more|in the \d periods|--max-rooms \d", "", text)
     text = re.sub(r"(?<=tudent) \d|(?<=time of) \d|(?<=room that) \d|(?<=: )\d(?= has [A-E],)", "", text)
     return text.removesuffix(".").split(". ")
 

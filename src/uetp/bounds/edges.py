@@ -27,7 +27,7 @@ class Edges:
 
     def _forced(self, problem: Problem) -> Totals:
         """The forced edges. Only exams that are kept from some periods count, as the cliques see the others."""
-        is_restricted = ~problem.allowed.all(axis=1)
+        is_restricted = problem.allowed.sum(axis=1) < problem.periods
         edges = np.flatnonzero(is_restricted[self.first] & is_restricted[self.second] & (self.weights > 0))
         if not len(edges):
             return edges

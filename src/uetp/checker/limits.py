@@ -24,7 +24,7 @@ def window_ends(limit: AtMost, calendar: Sequence[Period], periods: int) -> Tabl
         return np.minimum(np.arange(periods) + min(limit.periods, periods), periods)
     if limit.hours:
         seconds = np.array([(period.start - calendar[0].start).total_seconds() for period in calendar])
-        return np.searchsorted(seconds, seconds + 3600 * limit.hours)
+        return np.asarray(np.searchsorted(seconds, seconds + 3600 * limit.hours))
     day = days(tuple(calendar), periods)
     return np.searchsorted(day, day + limit.days)
 

@@ -25,6 +25,8 @@ class Away(Rule):
     is_plain = True
     label: Any
     exams: Sequence[int]
+    title = ""
+    """What stands before the person's label in an explanation."""
 
     @abstractmethod
     def absences(self) -> tuple[Sequence[int], Sequence[Curfew]]:
@@ -66,18 +68,22 @@ class Away(Rule):
 
     def misfits(self, primitives: Primitives, left: Mask) -> Iterator[str]:
         (periods, curfews), instance = self.absences(), self.instance
+        who = f"{self.title}{self.label}"
         if away := [instance.when(period) for period in periods if left[list(self.exams), period].any()]:
-            yield f"{self.label} has {self.names(self.exams)}, and is away in {first_of(away, most=FEW_PERIODS)}"
+            has = f"{self.title.capitalize()}{self.label} has {self.names(self.exams)}"
+            yield f"{has}, and is away in {first_of(away, most=FEW_PERIODS)}"
         for exam in self.exams:
             for period, minutes in curfews:
                 if left[exam, period] and (taken := self.minutes(exam, period)) > minutes:
                     end, leaving = (time_after(instance, period, each) for each in (taken, minutes))
                     sitting = f"{instance.exams[exam]} in {instance.when(period)}"
-                    yield f"{sitting} ends at {end}, and {self.label} is away from {leaving}"
+                    yield f"{sitting} ends at {end}, and {who} is away from {leaving}"
 
 
 class StudentAway(Away, StudentRule):
     """A student has no exam while they are unavailable. Their extra time counts."""
+
+    title = "student "
 
     def __init__(self, instance: Instance, student: int) -> None:
         super().__init__(instance, student)

@@ -174,7 +174,7 @@ class DaysBefore(Relation):
     needs_dates = takes_days = True
 
     def holds(self, first: Indices, second: Indices) -> Mask:
-        return self.day[second] - self.day[first] >= self.row.days
+        return np.greater_equal(self.day[second] - self.day[first], self.row.days)
 
 
 class DaysApart(Relation):
