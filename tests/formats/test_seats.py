@@ -169,7 +169,7 @@ def test_a_column_of_seats_that_is_deleted_gets_a_note(first, tmp_path):
     book = openpyxl.load_workbook(path)
     book["By student"].delete_cols(book["By student"].max_column)
     book.save(path)
-    with pytest.warns(UserWarning, match="the column 'seat' of 'By student' is gone"):
+    with pytest.warns(UserWarning, match="no sheet has each student's 'room' and 'seat'"):
         uetp.read_timetable(path, office())
 
 
@@ -181,10 +181,18 @@ def test_seats_in_csv_and_json_are_checked(first, tmp_path):
     path.write_bytes(text.replace(b'"Hall",5', b'"Hall",3'))
     with pytest.raises(uetp.InputError, match="line 8, column 7: seat '3' in room 'Hall' is also that of 'a10'"):
         uetp.read_timetable(path, office())
+    path.write_bytes(text.replace(b'"Hall",5', b'"Hall",'))
+    with pytest.warns(UserWarning, match="line 8, column 7: the seat is empty"):
+        assert seats(office(), uetp.read_timetable(path, office())) == FIRST
     uetp.write(path := tmp_path / "t.json", office(), first)
     path.write_text(path.read_text().replace('"b2": 5', '"b2": 3'))
     with pytest.warns(UserWarning, match="`seat_numbers` of exam 'B1' and student 'b2': seat '3' does not hold"):
         assert seats(office(), uetp.read_timetable(path, office())) == FIRST
+
+
+def test_json_under_a_comment_is_called_damaged(save):
+    with pytest.raises(uetp.InputError, match="line 1: the JSON is damaged"):
+        uetp.read_timetable(save("t.json", '// Checked\n{"timetable": {"A1": 0}}'), office())
 
 
 def test_an_offices_own_seat_labels_get_a_note(save):

@@ -178,7 +178,9 @@ def _note_differences(name: str, exams: ExamFinder, booked: Mapping[Label, Booki
 
 
 def _is_json(source: TextFile) -> bool:
-    return source.text.lstrip().startswith("{")
+    """A .json file with a comment on top counts too, so that its error says what is wrong with it."""
+    is_named = source.path.suffix.lower() == ".json"
+    return source.text.lstrip().startswith("{") or (is_named and bool(re.search(r"^\{", source.text, re.MULTILINE)))
 
 
 def _read_lines(source: TextFile, exams: ExamFinder) -> Contents:

@@ -6,6 +6,7 @@ given another period or room, and then gives way to the others.
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from typing import Literal, NamedTuple
 
 from uetp.common.errors import InputError, quoted
@@ -59,6 +60,7 @@ class SeatReader:
         self.used: Counter[tuple[int | None, Label]] = Counter()
         for booking in booked.values():
             self.used.update({(booking.period, room): seats for room, seats in (booking.rooms or {}).items()})
+        self.whole = cache(whole)
         self.holders: dict[Seat, SeatCell] = {}
         self.numbers: dict[Label, dict[Label, int]] = defaultdict(dict)
         self.lost: dict[Label, SeatCell] = {}  # For each exam, the first cell that does not hold.
@@ -72,9 +74,9 @@ class SeatReader:
             cell
             for cell in cells
             if cell.student in self.enrolled.get(cell.exam, ())
-            and (cell.text or cell.state == "edited")
             and cell.exam in self.booked
             and self.booked[cell.exam].period is not None
+            and (cell.text or cell.state == "edited" or (cell.state == "given" and self._room(cell) is not None))
         ]
         edited = {(cell.exam, cell.student) for cell in cells if cell.state == "edited"}
         offered = defaultdict(list)
@@ -95,7 +97,7 @@ class SeatReader:
 
     def _take(self, cell: SeatCell) -> None:
         """Take a seat that may not be turned down, unless the rooms have changed under it."""
-        number, room = whole(cell.text), self._room(cell)
+        number, room = self.whole(cell.text), self._room(cell)
         if cell.text and not number:
             raise self._refusal(cell, "is not a seat's number: give a whole number from 1")
         if not number or (room is None and cell.state == "written"):
@@ -119,7 +121,7 @@ class SeatReader:
         """Take the offered seats of one exam if all are free, so that its block stays whole; and else none."""
         period, seats = self.booked[cells[0].exam].period, dict[Seat, SeatCell]()
         for cell in cells:
-            number, room = whole(cell.text), self._room(cell)
+            number, room = self.whole(cell.text), self._room(cell)
             if (
                 not number
                 or room is None

@@ -230,7 +230,7 @@ class _Reader:
                 student = self.student_labels.label(sheet, cells[table.columns["student"]])
                 found.append(SeatCell(self.exams.given[exam], student, cells[column], state, (sheet, line, column)))
         if digests and not numbered and Columns(list(OUR_HEADINGS), []).digest("seat") in digests:
-            note(f"{tables[0].sheet.source}: the column 'seat' of 'By student' is gone, so all seats are numbered anew")
+            note(f"{tables[0].sheet.source}: no sheet has each student's 'room' and 'seat', so seats are numbered anew")
         return found
 
     def periods(self, tables: list[_Table]) -> dict[int, When]:

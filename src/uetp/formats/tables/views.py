@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time
+from functools import cache
 from operator import itemgetter
 
 from uetp.common.wording import counted
@@ -247,15 +248,22 @@ def _student_rows(published: Publication, faults: Sequence[Breach]) -> Iterator[
     instance, exams = published.instance, _exams(published)
     problems = _summaries(((fault.student, exam), fault) for fault in faults for exam in fault.exams)
     labels, extra_time = list(map(str, instance.students)), set(with_extra_time(instance))
+    rooms, seats, sat = published.student_rooms, published.seat_plan.numbers, list(instance.enrolled.students)
+    in_room = cache(lambda exam, room: exams[exam] | _room(published, room))
     for student in sorted(range(len(labels)), key=labels.__getitem__):
         if student in instance.office.unnamed:
             continue
         who = _student(published, student)
-        for exam in sorted(instance.enrolled.students[student].tolist(), key=published.periods.__getitem__):
-            row = {**exams[exam], **who, **_sitting(published, exam, student)}
+        for exam in sorted(sat[student], key=published.periods.__getitem__):
+            if rooms:
+                row = in_room(exam, rooms[exam].get(student)) | who
+                row["seat"] = seats[exam].get(student)
+            else:
+                row = exams[exam] | who
             if student in extra_time:
                 row |= _extra_time(published, exam, student)
-            row["problem"] = problems.get((student, exam)) or problems.get((None, exam))
+            if problems:
+                row["problem"] = problems.get((student, exam)) or problems.get((None, exam))
             yield row
     for exam, row in enumerate(exams):
         for count in _unnamed(published, exam):
