@@ -2,6 +2,7 @@
 
 import html
 import json
+import pickle
 import re
 import warnings
 from collections import Counter, defaultdict
@@ -87,6 +88,14 @@ def test_late_changes_keep_everyone_elses_seat(first, tmp_path, name):
         found.append(seats(instance, timetable))
     staying = {key: seat for key, seat in FIRST.items() if key != "A1 a9"} | {"B1 b0": 6}
     assert found == [staying, staying | {"A1 a0": 2, "A1 a1": 7}]
+
+
+def test_seats_outlast_results_in_memory_and_a_pickle(first):
+    result, instance = kept(office(), first), office(SITTERS | {"A1": "a10 a2"})
+    for _ in range(2):
+        result = kept(instance, result)
+    expected = {key: seat for key, seat in FIRST.items() if key != "A1 a9"}
+    assert seats(instance, kept(instance, pickle.loads(pickle.dumps(result)))) == expected
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

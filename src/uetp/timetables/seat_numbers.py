@@ -6,8 +6,8 @@ their exam's block if there is one.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class SeatPlan(NamedTuple):
 
 
 def seat_plan(instance: Instance, assignment: Assignment, rooms: StudentRooms, earlier: Sequence[Bookings]) -> SeatPlan:
-    """Number the seats of a seated timetable. Numbers in `earlier` are kept, and the first of them outranks the rest."""
+    """Number the seats of a seated timetable. Numbers in `earlier` are kept; its first outranks the rest."""
     office, seating, order = instance.office, assignment.seating or [], cache(door_order(instance))
     sitters: dict[tuple[int, int], list[int]] = defaultdict(list)
     for exam, room_of in rooms.items():
@@ -69,13 +69,25 @@ def seats_that_hold(
     name = instance.office.rooms[room].name
     for student in students if is_same_time else ():
         label = instance.students[student]
-        if label in booking.seat_numbers and booking.places.get(label) == name:
-            yield student, booking.seat_numbers[label]
+        if booking.places.get(label) == name and (seat := booking.seat_numbers.get(label)):
+            yield student, seat
 
 
 def with_seat_numbers(instance: Instance, timetable: Timetable, kept: Timetable | None) -> Bookings:
-    """The `source` of a timetable that was just solved, with seat numbers. Those of the `kept` one stay."""
+    """The `source` of a timetable that was just solved, with seat numbers. Those of the `kept` one stay.
+
+    They are worked out when first read, since a large office's take a second that the time limit does not have.
+    """
     source = timetable.source or {}
+    earlier = {  # As plain dicts, so that a timetable does not wait on all that came before it.
+        exam: booking._replace(seat_numbers=dict((booking.seat_numbers or {}).items()))
+        for exam, booking in (kept.source or {} if kept is not None else {}).items()
+    }
+    numbers = cache(partial(_numbers_by_label, instance, source, earlier))
+    return {exam: booking._replace(seat_numbers=_Deferred(numbers, exam)) for exam, booking in source.items()}
+
+
+def _numbers_by_label(instance: Instance, source: Bookings, earlier: Bookings) -> dict[Label, dict[Label, int]]:
     booked = [source[label] for label in instance.exams]
     room = {each.name: number for number, each in enumerate(instance.office.rooms)}
     student = {label: number for number, label in enumerate(instance.students)}
@@ -84,14 +96,30 @@ def with_seat_numbers(instance: Instance, timetable: Timetable, kept: Timetable 
         exam: {student[who]: room[name] for who, name in (booking.places or {}).items()}
         for exam, booking in enumerate(booked)
     }
-    assignment = Assignment(indices([timetable[label] for label in instance.exams]), seating)
-    numbers = seat_plan(instance, assignment, rooms, [kept.source] if kept and kept.source else []).numbers
+    assignment = Assignment(indices([booking.period or 0 for booking in booked]), seating)
     return {
-        label: source[label]._replace(
-            seat_numbers={instance.students[who]: seat for who, seat in numbers[exam].items()}
-        )
-        for exam, label in enumerate(instance.exams)
+        instance.exams[exam]: {instance.students[who]: seat for who, seat in seats.items()}
+        for exam, seats in seat_plan(instance, assignment, rooms, [earlier]).numbers.items()
     }
+
+
+class _Deferred(Mapping[Label, int]):
+    """One exam's share of the seats that a function gives. It is pickled and copied as a plain dict."""
+
+    def __init__(self, numbers: Callable[[], Mapping[Label, dict[Label, int]]], exam: Label) -> None:
+        self.numbers, self.exam = numbers, exam
+
+    def __getitem__(self, student: Label) -> int:
+        return self.numbers()[self.exam][student]
+
+    def __iter__(self) -> Iterator[Label]:
+        return iter(self.numbers()[self.exam])
+
+    def __len__(self) -> int:
+        return len(self.numbers()[self.exam])
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return dict, (self.numbers()[self.exam],)
 
 
 class _Floor:
