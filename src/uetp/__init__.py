@@ -5,7 +5,7 @@ The names in `__all__` are the public interface. The submodules are not part of 
 
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Evaluator",
     "InputError",

@@ -9,10 +9,7 @@ from uetp.formats import itc2007, itc2007_full, opthub
 from uetp.formats.naming import named
 from uetp.formats.sets import read_set
 from uetp.formats.tables.containers import files
-from uetp.formats.tables.enrolments.choosing import read_enrolments
-from uetp.formats.tables.office.assembly import dated, with_office
 from uetp.formats.tables.office.limits import limited_office
-from uetp.formats.tables.penalties import read_penalties
 from uetp.formats.tables.sheet import Question, note
 from uetp.formats.tables.sources import Source, Sources, is_path
 from uetp.model.calendar import Calendar, distance_penalty
@@ -42,6 +39,21 @@ def build(sources: Sources) -> Instance:
                 "--format itc2007-full takes periods, rooms, rules and costs from the file: give no others"
             )
         return named(itc2007_full.read(sources.files.text(inputs[0])), option("name"), option("timezone"))
+    if form != "table" and office == Office() and not sources.tables and periods is None and penalties is None:
+        instance = _published(inputs, None, form, sources)
+    else:
+        instance = _from_tables(sources, form, office)
+    return named(instance, option("name"), option("timezone"))
+
+
+def _from_tables(sources: Sources, form: str | None, office: Office) -> Instance:
+    """An instance for which any table is read. A benchmark is solved sooner without loading these readers."""
+    from uetp.formats.tables.enrolments.choosing import read_enrolments
+    from uetp.formats.tables.office.assembly import dated, with_office
+    from uetp.formats.tables.penalties import read_penalties
+
+    project = sources.project
+    periods, penalties = project.options.get("periods"), project.options.get("penalties")
     tables = sources.inputs() if form == "table" else []
     if tables and periods is None and not project.files("calendar"):
         sources.take_up([sheet for file in tables for sheet in file])
@@ -51,14 +63,12 @@ def build(sources: Sources) -> Instance:
         instance = read_enrolments(tables, sources, periods or (None if sources.needs_periods else MOST_PERIODS))
         _check_clash_list(sources, office, dates)
     else:
-        if unused := [key for part in project.tables["enrolments"] for key in part if key not in ("file", "earlier")]:
-            note(f"{inputs[0]} is no table, so these settings are not used: {', '.join(unused)}")
-        instance = _published(inputs, periods, form, sources)
+        instance = _published(project.files("enrolments"), periods, form, sources)
     if penalties is not None:
         instance = _priced(instance, read_penalties(penalties, instance.periods, dates, sources.files.encoding))
     elif dates:
         instance = _priced(instance, distance_penalty(instance.periods, dates))
-    return named(with_office(instance, dates, sources, office), option("name"), option("timezone"))
+    return with_office(instance, dates, sources, office)
 
 
 def _format(inputs: list[Source], format: str | None, sources: Sources) -> str | None:
@@ -88,6 +98,9 @@ def _recognise(path: Path, sources: Sources) -> str:
 
 
 def _published(paths: list[Path], periods: int | None, format: str | None, sources: Sources) -> Instance:
+    parts = sources.project.tables["enrolments"]
+    if unused := [key for part in parts for key in part if key not in ("file", "earlier")]:
+        note(f"{paths[0]} is no table, so these settings are not used: {', '.join(unused)}")
     if format in (None, "toronto", "polito"):
         return read_set(paths, periods, format, sources.files.encoding)
     source = sources.files.text(paths[0])

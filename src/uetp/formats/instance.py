@@ -11,9 +11,7 @@ from numpy.typing import ArrayLike
 
 from uetp.common import errors
 from uetp.common.errors import InputError, quoted
-from uetp.formats import memory
-from uetp.formats.tables.office import amending
-from uetp.formats.tables.office.assembly import OfficeInstance
+from uetp.formats.tables.office.instance import OfficeInstance
 from uetp.formats.tables.office.limits import limited_office
 from uetp.model.data import Label, assemble
 from uetp.problem.arrays import Rows
@@ -58,6 +56,8 @@ class Instance(OfficeInstance):
         `allowed` limits exams to some periods.
         The other keywords are as in `uetp.read`, where `durations` is called `exams`.
         """
+        from uetp.formats import memory
+
         data = memory.from_enrolments(
             enrolments,
             periods,
@@ -80,10 +80,14 @@ class Instance(OfficeInstance):
 
     def with_rules(self, rows: Any) -> Self:
         """A copy that has these rules too. `rows` is as `rules=` takes them: [("MATH1", "not", "Fri", 10)]."""
+        from uetp.formats.tables.office import amending
+
         return type(self)(**vars(amending.with_rules(self, rows)))
 
     def without_rules(self, rows: Any) -> Self:
         """A copy without these rules, which are matched by what they mean. It is an error if one is not there."""
+        from uetp.formats.tables.office import amending
+
         return type(self)(**vars(amending.without_rules(self, rows)))
 
     @classmethod

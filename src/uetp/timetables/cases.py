@@ -60,7 +60,8 @@ class Diaries:
         """The students whom a figure counts; None if it needs a calendar, and there is none."""
         if figure not in self.marked:
             return None
-        return int(self.instance.enrolled.weights[np.unique(self.owners[self.marked[figure]])].sum())
+        weights = self.instance.enrolled.weights
+        return int(weights[np.bincount(self.owners[self.marked[figure]], minlength=len(weights)) > 0].sum())
 
     def clashes(self) -> list[tuple[int, int, list[int]]]:
         """Each student and period in which they have several exams, with those exams."""

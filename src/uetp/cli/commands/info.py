@@ -9,6 +9,7 @@ from uetp.cli.tables import readings
 
 
 def execute(arguments: Namespace) -> int:
+    """Show how each table was read, and count the instance and its subproblems."""
     instance = read_instance(arguments)
     parts = uetp.decompose(instance)
     counts = {

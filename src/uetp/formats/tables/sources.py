@@ -16,10 +16,8 @@ from uetp.formats.tables.containers.files import read_sheets
 from uetp.formats.tables.containers.frames import frame_sheet, memory_sheet
 from uetp.formats.tables.header import row_with
 from uetp.formats.tables.headings import EXAM, ROOM, RULE, STAFF, STUDENT
-from uetp.formats.tables.kinds import is_list_of_duties, kind_of
 from uetp.formats.tables.labels import folded
 from uetp.formats.tables.sheet import Reading, Routine, Sheet, listed, note
-from uetp.formats.tables.times.calendar import has_days, is_calendar
 from uetp.formats.text import TextFile
 from uetp.model.data import is_frame
 
@@ -92,6 +90,8 @@ class Sources:
 
     def kind(self, sheet: Sheet) -> str | None:
         """What a sheet is taken for, without any settings."""
+        from uetp.formats.tables.kinds import kind_of  # It loads most readers, which a benchmark has no use for.
+
         if id(sheet.rows) not in self.files.kinds:
             self.files.kinds[id(sheet.rows)] = sheet, kind_of(replace(sheet, reading=Reading()))
         return self.files.kinds[id(sheet.rows)][1]
@@ -167,6 +167,8 @@ class Sources:
 
     def _of_kind(self, kind: str, sheets: list[Sheet]) -> list[Sheet]:
         """The sheets of a workbook that hold one kind of table. If none seems to, the likeliest."""
+        from uetp.formats.tables.times.calendar import is_calendar
+
         if len(sheets := [sheet for sheet in sheets if sheets[1:] and self.kind(sheet) != "text"] or sheets) == 1:
             return sheets
         found = [sheet for sheet in sheets if self.kind(sheet) == kind or self._is_more_of(kind, sheet)]
@@ -179,10 +181,14 @@ class Sources:
 
     def _is_more_of(self, kind: str, sheet: Sheet) -> bool:
         """Whether the sheet lists days whose times cannot be read. It must give an error, and not be skipped."""
+        from uetp.formats.tables.times.calendar import has_days
+
         return kind == "calendar" and self.kind(sheet) is None and has_days(sheet)
 
     def take_up(self, inputs: list[Sheet]) -> None:
         """Use the input's other tables, where the project says nothing of them. The `inputs` that are named are not."""
+        from uetp.formats.tables.kinds import is_list_of_duties
+
         paths = filter(is_path, self.project.files("enrolments"))
         named = [sheet.rows for sheet in inputs if sheet.reading.settings.keys() & {"sheet", "layout"}]
         sheets = [each for path in paths for each in self.open(path) if not any(each.rows is rows for rows in named)]

@@ -1,7 +1,7 @@
 """Put an office's tables and limits together with its enrolments."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from uetp.common.errors import MOST_EXAMS, MOST_PERIODS, InputError, check_limit
 from uetp.common.wording import counted
 from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.tables.office.exams import ExamList, expected_exams, read_exams
+from uetp.formats.tables.office.instance import OfficeInstance
 from uetp.formats.tables.office.rooms import RoomIndex, read_rooms
 from uetp.formats.tables.office.rules import read_rules
 from uetp.formats.tables.office.staff import read_staff
@@ -27,16 +28,6 @@ from uetp.rules.catalogue import primitives_of
 from uetp.rules.hours import notes_on_rooms, notes_on_rules
 from uetp.rules.periods import Skip
 from uetp.rules.students import notes_on_students
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class OfficeInstance(Instance):
-    """An instance with what it takes to read other rules for it, as if they had been in its table."""
-
-    unskipped: Instance | None = None
-    """The instance before its rules took any exam out; None if they took none."""
-    room_aliases: tuple[tuple[str, ...], ...] = ()
-    """The other names that the list gives each room."""
 
 
 def dated(sources: Sources, periods: int | None) -> tuple[Calendar | None, int | None]:
