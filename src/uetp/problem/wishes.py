@@ -44,15 +44,26 @@ class WeightedLimit:
         periods = np.arange(self.windows[-1, 1])
         return np.column_stack([self.windows[:, side].searchsorted(periods, side="right") for side in (1, 0)])
 
-    def chances(self, periods: int) -> Reals:
-        """For each row, about how often one of its exams is past the limit in a random timetable."""
+    def chances(self, others: Totals, periods: int) -> Reals:
+        """[count below `most`][row]: about how often a window holds so many of some `others` of the row's exams.
+
+        They are taken to lie at random, so that their number follows Poisson's distribution.
+        """
         share = int((self.windows[:, 1] - self.windows[:, 0]).max()) / periods
-        lengths, kind = np.unique(self.rows.lengths, return_inverse=True)
-        # The other exams in an exam's window are taken to follow Poisson's distribution.
-        means, chance = (lengths - 1) * share, np.ones(len(lengths))
-        for count in range(self.most):
-            chance -= np.exp(count * np.log(means) - means - math.lgamma(count + 1))
-        return np.asarray(chance.clip(0)[kind])
+        distinct, kind = np.unique(others, return_inverse=True)
+        means = np.maximum(distinct * share, 1e-9)
+        return np.array([np.exp(n * np.log(means) - means - math.lgamma(n + 1)) for n in range(self.most)])[:, kind]
+
+    def relief(self, periods: int) -> Reals:
+        """[source][target]: about how much less an exam pays for moving, if another of its row leaves the target.
+
+        This is summed over all such pairs of exams. It is the row's weight in each window that the exam enters, if
+        that holds just `most` - 1 of the row's other exams.
+        """
+        lengths, each = self.rows.lengths, np.arange(periods)
+        at_stake = (self.weights * self.chances(lengths - 2, periods)[-1]) @ (lengths * (lengths - 1))
+        inside = ((self.windows[:, :1] <= each) & (each < self.windows[:, 1:2])).astype(np.float64)
+        return np.asarray(at_stake * ((1 - inside).T * self.windows[:, 2]) @ inside)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +98,22 @@ class Wishes:
             )
         return float(prices.max())
 
-    def typical_costs(self, exams: int, periods: int, tables: Mask) -> Reals:
-        """About what each exam adds to a random timetable."""
+    def typical_pair_costs(self, exams: int, tables: Mask) -> Reals:
+        """What each exam's pairs cost in a random timetable."""
         paid = self.pairs[:, 3] * tables.mean(axis=(1, 2))[self.pairs[:, 2]]
-        costs = np.bincount(self.pairs[:, :2].ravel(), paid.repeat(2), exams).astype(np.float64)
+        return np.bincount(self.pairs[:, :2].ravel(), paid.repeat(2), exams).astype(np.float64)
+
+    def typical_limit_costs(self, exams: int, periods: int) -> Reals:
+        """About what each exam adds to the cost of the limits in a random timetable."""
+        costs = np.zeros(exams)
         for limit in self.limits:
-            costs += np.bincount(limit.rows.items, (limit.weights * limit.chances(periods))[limit.rows.owners], exams)
+            past = (1 - limit.chances(limit.rows.lengths - 1, periods).sum(axis=0)).clip(0)
+            costs += np.bincount(limit.rows.items, (limit.weights * past)[limit.rows.owners], exams)
         return costs
+
+    def relief(self, periods: int) -> Reals:
+        """That of all the limits."""
+        return sum((limit.relief(periods) for limit in self.limits), np.zeros((periods, periods))).clip(0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,7 +54,10 @@ def _weighted_limit(
     if not (len(at_risk) and len(windows)):
         return None
     check_limit(int(rows.lengths.max()), MOST_EXAMS_OF_A_ROW, "exams in one wish")
-    return WeightedLimit(windows, most, *merged_students(rows.take(at_risk), weights[at_risk]))
+    rows, weights = merged_students(rows.take(at_risk), weights[at_risk])
+    # In this order, the core's loops over a row repeat their length, and a large exam's rows lie side by side.
+    order = np.lexsort((rows.items[rows.start[:-1] + 1], rows.items[rows.start[:-1]], rows.lengths))
+    return WeightedLimit(windows, most, rows.take(order), weights[order])
 
 
 def room_wishes(primitives: Primitives, exams: list[int]) -> RoomWishes | None:

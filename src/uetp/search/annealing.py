@@ -101,7 +101,7 @@ def populate(
     assert start is not None
     affordable = budget.left * budget.clock.steps_per_second(SEARCH_SPEEDS) / _steps_a_member(incumbent.problem)
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
-    temperatures = cooling.temperatures(incumbent.problem, cost, warm)
+    temperatures = cooling.temperatures(incumbent.problem, cost, warm, cooling.binding(incumbent.problem, start))
     return Population(np.tile(start, (members, 1)), np.full(members, cost, np.int64), temperatures)
 
 
@@ -137,7 +137,7 @@ def cool(
     problem, timetables, costs = incumbent.problem, population.timetables, population.costs
     annealer, total, turns = Annealer(problem, threads), budget.left, math.ceil(len(costs) / threads)
     times = np.linspace(0, 1, len(population.temperatures))
-    typical_costs = cooling.typical_costs(problem, population.temperatures[-1])
+    typical_costs = cooling.typical_costs(problem, population.temperatures[-1], cooling.binding(problem, timetables[0]))
     stage_seconds = min(max(total / (STAGES * (span[1] - span[0])), STAGE_SECONDS[0]), STAGE_SECONDS[1])
     # The pace starts low and is then measured. `beta` is one over the last stage's temperature.
     pace, waited, beta = budget.clock.steps_per_second(SEARCH_SPEEDS) / 4, 0.0, None

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from uetp.problem import Problem
-from uetp.problem.arrays import Reals
+from uetp.problem.arrays import Indices, Reals
 from uetp.problem.constraints import Constraints
 from uetp.problem.student_bound import student_bound
 
@@ -20,6 +21,9 @@ LAST_TEMPERATURE = 0.2  # In units of the least penalty on the lightest edge.
 # of the second. Constraints spread that range out.
 FOCUS = (8.5, 2.1)
 FOCUS_UNDER_CONSTRAINTS = (14.0, 4.0)
+# Under a weighted limit that binds, the cost is mostly decided by which heavy exams share a window, and that early.
+FOCUS_UNDER_LIMITS = (4.0, 2.8)
+BINDING_SHARE = 0.25  # Weighted limits bind in full once they are this share of a timetable's cost.
 FOCUS_FALL = 3  # The ceiling does not change where heavy exams freeze, so it lowers the focus by at most this factor,
 LEAST_LEAD = 4  # as long as the first temperature stays this many times the focus.
 UNFOCUSED = 0.04  # The time for a temperature far from the focus, against one at it.
@@ -31,11 +35,22 @@ LOOSENESS = 4  # Under constraints, heavy exams go on moving at temperatures thi
 DRAW_RISE, DRAW_FALL = 1.8, 0.5
 
 
-def temperatures(problem: Problem, cost: int, warm: bool) -> Reals:
+def binding(problem: Problem, timetable: Indices) -> float:
+    """How far weighted limits shape the search, from 0 to 1. One that is easily kept does not, whatever its weight."""
+    constraints = problem.constraints
+    if not (constraints and constraints.wishes and constraints.wishes.limits):
+        return 0.0
+    unlimited = replace(constraints, wishes=replace(constraints.wishes, limits=()))
+    paid = constraints.score(timetable)[0] - unlimited.score(timetable)[0]
+    return min(1.0, paid / (BINDING_SHARE * max(1, problem.score(timetable)[0])))
+
+
+def temperatures(problem: Problem, cost: int, warm: bool, binds: float = 0.0) -> Reals:
     """The cooling schedule, at even steps of time. A `warm` walk starts too cool to forget its timetable."""
     if problem.constraints:
-        natural, last = _range_under(problem, problem.constraints)
-        cut, (below, factor) = MOST_HEAT * cost / problem.exams, FOCUS_UNDER_CONSTRAINTS
+        natural, last = _range_under(problem, problem.constraints, binds)
+        cut = max(MOST_HEAT * cost / problem.exams, binds * natural)
+        below, factor = np.power(FOCUS_UNDER_CONSTRAINTS, 1 - binds) * np.power(FOCUS_UNDER_LIMITS, binds)
     else:
         natural, last = _range(problem)
         avoidable = cost - student_bound(problem)
@@ -47,10 +62,12 @@ def temperatures(problem: Problem, cost: int, warm: bool) -> Reals:
     return np.asarray(np.interp(np.linspace(0, elapsed[-1], POINTS), elapsed, grid))
 
 
-def typical_costs(problem: Problem, least: float) -> Reals:
+def typical_costs(problem: Problem, least: float, binds: float) -> Reals:
     """What each exam pays in a random timetable. Under constraints, `least` is added so that none pays nothing."""
     paid: Reals = (problem.weighted_degrees + 1) * problem.penalty.mean()
-    return (paid + _constraint_costs(problem, problem.constraints) + least) / LOOSENESS if problem.constraints else paid
+    if not problem.constraints:
+        return paid
+    return (paid + _constraint_costs(problem, problem.constraints) + least) / LOOSENESS + _limit_costs(problem, binds)
 
 
 def draw_weights(costs: Reals, temperature: float) -> Reals:
@@ -70,9 +87,10 @@ def _range(problem: Problem) -> tuple[float, float]:
     return first, LAST_TEMPERATURE * float(lightest)
 
 
-def _range_under(problem: Problem, constraints: Constraints) -> tuple[float, float]:
+def _range_under(problem: Problem, constraints: Constraints, binds: float) -> tuple[float, float]:
     """The same under constraints. The last one follows the smallest step that the cost can take."""
     costs = problem.weighted_degrees * problem.penalty.mean() + _constraint_costs(problem, constraints) + 1e-9
+    costs += _limit_costs(problem, binds)
     first = HEAT * float(costs @ costs / costs.sum())
     steps: list[Iterable[int]] = [np.diff(np.unique(constraints.exam_costs))]
     if constraints.lenient:
@@ -90,8 +108,14 @@ def _range_under(problem: Problem, constraints: Constraints) -> tuple[float, flo
     return first, LAST_TEMPERATURE * min((float(step) for each in steps for step in each if step > 0), default=1)
 
 
+def _limit_costs(problem: Problem, binds: float) -> Reals:
+    """What each exam stands to pay under weighted limits in a random timetable, as far as they bind."""
+    wishes = problem.constraints.wishes if problem.constraints else None
+    return binds * wishes.typical_limit_costs(problem.exams, problem.periods) if wishes else np.zeros(problem.exams)
+
+
 def _constraint_costs(problem: Problem, constraints: Constraints) -> Reals:
-    """What each exam stands to pay under the constraints in a random timetable, beyond what it must."""
+    """What each exam stands to pay under the other constraints in a random timetable, beyond what it must."""
     allowed_costs = np.ma.masked_array(constraints.exam_costs, ~problem.allowed)
     costs: Reals = np.asarray(allowed_costs.mean(axis=1) - allowed_costs.min(axis=1), np.float64)
     if rooms := constraints.rooms:
@@ -101,7 +125,7 @@ def _constraint_costs(problem: Problem, constraints: Constraints) -> Reals:
         if rooms.wishes:
             np.add.at(costs, rooms.exam, rooms.wishes.at_stake / 2)
     if constraints.wishes:
-        costs += constraints.wishes.typical_costs(problem.exams, problem.periods, constraints.barred)
+        costs += constraints.wishes.typical_pair_costs(problem.exams, constraints.barred)
     if constraints.lenient:
         costs += min(constraints.faults) * np.sqrt(1 + constraints.sizes)
     return costs

@@ -191,6 +191,9 @@ cdef class Annealer:
         exam_costs, largest, width = None, 0, problem.exams
         if problem.constraints:
             exam_costs, largest = problem.constraints.exam_costs, problem.constraints.largest_price
+            if problem.constraints.wishes:
+                relief = problem.constraints.wishes.relief(problem.periods) / max(1, problem.edge_weights.sum())
+                self.tables.shared.wishes.relief = <float*>self.arena.borrow(relief, np.float32)
             width = len(problem.constraints.timetable(np.zeros(problem.exams, np.int32)))
         self.lay_out(problem, largest, vector)
         cdef LoadTable table = shared_table(

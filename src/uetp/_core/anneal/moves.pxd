@@ -11,6 +11,7 @@ from uetp._core.anneal.loads cimport (
     ANY_RIVALS, Layout, Walk, cheapest_free, edge_weight, find_rivals, load_t, move, own_price, priced,
 )
 from uetp._core.anneal.room_moves cimport finish_chain, finish_constrained_kick, reseat
+from uetp._core.kernels.dispatch cimport MOST_PERIODS
 
 cdef enum:
     THRESHOLDS = 2048  # Quantiles of the exponential distribution.
@@ -31,6 +32,27 @@ cdef struct Stage:
     i64 steps
     i64 floor  # A lower bound: a timetable that costs this ends the walk.
     Alarm alarm
+
+
+cdef inline i64 credit(Walk* walk, load_t* loads, ConstraintState* state, int exam, int target) noexcept nogil:
+    """About how much less an exam will pay for its wishes in `target` than is priced, once its rivals have left."""
+    cdef int periods = state.periods
+    return <i64>(state.wishes.relief[walk.period[exam] * periods + target] * loads[exam * periods + target])
+
+
+cdef inline int choose_on_credit(Walk* walk, load_t* loads, ConstraintState* state, int exam, u8 most_rivals,
+                                 i64 threshold, u32 random) noexcept nogil:
+    """As the kernel `choose_period`, after which it is called, but with each period's credit taken off its price."""
+    cdef int periods = state.periods, source = walk.period[exam], count = 0, period
+    cdef const u8* allowed = walk.layout.graph.allowed + exam * periods
+    cdef const u8* rivals = walk.table.rivals + exam * periods
+    cdef i64 most = priced(walk, loads, source) + threshold
+    cdef i32 found[MOST_PERIODS]
+    for period in range(periods):  # Without a branch, for speed.
+        found[count] = period
+        count += (allowed[period] & (period != source) & (rivals[period] <= most_rivals)
+                  & (priced(walk, loads, period) - credit(walk, loads, state, exam, period) <= most))
+    return found[(<u64>random * count) >> 32] if count else -1
 
 
 cdef inline bint swap_chain(Walk* walk, load_t* loads, state_t* state, int exam, int target, i64 change,
@@ -54,6 +76,9 @@ cdef inline bint swap_chain(Walk* walk, load_t* loads, state_t* state, int exam,
             change += walk.table.kernels.shift_cost(&walk.table, exam, here, there)
             if state_t is ConstraintState:
                 change += own_price(walk, loads, exam, there) - own_price(walk, loads, exam, here)
+                if state.wishes.exist:
+                    state.wishes.credit += credit(walk, loads, state, exam, there)
+                    threshold += credit(walk, loads, state, exam, there)
         # The rivals move too, so what the exam pays for them stays as it is.
         change += between * loads[exam * layout.graph.periods + there]
         for j in range(find_rivals(walk, exam, there, walk.targets)):
@@ -151,6 +176,13 @@ cdef inline bint step(Walk* walk, load_t* loads, state_t* state, const Stage* st
         &walk.table, exam, walk.period[exam], most_rivals(dice), min(threshold + slack, walk.layout.largest_price),
         <u32>(bits >> 48) << 16,
     )
+    if state_t is ConstraintState:
+        if state.wishes.exist:
+            target = choose_on_credit(
+                walk, loads, state, exam, most_rivals(dice), threshold + slack, <u32>(bits >> 48) << 16
+            )
+            state.wishes.credit = credit(walk, loads, state, exam, target) if target >= 0 else 0
+            threshold += state.wishes.credit
     if target < 0:
         return False
     cdef i64 change = priced(walk, loads, target) - priced(walk, loads, walk.period[exam])

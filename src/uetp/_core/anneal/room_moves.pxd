@@ -172,6 +172,7 @@ cdef inline bint reseat(Walk* walk, load_t* loads, ConstraintState* state, int e
     if seating.penalty[room] > most:
         return False
     cdef const Cell* cell = seating.cells + period * seating.rooms + room
+    state.wishes.credit = 0
     lift(state, exam)
     exam_count = state.exam_count[period]
     start = random_below(&walk.random, exam_count) if exam_count else 0

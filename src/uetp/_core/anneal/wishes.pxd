@@ -61,6 +61,8 @@ cdef struct Wishes:
     i64 stride
     bint narrow  # The prices have 32 bits, and not 64.
     i64 cost
+    const float* relief  # [source][target]: about how much too high a price is for each unit of load there.
+    i64 credit  # What the present step has added to its threshold for that.
     i32* period  # [exam]: where the prices take it to be; -1 if nowhere.
     i32* near  # Scratch space: the rows that are at the limit,
     i32* touched  # the exams whose prices change,

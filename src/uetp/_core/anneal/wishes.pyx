@@ -5,6 +5,8 @@ would add in each period, given where the others are, and the kernels read that 
 weighs the wishes in all periods at once and at no extra cost, and only a move that is made visits the exam's rows.
 
 The table is exact for one exam. Where several move at once, their prices are an estimate, which `follow_move` corrects.
+The estimate is too high where an exam's rivals leave the window that it enters, so a step lends it a credit for them.
+Without that, heavy exams would hardly ever change places.
 """
 
 import numpy as np
@@ -220,7 +222,7 @@ cdef bint follow_move(Wishes* wishes, const i32* exams, int count, const i32* so
                       i64* change) noexcept nogil:
     """Move some exams from their `source` periods to their `target` ones, and correct the move's `change` of cost.
 
-    If the correction is more than `spare`, leave all as it was and return False.
+    If the correction is more than `spare` without the step's credit, leave all as it was and return False.
     """
     cdef i64 expected = wishes.cost, error
     cdef int i, first = exams[0]
@@ -229,7 +231,7 @@ cdef bint follow_move(Wishes* wishes, const i32* exams, int count, const i32* so
     for i in range(1, count):  # The first exam is usually the largest, so it moves only once the move is certain.
         shift(wishes, exams[i], target[exams[i]])
     error = wishes.cost + added_by(wishes, first, target[first]) - added_by(wishes, first, source[first]) - expected
-    if error > spare:
+    if error > spare - wishes.credit:
         for i in range(1, count):
             shift(wishes, exams[i], source[exams[i]])
         return False
