@@ -1,8 +1,9 @@
 """Time the workbench in Chromium, on Nottingham and on an office of ten Nottinghams side by side.
 
 On Nottingham, the timetable should show within 2 s of opening, an exam's alternatives within 0.2 s of picking it, and a
-move within 0.3 s. Each time runs to the frame that shows the result. The page is opened as soon as its address is
-printed, so the first time includes reading the tables. Ten times the office may take ten times as long.
+move within 0.3 s. Each time runs to the frame that shows the result, which for a move is after it has been saved. The
+page is opened as soon as its address is printed, so opening includes reading the tables. Ten times the office may take
+ten times as long.
 """
 
 import argparse
@@ -93,7 +94,8 @@ def measure(page, address, exams):
         if (free := page.locator(".places :is(.open, .better)")).count():
             period = free.first.get_attribute("id").removeprefix("place-")
             free.first.click()
-            seconds["move"].append(page.evaluate(TIMED_CLICK, ["#detail .primary", f'[data-period="{period}"] {chip}']))
+            saved = f'[data-period="{period}"] {chip}:not(.unsaved)'
+            seconds["move"].append(page.evaluate(TIMED_CLICK, ["#detail .primary", saved]))
             page.locator(".period.here").wait_for()
     return seconds
 

@@ -103,7 +103,7 @@ def step(session: Session, name: str, form: Form) -> Json:
             raise Conflict("A solve is running. Stop it first: its best timetable is kept.")
         session.history.absorb()
         if form.number("revision") != session.history.revision:
-            raise Conflict("Newer work was saved elsewhere, so this was not done. The page now shows that work.")
+            raise Conflict("Newer work was saved elsewhere, so this was not done. Look at it, then begin again.")
         session.run = None
         told = STEPS[name](session, form)
         return {"told": told, "state": state(session)}

@@ -59,8 +59,8 @@ def application(session: Session, token: str) -> Starlette:
         if isinstance(error, OSError):
             advice = "close the file if another program has it open, and see that the disk has room"
             text = f"Nothing was changed, as {error.filename2 or error.filename or 'a file'} could not be used"
-            return _json({"error": session.folder.shortened(f"{text} ({error.strerror}): {advice}.")}, 500)
-        return _json({"error": session.folder.shortened(str(error))}, 409 if isinstance(error, api.Conflict) else 400)
+            return _json({"error": session.folder.worded(f"{text} ({error.strerror}): {advice}.")}, 500)
+        return _json({"error": session.folder.worded(str(error))}, 409 if isinstance(error, api.Conflict) else 400)
 
     routes = [
         Route("/api/download", download, methods=["POST"]),

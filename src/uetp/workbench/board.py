@@ -60,7 +60,7 @@ def saved_board(folder: Folder, instance: uetp.Instance) -> Board | str:
         refusal = next((note for note in notes if "new exams" in note or "gone" in note), refusal)
     except uetp.InputError:
         pass
-    return folder.shortened(refusal.replace(str(path), "It"))
+    return folder.worded(refusal.replace(str(path), "It"))
 
 
 def written(folder: Folder, suffix: str, instance: uetp.Instance, timetable: Any, **options: Any) -> bytes:

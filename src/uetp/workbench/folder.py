@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from uetp import InputError
+from uetp.workbench.wording import without_options
 
 PROJECT, TIMETABLE, PUBLISHED, TOLD, FACTS = FILES = (
     "project.toml",
@@ -105,6 +106,6 @@ class Folder:
             for path in self.path(HISTORY).glob(pattern):
                 path.unlink()
 
-    def shortened(self, text: str) -> str:
-        """A message with the project's files called by their names alone."""
-        return text.replace(f"{self.root / TABLES}{os.sep}", "").replace(f"{self.root}{os.sep}", "")
+    def worded(self, text: str) -> str:
+        """A message of uetp's for a page, on which the project's files are called by their names alone."""
+        return without_options(text.replace(f"{self.root / TABLES}{os.sep}", "").replace(f"{self.root}{os.sep}", ""))

@@ -1,5 +1,6 @@
 """The project's input as uetp reads it: how each table was taken, and the instance or what stands in its way."""
 
+import logging
 import re
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +13,7 @@ from uetp.workbench.project import KINDS, Project
 
 NO_ENROLMENTS = "There are no enrolments yet."
 NO_PERIODS = "There is no calendar yet."
-UNREADABLE = "A table cannot be read."
+
 START = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d")
 
 
@@ -35,7 +36,10 @@ class Office:
             with collected():  # The tables' descriptions hold the same notes.
                 self._read()
         except uetp.InputError as error:
-            self.obstacle = folder.shortened(str(error))
+            self.obstacle = folder.worded(str(error))
+        except Exception as error:  # The pages must stay up, so that the step that led here can be undone.
+            logging.getLogger(__name__).exception("reading the tables failed")
+            self.obstacle = f"Reading the tables failed ({type(error).__name__}). The terminal has the details."
         if self.is_open:
             self._add_other_files()
 
@@ -63,7 +67,7 @@ class Office:
         """What is wrong with one file, or with any of the input, apart from its being incomplete."""
         failed = [table for table in self.tables if table["error"] and file in (None, table["file"])]
         if failed or file or self.obstacle in (None, NO_ENROLMENTS, NO_PERIODS):
-            return [self.folder.shortened(table["error"]) for table in failed]
+            return [self.folder.worded(table["error"]) for table in failed]
         return [str(self.obstacle)]
 
     def _check_files(self) -> None:
@@ -81,8 +85,8 @@ class Office:
             self.tables = list(map(self._relative, uetp.inspect(self.instance)))
         except uetp.InputError as error:
             self.tables = list(map(self._relative, uetp.inspect(path)))
-            if any(table["error"] for table in self.tables):
-                self.obstacle = UNREADABLE
+            if failed := next((table for table in self.tables if table["error"]), None):
+                self.obstacle = f"The {failed['table']} in {Path(failed['file']).name} cannot be read yet."
             elif "periods" in self.project.options or any(table["table"] == "calendar" for table in self.tables):
                 raise error from None
             else:

@@ -17,6 +17,7 @@ from uetp.workbench.session import Session
 
 REQUEST, CHECKPOINT = f"{HISTORY}/run.json", f"{HISTORY}/run.checkpoint"
 LABELS = {"fresh": "the solve", "improve": "the solve", "repair": "the repair", "best_effort": "the best effort"}
+TIDIED_AT_THE_END = ("rooms_opened", "splits")  # During a run, these figures would mislead.
 MOST_SECONDS = 24 * 3600
 MOST_POINTS = 200  # Of the curve of the cost.
 REST_AFTER_FIGURES = 10  # Working out the live figures takes at most a tenth of one processor.
@@ -80,7 +81,7 @@ class Run:
                 )
                 self._save(result, notes)
         except (uetp.InputError, OSError) as error:
-            self.error = folder.shortened(str(error))
+            self.error = folder.worded(str(error))
         except Exception as error:  # The page must learn that the run has ended, whatever ended it.
             logging.getLogger(__name__).exception("the solve failed")
             self.error = f"The solve failed ({type(error).__name__}). The terminal has the details."
@@ -101,17 +102,16 @@ class Run:
                 "status": result.status,
                 "seconds": round(result.seconds, 1),
                 "bound": None if "keep" in self.options else result.lower_bound,
-                "explanation": result.explanation and folder.shortened(result.explanation),
-                "at_fault": list(map(folder.shortened, result.at_fault)),
+                "explanation": result.explanation and folder.worded(result.explanation),
+                "at_fault": list(map(folder.worded, result.at_fault)),
                 "moved": None if result.moved is None else len(result.moved),
-                "notes": list(map(folder.shortened, dict.fromkeys(notes))),
+                "notes": list(map(folder.worded, dict.fromkeys(notes))),
             }
             departed = session.facts.get("departed") or (bool(files) and "keep" not in self.options)
             session.history.absorb()
             session.history.commit(LABELS[self.mode], {**files, **session.with_facts(solve=outcome, departed=departed)})
             if "keep" not in self.options:
                 session.result = key, result
-            self.is_over = True
 
     def _on_progress(self, now: uetp.Progress) -> bool:
         self._now = {"elapsed": now.seconds, "cost": now.cost, "bound": now.lower_bound}
@@ -122,7 +122,8 @@ class Run:
         if is_due and not self.is_stopping and (timetable := now.timetable()) is not None:
             started = time.monotonic()
             with collected():
-                self._figures = list(map(asdict, uetp.evaluate(self.instance, timetable).summary().figures))
+                figures = uetp.evaluate(self.instance, timetable).summary().figures
+            self._figures = [asdict(figure) for figure in figures if figure.name not in TIDIED_AT_THE_END]
             self._figures_cost = now.cost or 0
             self._figures_due = started + max(1, REST_AFTER_FIGURES * (time.monotonic() - started))
         return self.is_stopping

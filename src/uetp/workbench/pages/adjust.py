@@ -66,7 +66,7 @@ def _chosen_rooms(board: Board, form: Form) -> list[Any] | None:
 
 def alternatives(session: Session, form: Form) -> Json:
     """For each period, what moving an exam there would do: into the best free rooms, or into `rooms`."""
-    board, short = session.needed_board(), session.folder.shortened
+    board, worded = session.needed_board(), session.folder.worded
     exam = board.labels[form.choice("exam", board.labels)]
     return {
         "alternatives": [
@@ -78,8 +78,8 @@ def alternatives(session: Session, form: Form) -> Json:
                     {"exam": str(other), "count": len(students), "students": list(map(str, students[:MOST_NAMED]))}
                     for other, students in each.clashing_exams.items()
                 ],
-                "rules": list(map(short, each.broken_rules[:MOST_LINES])),
-                "wishes": list(map(short, each.broken_wishes[:MOST_LINES])),
+                "rules": list(map(worded, each.broken_rules[:MOST_LINES])),
+                "wishes": list(map(worded, each.broken_wishes[:MOST_LINES])),
                 "unlisted": len(each.broken_rules[MOST_LINES:]) + len(each.broken_wishes[MOST_LINES:]),
                 "rooms": each.rooms,
             }
@@ -127,7 +127,7 @@ def cases(session: Session, form: Form) -> Json:
         "count": len(found),
         "cases": [
             {
-                "text": session.folder.shortened(case.text),
+                "text": session.folder.worded(case.text),
                 "exams": list(map(str, case.exams[:MOST_FOUND])),
                 "students": list(map(str, case.students[:MOST_FOUND])),
             }

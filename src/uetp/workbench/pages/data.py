@@ -30,7 +30,7 @@ def view(session: Session) -> Json:
 
 
 def _table_view(session: Session, table: Json) -> Json:
-    short, kind = session.folder.shortened, table["table"]
+    worded, kind = session.folder.worded, table["table"]
     section = session.office.project.section(kind, table["file"], table["sheet"]) if kind else {}
     return {
         "kind": kind,
@@ -47,9 +47,9 @@ def _table_view(session: Session, table: Json) -> Json:
         "parts": table["choices"]["parts"],
         "layouts": table["choices"]["layouts"],
         "gives": table["gives"],
-        "notes": list(map(short, table["notes"])),
+        "notes": list(map(worded, table["notes"])),
         "doubts": [
-            {"text": short(_question(doubt)), "isError": doubt["text"] == table["error"], "choices": doubt["choices"]}
+            {"text": worded(_question(doubt)), "isError": doubt["text"] == table["error"], "choices": doubt["choices"]}
             for doubt in table["doubts"]
         ],
     }

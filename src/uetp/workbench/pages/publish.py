@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 import uetp
-from uetp.workbench.board import written
+from uetp.workbench.board import Timetable, written
 from uetp.workbench.folder import PUBLISHED, TIMETABLE, TOLD
 from uetp.workbench.form import Form, Json
 from uetp.workbench.notes import collected
@@ -35,6 +35,14 @@ def _is_as_published(session: Session) -> bool:
     return PUBLISHED in session.history.files and session.facts.get("published", {}).get("of") == _version(session)
 
 
+def _earlier(session: Session) -> Timetable | None:
+    """The published version, unless it is of other exams altogether. The list of changes then says so."""
+    try:
+        return session.published
+    except uetp.InputError:
+        return None
+
+
 def view(session: Session) -> Json | None:
     """The publication that was last made, if any."""
     if PUBLISHED not in session.history.files:
@@ -45,7 +53,7 @@ def view(session: Session) -> Json | None:
 
 def publish(session: Session, form: Form) -> str:
     """Mark the timetable as the one that people have been told, and keep the list of what that changes for them."""
-    board, earlier = session.needed_board(), session.published
+    board, earlier = session.needed_board(), _earlier(session)
     if not board.evaluator.evaluation.feasible and not form.flag("anyway"):
         raise uetp.InputError("This timetable has clashes, or breaks rules.")
 
@@ -91,7 +99,7 @@ def download(session: Session, form: Form) -> tuple[str, bytes]:
         saved = {"workbook": PUBLISHED, "changes": TOLD}.get(kind, "")
         if _is_as_published(session) and saved in session.history.files:
             return name, session.folder.read(saved)
-        timetable, against = board.evaluator.timetable, None if suffix == ".html" else session.published
+        timetable, against = board.evaluator.timetable, None if suffix == ".html" else _earlier(session)
         bound: Any = session.result[1] if session.result and session.result[0] == session.input_key else None
     with collected():
         if kind == "report":

@@ -42,7 +42,7 @@ def items(cell: str, labels: Collection[str] = ()) -> list[str]:
 
 def view(session: Session, at_fault: Sequence[str]) -> Json:
     """The rules and limits, of which those `at_fault` are marked, and whatever else is at fault."""
-    office, short = session.office, session.folder.shortened
+    office, worded = session.office, session.folder.worded
     labels = set(map(str, office.instance.exams)) if office.instance else set()
     unmarked = set(at_fault)
 
@@ -57,8 +57,8 @@ def view(session: Session, at_fault: Sequence[str]) -> Json:
             "rule": row["rule"],
             "values": items(row["value"], labels),
             "weight": row["weight"],
-            "source": "" if table["file"] == OWN else short(row["place"]),
-            "atFault": is_at_fault(f"{short(row['place'])} ("),
+            "source": "" if table["file"] == OWN else worded(row["place"]),
+            "atFault": is_at_fault(f"{worded(row['place'])} ("),
         }
         for table, row in rules_of(office)
     ]

@@ -2,9 +2,9 @@
 
 import { adjustPage } from "./adjust/page.js";
 import { banner } from "./common/banners.js";
-import { button, byId, fill, h, keepingFocus } from "./common/dom.js";
+import { button, byId, fill, h, keepingPlace } from "./common/dom.js";
 import { tell } from "./common/notices.js";
-import { changes, state, step, watch } from "./common/store.js";
+import { changes, isWaiting, state, step, watch } from "./common/store.js";
 import { clock } from "./common/words.js";
 import { acceptDrops } from "./data/files.js";
 import { dataPage } from "./data/page.js";
@@ -22,6 +22,7 @@ const PAGES = {
 };
 
 const saved = h("span", { id: "saved" });
+const solving = h("a", { id: "solving", href: "#solve" });
 const news = h("div", { id: "news" });
 const content = h("div", { id: "content" });
 
@@ -51,7 +52,9 @@ function travelButton(way, label) {
 
 function drawSaved() {
   saved.title = `In ${state.folder}`;
-  fill(saved, state.run ? h("a", { href: "#solve" }, `Solving ${clock(state.run.elapsed)}`) : "All saved");
+  solving.textContent = `Solving ${clock(state.run?.elapsed ?? 0)}`;
+  if (!state.run) fill(saved, isWaiting() ? "Saving…" : "All saved");
+  else if (!saved.contains(solving)) fill(saved, solving);
 }
 
 /** @param {string} current */
@@ -80,7 +83,7 @@ function draw() {
   if (!state) return;
   const current = currentPage();
   document.title = `${PAGES[current].title} · ${state.options.name ?? "uetp workbench"}`;
-  keepingFocus(() => {
+  keepingPlace(() => {
     drawTop(current);
     if (!content.isConnected) fill(byId("page"), news, content);
     fill(news, changedFilesBanner());

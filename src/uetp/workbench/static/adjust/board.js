@@ -11,6 +11,9 @@ import { attention, chosenExam, consider, DRAGGED, focus, lookAt, takeDrops, ver
 
 const FEW_EXAMS = 8; // If no period has more, there is room for titles and rooms.
 
+const FITTING = 0.98; // The columns of exams are wide enough for this share of the codes.
+const MOST_LETTERS = 30;
+
 export const board = h("section", { id: "board", "aria-label": "Timetable", onkeydown, onclick, ondragstart });
 
 /** @type {Cell[]} */
@@ -36,10 +39,13 @@ export function drawBoard(exams) {
   for (const exam of exams) byPeriod[exam.period].push(exam);
   const isRoomy = byPeriod.every((held) => held.length <= FEW_EXAMS);
   board.classList.toggle("roomy", isRoomy);
+  const lengths = exams.map((exam) => exam.label.length).sort((one, other) => one - other);
+  board.style.setProperty("--letters", String(Math.min(lengths[Math.floor(lengths.length * FITTING)], MOST_LETTERS)));
   for (const [period, held] of byPeriod.entries()) {
     const [cell, described] = [cells[period], JSON.stringify([isRoomy, held])];
     if (cell.held === described) continue;
     cell.held = described;
+    cell.list.style.setProperty("--exams", String(held.length));
     const students = held.reduce((sum, exam) => sum + exam.students, 0);
     cell.load.textContent = held.length ? `${counted(held.length, "exam")} · ${counted(students, "student")}` : "Empty";
     fill(
@@ -77,7 +83,7 @@ function newChip(exam, isRoomy) {
     h("bdi", {}, exam.label),
     isRoomy && [h("bdi", { class: "title" }, exam.title), h("bdi", { class: "where" }, rooms)],
   );
-  chip.title = [exam.title, counted(exam.students, "student"), rooms].filter(Boolean).join(" · ");
+  chip.title = [exam.label, exam.title, counted(exam.students, "student"), rooms].filter(Boolean).join(" · ");
   chips.set(exam.label, chip);
   return chip;
 }
@@ -124,6 +130,15 @@ function drawVerdicts() {
 
 attention.addEventListener("subject", drawVerdicts);
 attention.addEventListener("target", drawVerdicts);
+
+// A large timetable takes a while to save. Meanwhile the exam already shows in its new place, but faintly.
+attention.addEventListener("moving", () => {
+  const [exam, chip] = [chosenExam(), chips.get(focus.label)];
+  if (!exam || !chip) return;
+  chip.classList.add("unsaved");
+  cells[focus.target].list.prepend(chip);
+  for (const period of [exam.period, focus.target]) cells[period].held = "";
+});
 
 /** @param {Event} event */
 function placeOf({ target }) {

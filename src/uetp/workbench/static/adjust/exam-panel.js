@@ -1,9 +1,10 @@
 /** The chosen exam: every period with its price or its obstacle, and the exam's rooms and pin. */
 
-import { button, byId, fill, h, joined, keepingFocus, named } from "../common/dom.js";
+import { button, byId, fill, h, joined, keepingPlace, named } from "../common/dom.js";
 import { neighbour, periodTable } from "../common/grid.js";
 import { state, step } from "../common/store.js";
 import { counted, number, signed, when } from "../common/words.js";
+import { editRule, NEW_RULE } from "../rules/forms.js";
 import { attention, chosenExam, consider, focus, moveTo, takeDrops, verdictOn } from "./focus.js";
 import { link, panelHead } from "./links.js";
 import { editExamRooms } from "./rooms-form.js";
@@ -22,7 +23,13 @@ export function examPanel(exam) {
     button(exam.pinned ? "Unpin" : "Pin here", pin, { id: "pin" }),
     state.rooms.length > 0 && button("Change rooms…", () => editExamRooms(exam), { id: "change-rooms" }),
   );
-  const places = h("div", { role: "group", "aria-label": "Where it can go", onkeydown });
+  const places = h("div", {
+    id: "places",
+    "data-scrolls": true,
+    role: "group",
+    "aria-label": "Where it can go",
+    onkeydown,
+  });
   drawDetail();
   return [
     ...panelHead([named(exam.label), " ", h("bdi", { class: "quiet" }, exam.title)], facts.filter(Boolean).join(" · ")),
@@ -67,7 +74,7 @@ attention.addEventListener("target", () => {
     const made = byId(`place-${period}`);
     [made.tabIndex, made.ariaPressed] = period === focus.target ? [0, "true"] : [-1, "false"];
   }
-  keepingFocus(drawDetail);
+  keepingPlace(drawDetail);
 });
 
 function drawDetail() {
@@ -92,6 +99,7 @@ function drawDetail() {
     ),
     !isHere && there.allowed && h("p", {}, `The cost changes by ${signed(there.cost)}.`),
     (isHere || there.allowed) && rooms && roomLine(rooms),
+    isHere && roomRule(exam),
     obstacles(there),
     !isHere && !there.allowed && h("p", {}, move),
   );
@@ -101,6 +109,16 @@ function drawDetail() {
 function roomLine(rooms) {
   const each = Object.entries(rooms).map(([room, seats]) => h("span", {}, link("room", room), ` (${number(seats)})`));
   return each.length > 0 && h("p", {}, "In ", joined(each));
+}
+
+/**
+ * A pin holds only the time, so a later solve may choose other rooms.
+ * @param {Exam} exam
+ */
+function roomRule(exam) {
+  const rule = { ...NEW_RULE, exams: [exam.label], rule: "room", values: Object.keys(exam.rooms) };
+  const keep = button("Keep its rooms in later solves…", () => editRule(rule), { id: "keep-rooms", class: "link" });
+  return rule.values.length > 0 && h("p", {}, keep);
 }
 
 /**

@@ -8,7 +8,10 @@ import { signed, when } from "../common/words.js";
 /** @import {Alternative, Exam} from "../common/types.js" */
 /** @typedef {"home" | "search" | "exam" | "student" | "room" | "figure"} Kind */
 
-/** It sends "subject" when the subject or its alternatives change, and "target" when only the target does. */
+/**
+ * It sends "subject" when the subject or its alternatives change, "target" when only the target does, and "moving" when
+ * the exam is on its way there.
+ */
 export const attention = new EventTarget();
 
 export const focus = {
@@ -57,6 +60,7 @@ export function reload() {
 
 /** @param {number} period */
 export function consider(period) {
+  if (!chosenExam()) return;
   focus.target = period;
   attention.dispatchEvent(new Event("target"));
 }
@@ -71,7 +75,9 @@ export async function moveTo(period, anyway = false) {
   if (!exam || !there) return;
   consider(period);
   if (period === exam.period || !(there.allowed || anyway)) return;
-  if (await step("move", { exam: exam.label, period, anyway })) {
+  const saved = step("move", { exam: exam.label, period, anyway });
+  attention.dispatchEvent(new Event("moving"));
+  if (await saved) {
     tell(`Moved ${exam.label} to ${when(state.periods[period])}. Cost ${signed(there.cost)}.`);
   }
 }

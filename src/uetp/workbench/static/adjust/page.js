@@ -1,7 +1,7 @@
 /** The Adjust page. Its frame is made once, so that the board keeps its place as the timetable changes. */
 
 import { banner, goTo, noTimetableBanner, pageHead, repairBanner, startSolve } from "../common/banners.js";
-import { button, fill, h, keepingFocus } from "../common/dom.js";
+import { button, fill, h, keepingPlace } from "../common/dom.js";
 import { state } from "../common/store.js";
 import { number } from "../common/words.js";
 import { board, drawBoard, flag } from "./board.js";
@@ -86,7 +86,7 @@ function drawView() {
     figure: () => figureView(shown, focus.label),
   };
   view.dataset.kind = focus.kind;
-  keepingFocus(() => fill(view, views[focus.kind]()));
+  keepingPlace(() => fill(view, views[focus.kind]()));
 }
 
 attention.addEventListener("subject", drawView);

@@ -45,7 +45,7 @@ function whenOf(exam) {
 /** @param {Board} board */
 export function homeView(board) {
   const keys = [
-    ["Arrows", "go from exam to exam, or from period to period"],
+    ["Arrows", "go between exams, or between periods"],
     ["Enter", "picks the exam, and then moves it"],
     ["Escape", "puts it down"],
     ["Ctrl+Z", "undoes any step"],

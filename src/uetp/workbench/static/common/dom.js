@@ -57,13 +57,17 @@ export function fill(parent, ...children) {
 }
 
 /**
- * Redraw something, and give the focus to the element that now has the id of the one that had it.
+ * Redraw something. The new elements get the focus and the scrolling of the old ones with the same ids.
  * @param {() => void} redraw
  */
-export function keepingFocus(redraw) {
+export function keepingPlace(redraw) {
   const before = document.activeElement;
+  const scrolled = [...document.querySelectorAll("[data-scrolls]")].map(({ id, scrollLeft, scrollTop }) => {
+    return { id, left: scrollLeft, top: scrollTop };
+  });
   redraw();
-  if (before?.id && before !== document.activeElement && document.activeElement === document.body) {
+  for (const { id, left, top } of scrolled) if (left || top) document.getElementById(id)?.scrollTo(left, top);
+  if (before?.id && document.activeElement === document.body) {
     document.getElementById(before.id)?.focus({ preventScroll: true });
   }
 }

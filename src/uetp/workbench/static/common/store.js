@@ -11,7 +11,7 @@ const STALE = 409;
 /** @type {State} */
 export let state;
 
-/** It sends "state" when anything may have changed, and "pulse" when only a solve has gone on. */
+/** It sends "state" when anything may have changed, and "pulse" when only a solve or a request has gone on. */
 export const changes = new EventTarget();
 
 let waiting = 0;
@@ -25,6 +25,15 @@ function accept(newer) {
   changes.dispatchEvent(new Event("state"));
 }
 
+export function isWaiting() {
+  return waiting > 0;
+}
+
+function showWaiting() {
+  document.body.ariaBusy = String(isWaiting());
+  if (state) changes.dispatchEvent(new Event("pulse"));
+}
+
 /**
  * Do one thing after another, so that an older state never follows a newer one.
  * @template Value
@@ -32,10 +41,10 @@ function accept(newer) {
  */
 function inTurn(work) {
   waiting += 1;
-  document.body.ariaBusy = "true";
+  showWaiting();
   const done = queue.then(work).finally(() => {
     waiting -= 1;
-    document.body.ariaBusy = String(waiting > 0);
+    showWaiting();
   });
   queue = done.catch(() => {});
   return done;

@@ -1,7 +1,7 @@
 /** Make a calendar from a range of dates and the sittings of a day. Any day or sitting can be ticked off. */
 
 import { openForm } from "../common/dialog.js";
-import { button, field, fill, h, keepingFocus, option } from "../common/dom.js";
+import { button, field, fill, h, keepingPlace, option } from "../common/dom.js";
 import { state } from "../common/store.js";
 import { counted, day } from "../common/words.js";
 
@@ -66,7 +66,7 @@ export function editCalendar() {
     const box = h("input", { type: "checkbox", id, checked: of.some((sitting) => isOpen(date, sitting)) });
     box.addEventListener("change", () => {
       for (const sitting of of) ticks.get(sitting)?.set(date, box.checked);
-      keepingFocus(drawDays);
+      keepingPlace(drawDays);
     });
     return box;
   }

@@ -103,7 +103,14 @@ function preview(table, place, source) {
   const head = h("thead", {}, canChoose && h("tr", { class: "parts" }, choices), h("tr", {}, headings));
   return h(
     "div",
-    { class: "preview", tabindex: 0, role: "group", "aria-label": `First rows of ${source}` },
+    {
+      id: `preview-${place}`,
+      "data-scrolls": true,
+      class: "preview",
+      tabindex: 0,
+      role: "group",
+      "aria-label": `First rows of ${source}`,
+    },
     h("table", {}, head, h("tbody", {}, rows)),
     table.moreColumns > 0 && h("p", { class: "quiet" }, `and ${table.moreColumns} more columns`),
   );

@@ -33,7 +33,10 @@ export function editRule(rule, old) {
   const first = kindOf(rule);
   const kinds = { ...KINDS, [first.name]: first.kind };
   const exams = examPicker("Exams", rule.exams);
-  const choices = Object.entries(kinds).map(([name, kind]) => /** @type {[string, string]} */ ([name, kind.words]));
+  const choices = Object.entries(kinds).map(
+    ([name, kind]) =>
+      /** @type {[string, string]} */ ([name, name === "room" ? `${kind.words} some rooms` : kind.words]),
+  );
   const name = select(choices, first.name, { onchange: draw });
   const days = h("input", { type: "number", min: 1, value: first.days ?? 2 });
   const daysField = field("At least this many days", days);

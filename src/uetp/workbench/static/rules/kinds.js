@@ -23,7 +23,7 @@ export const KINDS = {
   "different days": { words: "is on another day than", takes: "exams" },
   "days before": { words: "is some days before", takes: "exams", takesDays: true },
   "days apart": { words: "is some days away from", takes: "exams", takesDays: true },
-  room: { words: "may only be in the rooms", takes: "rooms" },
+  room: { words: "may only be in", takes: "rooms" },
   alone: { words: "shares no room", takes: "nothing" },
   [NO_ROOM]: { words: "needs no room", takes: "nothing", isFirm: true },
   skip: { words: "is not timetabled", takes: "nothing", isFirm: true },

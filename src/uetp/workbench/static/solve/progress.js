@@ -8,6 +8,8 @@ import { clock, number } from "../common/words.js";
 
 const [WIDTH, HEIGHT, LEFT, MARGIN] = [1000, 220, 64, 22];
 
+const HEADROOM = 2;
+
 const headline = h("h2", { role: "status" });
 const time = h("span", { class: "quiet" });
 const bar = h("progress", { "aria-label": "Time spent" });
@@ -51,20 +53,28 @@ export function figureList(cost, figures) {
  * @param {number} cost
  */
 function chart(run, cost) {
-  const top = Math.max(1, ...run.curve.map(([, each]) => each));
+  // The first timetables cost many times more, and would flatten the rest of the curve.
+  const top = Math.max(1, Math.min(run.curve[0]?.[1] ?? cost, HEADROOM * cost));
   const x = (/** @type {number} */ at) => LEFT + ((WIDTH - LEFT) * Math.min(at, run.seconds)) / run.seconds;
-  const y = (/** @type {number} */ value) => HEIGHT - MARGIN - ((HEIGHT - 2 * MARGIN) * value) / top;
-  const steps = run.curve.map(([at, each], place) => (place ? `H${x(at)}V${y(each)}` : `M${x(at)} ${y(each)}`));
+  const y = (/** @type {number} */ value) => HEIGHT - MARGIN - ((HEIGHT - 2 * MARGIN) * Math.min(value, top)) / top;
+  const shown = run.curve.slice(
+    Math.max(
+      0,
+      run.curve.findIndex(([, each]) => each <= top),
+    ),
+  );
+  const steps = shown.map(([at, each], place) => `${place ? `H${x(at)}` : `M${x(at)} ${y(top)}`}V${y(each)}`);
   const scale = [0, top].map((value) => svg("text", { x: LEFT - 8, y: y(value) + 4, class: "end" }, number(value)));
-  const floor = `No timetable can cost less than ${number(run.bound)}`;
+  const floor = `Dashed: no timetable can cost less than ${number(run.bound)}`;
   const hasBound = run.bound > 0 && run.mode !== "repair";
   return svg(
     "svg",
     { class: "chart", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `The cost is now ${number(cost)}` },
     svg("path", { class: "axis", d: `M${LEFT} ${y(top)}V${y(0)}H${WIDTH}` }),
+    svg("text", { x: LEFT, y: HEIGHT - 4 }, "The cost over time"),
     hasBound && svg("path", { class: "bound", d: `M${LEFT} ${y(run.bound)}H${WIDTH}` }),
-    hasBound && svg("text", { x: WIDTH, y: y(run.bound) - 6, class: "end" }, floor),
-    svg("path", { class: "cost", d: `${steps.join("")}H${x(run.elapsed)}` }),
+    hasBound && svg("text", { x: WIDTH, y: HEIGHT - 4, class: "end" }, floor),
+    steps.length > 0 && svg("path", { class: "cost", d: `${steps.join("")}H${x(run.elapsed)}` }),
     svg("circle", { cx: x(run.elapsed), cy: y(cost), r: 4 }),
     scale,
   );
