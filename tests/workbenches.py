@@ -14,6 +14,7 @@ from paths import ROOT
 import uetp
 from uetp.workbench import api
 from uetp.workbench.form import Form
+from uetp.workbench.notes import collected
 
 EXAMPLE = ROOT / "examples" / "office"
 STEPS_OF_A_SOLVE = 300_000
@@ -29,9 +30,14 @@ def as_sent(name, data):
     return {"name": name, "data": base64.b64encode(data).decode()}
 
 
+def read_in(folder):
+    with collected():
+        return uetp.read(folder / "project.toml")
+
+
 def solve_in(folder):
     """Give a workbench's folder a timetable, as the command line would. It is the same on every machine."""
-    instance = uetp.read(folder / "project.toml")
+    instance = read_in(folder)
     result = uetp.solve(instance, threads=1, iterations=STEPS_OF_A_SOLVE)
     uetp.write(folder / "timetable.json", instance, result)
     return result

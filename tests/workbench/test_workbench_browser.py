@@ -66,7 +66,7 @@ def test_the_whole_way_from_a_messy_workbook_to_the_list_of_changes(serve, visit
 
     tab.go("Rules")
     tab.press("Add a rule")
-    page.get_by_role("dialog").get_by_label("Exams").fill("HIST1")
+    page.get_by_role("dialog").get_by_label("Exams", exact=True).fill("HIST1")
     page.get_by_label("All of Fri 15 Jan").check()
     tab.check_access()
     tab.press("Save")
@@ -104,7 +104,7 @@ def test_the_whole_way_from_a_messy_workbook_to_the_list_of_changes(serve, visit
 
     tab.go("Publish")
     tab.press("Mark as published")
-    expect(page.get_by_text("Published.")).to_be_visible()
+    expect(page.get_by_text("Published.", exact=True)).to_be_visible()
     checked = cli("evaluate", project, "--timetable", download(tab, "workbook", tmp_path), "--json")
     assert (checked.status, checked.json["cost"]) == (0, cost)
     assert "HIST1" in download(tab, "report", tmp_path).read_text("utf-8")
@@ -202,7 +202,7 @@ def test_the_keyboard_alone(serve, visit, tmp_path):
     tab.check_access()
     enter("#to-publish", "Shift+Tab")
     enter("#publish")
-    expect(page.get_by_text("Published.")).to_be_visible()
+    expect(page.get_by_text("Published.", exact=True)).to_be_visible()
 
 
 def test_people_rooms_and_a_change_of_room(serve, visit, tmp_path):
@@ -260,12 +260,12 @@ def test_nothing_but_enrolments_and_then_no_timetable(serve, visit, save):
     dialog = page.get_by_role("dialog")
     for exam in ("ART", "BIO", "LAW"):
         tab.press("Add a rule")
-        dialog.get_by_label("Exams").fill(exam)
+        dialog.get_by_label("Exams", exact=True).fill(exam)
         dialog.get_by_role("combobox", name="Rule").select_option("pin")
         dialog.get_by_label("Tue 8 Jun 09:00" if exam == "LAW" else "Thu 3 Jun 09:00").check()
         tab.press("Save")
     tab.press("Add a rule")
-    dialog.get_by_label("Exams").fill("ARTS")
+    dialog.get_by_label("Exams", exact=True).fill("ARTS")
     dialog.get_by_role("combobox", name="Or each week on").select_option("Friday")
     tab.press("Save")
     expect(dialog.get_by_role("alert")).to_contain_text("'ARTS' is not an exam")

@@ -43,9 +43,12 @@ def with_own_rows(project: Project, kind: str, rows: Sequence[Row]) -> Files:
 
 
 def _inert(kind: str, cell: str) -> str:
-    """A cell that a spreadsheet shows, and does not run. Only the reader of rules takes an apostrophe off again."""
+    """A cell that a spreadsheet shows, and does not run.
+
+    A rule's cells are lists, which may open with a separator. An apostrophe would not do, as a label can have one.
+    """
     if not cell.startswith(FORMULA_STARTS):
         return cell
     if kind != "rules":
         raise InputError(f"a spreadsheet would take {cell[:40]!r} for a formula: begin it with a letter or a digit")
-    return f"'{cell}"
+    return f";{cell}"

@@ -124,7 +124,10 @@ def use_as(session: Session, form: Form) -> None:
 
 
 def set_part(session: Session, form: Form) -> None:
-    """Give a column another part, or none. It takes the part from any other column, unless it is to `join` them."""
+    """Give a column another part, or none. It takes the part from any other column, unless it is to `join` them.
+
+    The students and the exams of enrolments change places in one step.
+    """
     table, project, section = _section(session, form)
     column, part = form.item("column", table["columns"]), form.choice("part", ("", *table["choices"]["parts"]))
     if not part and "ignore" in table["choices"]["parts"]:
@@ -135,8 +138,10 @@ def set_part(session: Session, form: Form) -> None:
 
     for old in column["parts"]:
         section[old] = _named(others(old), table)
-        if not section[old] and (part or old == "ignore"):  # Another column may play it, as when two were swapped.
+        if not section[old] and (part or old == "ignore"):  # Another column may play it.
             del section[old]
+    if {part, *column["parts"]} == {"student", "exam"} and table["table"] == "enrolments" and not form.flag("join"):
+        section.setdefault(column["parts"][0], _named(others(part), table))
     if part:
         section[part] = _named([*(others(part) if form.flag("join") or part == "ignore" else ()), column], table)
     session.history.commit(f"the part of a column of {_title(table)}", {PROJECT: project.data()})
