@@ -8,7 +8,7 @@ it would be written now. Digests do not depend on the order of rows, and keep st
 import re
 import zlib
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import time
 from functools import cache, cached_property
 from itertools import compress, repeat
@@ -96,6 +96,11 @@ class Columns:
         """The digest of a cell, for all the rows of its key or for one student's."""
         return zlib.crc32(f"{heading}\0{key}\0{text}\0{student}".encode(errors="replace"), self.kind)
 
+    def digests(self, heading: str, cells: Iterable[tuple[str, str, str]]) -> Iterator[int]:
+        """The `digest` of each key, text and student, twice as fast."""
+        texts = map(f"{heading}\0".__add__, map("\0".join, cells))
+        return map(zlib.crc32, map(str.encode, texts, repeat("utf-8"), repeat("replace")), repeat(self.kind))
+
 
 def digests(table: views.Table) -> set[int]:
     """The digests of a table that we write: of its headings, fixed cells and seats, and each exam's number of rows."""
@@ -105,16 +110,19 @@ def digests(table: views.Table) -> set[int]:
     found.update(digest(ROWS, key, str(count)) for key, count in Counter(columns.keys).items())
     if columns.has_seats:
         seats = columns.texts(columns.header.index("seat"))
-        found.update(map(digest, repeat("seat"), columns.keys, seats, columns.students))
+        found.update(columns.digests("seat", zip(columns.keys, seats, columns.students, strict=True)))
     for column, heading, keys in columns.fixed():
         texts = columns.texts(column)
+        if heading == "student":  # Nearly every row has a pair of its own, so there is none to save.
+            found.update(columns.digests(heading, zip(keys, texts, repeat(""))))
+            continue
         pairs, varied = set(zip(keys, texts, strict=True)), set()
-        if columns.by_student and heading != "student":
+        if columns.by_student:
             varied = {key for key, count in Counter(key for key, _ in pairs).items() if count > 1}
         found.update(digest(heading, key, text) for key, text in pairs if key not in varied)
         if varied:
             cells = zip(keys, texts, columns.students, strict=True)
-            found.update(digest(heading, key, text, student) for key, text, student in cells if key in varied)
+            found.update(columns.digests(heading, compress(cells, map(varied.__contains__, keys))))
     return found
 
 

@@ -16,7 +16,7 @@ from uetp.timetables.publication import UNUSABLE, Publication
 from uetp.timetables.seat_numbers import seats_that_hold, spelled
 
 Cell = str | int | date | time | None
-Table = list[list[Cell]]  # The header, and then the rows.
+Table = list[Sequence[Cell]]  # The header, and then the rows.
 Row = dict[str, Cell]  # By heading.
 
 FIGURES_SHEET, FAULTS_SHEET, CHANGES_SHEET, WISHES_SHEET = "Summary", "Problems", "Changes", "Broken wishes"
@@ -199,7 +199,8 @@ def _table(published: Publication, headings: str, rows: Iterable[Row], faulty: b
         "problem": faulty,
     }
     kept = [heading for heading in headings.split(",") if present.get(heading, True)]
-    return [[*kept], *(list(map(row.get, kept)) for row in rows)]
+    # The garbage collector soon stops looking at a tuple of plain values, which saves seconds on a large table.
+    return [kept, *(tuple(map(row.get, kept)) for row in rows)]
 
 
 def _periods(published: Publication) -> list[Row]:
