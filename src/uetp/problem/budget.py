@@ -62,7 +62,8 @@ class Budget:
     def __init__(self, clock: Clock, seconds: float = math.inf) -> None:
         self.clock = clock
         self.start = clock.now()
-        self.end = self.start + seconds
+        # Were a share of a last sliver rounded to nothing, a loop on a counted clock would never use that sliver up.
+        self.end = max(self.start + seconds, math.nextafter(self.start, math.inf)) if seconds > 0 else self.start
 
     @property
     def left(self) -> float:

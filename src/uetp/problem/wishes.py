@@ -77,7 +77,7 @@ class Wishes:
     def scaled(self, scale: int) -> Self:
         """With every weight multiplied."""
         limits = tuple(replace(limit, weights=scale * limit.weights) for limit in self.limits)
-        return replace(self, pairs=self.pairs * [1, 1, 1, scale], limits=limits)
+        return replace(self, pairs=self.pairs * np.array([1, 1, 1, scale], np.int64), limits=limits)
 
     @property
     def weights(self) -> Totals:

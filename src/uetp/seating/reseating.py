@@ -88,7 +88,7 @@ class Reseater:
         for exam, (parties, seats) in enumerate(zip(self.parties, known, strict=True)):
             sent, own = divided(parties, seats), np.flatnonzero(self.owner == exam)
             assert sent is not None
-            rooms[np.ix_(own, sorted(seats))] = (sent > 0) | ~self.in_one_room[own, None]
+            rooms[own[:, None], sorted(seats)] = (sent > 0) | ~self.in_one_room[own, None]
         return rooms & self.permitted
 
     def _least_cost(self, rooms: Mask, flow: Reseating) -> int:
