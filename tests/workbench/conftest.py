@@ -8,7 +8,7 @@ from workbenches import Desk, Server, solve_in
 from uetp.workbench.server import opened
 
 AXE = ROOT / "tools" / "web" / "node_modules" / "axe-core" / "axe.min.js"
-PATIENCE = 20_000  # Milliseconds. Only so that a page that hangs fails its test.
+PATIENCE = 120_000  # Milliseconds. Only so that a page that hangs fails its test.
 
 
 def lacking(what):

@@ -98,20 +98,17 @@ class Office:
         for name in self.folder.names():
             if name.startswith(f"{TABLES}/") and name not in seen:
                 for table in looked_at(self.folder.path(name), self.project.options.get("encoding")):
-                    kind = next((kind for kind in KINDS if self._names(kind, name, table["sheet"])), None)
                     columns = [column | {"parts": []} for column in table["columns"]]
-                    unread: Json = {
-                        "gives": None,
-                        "notes": [],
-                        "doubts": [],
-                        "error": None,
-                        "rules": [],
-                        "is_unread": True,
-                    }
-                    self.tables.append(table | unread | {"table": kind, "file": name, "columns": columns})
+                    unread: Json = {"table": None, "gives": None, "notes": [], "doubts": [], "error": None, "rules": []}
+                    self.tables.append(table | unread | {"file": name, "columns": columns})
+        read = {(table["table"], table["file"]) for table in self.tables}
+        for table in self.tables:
+            if not table["table"]:  # The project may have a use for it, once what stands in the way is put right.
+                waiting = (kind for kind in KINDS if (kind, table["file"]) not in read and self._names(kind, table))
+                table["table"], table["is_unread"] = next(waiting, None), True
 
-    def _names(self, kind: str, file: str, sheet: str | None) -> bool:
-        return self.project.section(kind, file, sheet).get("file") == file
+    def _names(self, kind: str, table: Json) -> bool:
+        return bool(self.project.section(kind, table["file"], table["sheet"]).get("file"))
 
     def _relative(self, table: Json) -> Json:
         return table | {"file": f"{TABLES}/{Path(table['file'] or table['place']).name}"}

@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -77,17 +77,16 @@ class Project:
         )
         return next(fitting, {})
 
-    def spelled_out(self, tables: Iterable[Json]) -> "Project":
+    def spelled_out(self, tables: Sequence[Json]) -> "Project":
         """A copy with a section for each of the sheets that were read, and in which no other sheet is looked for."""
         found: dict[str, list[Json]] = {}
         for table in tables:
             if kind := table["table"]:
                 section = self.section(kind, table["file"], table["sheet"])
                 found.setdefault(kind, []).append(section | place(table))
-        for kind, sections in found.items():  # A file that could not be opened has hidden the others of its kind.
-            seen = {section["file"] for section in sections}
-            if any(table["table"] == kind and table["error"] for table in tables):
-                sections += [each for each in self.tables.get(kind, []) if each.get("file", min(seen)) not in seen]
+        for table in tables:
+            if table["error"] and not table["columns"] and self.tables.get(table["table"]):
+                found.pop(table["table"], None)  # A file that could not be opened has hidden the others of its kind.
         return deepcopy(Project(self.options, {kind: found.get(kind, self.tables.get(kind, [])) for kind in KINDS}))
 
     def drop(self, file: str, sheet: str | None = None) -> None:
