@@ -1,6 +1,7 @@
 """All that a page can ask of a session: its state, a question, or a step."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from uetp.workbench import opening, run
 from uetp.workbench.board import Board
@@ -79,7 +80,8 @@ def pulse(session: Session) -> Json:
     """The little that a page asks for again and again. It never waits for the session."""
     if session.lock.acquire(blocking=False):
         try:
-            _absorb(session)
+            with suppress(OSError):  # Another program is just saving a file. The next pulse will see it.
+                _absorb(session)
         finally:
             session.lock.release()
     going = run.running(session)

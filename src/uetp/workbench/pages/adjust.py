@@ -48,8 +48,9 @@ def _rooms(timetable: Any) -> dict[Any, dict[Any, int]]:
 
 def _pins(office: Office, board: Board) -> dict[int, list[str]]:
     """The exams of each firm pin, by its place among the rules."""
+    spelling = {label.casefold(): label for label in board.labels}
     return {
-        place: items(rule.row["exam"], board.labels)
+        place: [spelling.get(exam.casefold(), exam) for exam in items(rule.row["exam"], board.labels)]
         for place, rule in enumerate(rules_of(office))
         if rule.row["rule"] == "pin" and not rule.row["weight"]
     }

@@ -117,6 +117,11 @@ export function reveal(exam, withFocus = false) {
   if (withFocus) tabStop?.focus();
 }
 
+/** @param {number} period */
+export function revealPeriod(period) {
+  cells[period].box.scrollIntoView({ block: "nearest" });
+}
+
 function drawVerdicts() {
   const exam = chosenExam();
   for (const [period, { box, mark }] of cells.entries()) {

@@ -3,8 +3,9 @@
 import { button, byId, fill, h, joined, keepingPlace, named } from "../common/dom.js";
 import { neighbour, periodTable } from "../common/grid.js";
 import { state, step } from "../common/store.js";
-import { counted, number, signed, when } from "../common/words.js";
+import { costChange, counted, number, when, withPlainDates } from "../common/words.js";
 import { editRule, NEW_RULE } from "../rules/forms.js";
+import { revealPeriod } from "./board.js";
 import { attention, chosenExam, consider, focus, moveTo, takeDrops, verdictOn } from "./focus.js";
 import { link, panelHead } from "./links.js";
 import { editExamRooms } from "./rooms-form.js";
@@ -42,7 +43,7 @@ export function examPanel(exam) {
 /** @param {number} period */
 function place(period) {
   const { look, mark } = verdictOn(period);
-  const made = button(mark || "…", () => consider(period), {
+  const made = button(mark || "…", () => show(period), {
     id: `place-${period}`,
     class: look,
     tabindex: period === focus.target ? 0 : -1,
@@ -52,6 +53,12 @@ function place(period) {
   });
   takeDrops(made, period);
   return made;
+}
+
+/** @param {number} period */
+function show(period) {
+  consider(period);
+  revealPeriod(period);
 }
 
 /**
@@ -64,7 +71,7 @@ function onkeydown(event) {
   event.preventDefault();
   if (next === undefined) moveTo(focus.target);
   else {
-    consider(next);
+    show(next);
     byId(`place-${next}`).focus();
   }
 }
@@ -97,7 +104,7 @@ function drawDetail() {
       h("h3", {}, `${lead} ${when(state.periods[period])}`),
       !isHere && there.allowed && move,
     ),
-    !isHere && there.allowed && h("p", {}, `The cost changes by ${signed(there.cost)}.`),
+    !isHere && there.allowed && h("p", {}, costChange(there.cost)),
     (isHere || there.allowed) && rooms && roomLine(rooms),
     isHere && roomRule(exam),
     obstacles(there),
@@ -133,8 +140,8 @@ function obstacles(there) {
   });
   const lines = [
     ...clashes,
-    ...there.rules.map((text) => h("li", {}, "Breaks: ", text)),
-    ...there.wishes.map((text) => h("li", {}, "Wish not met: ", text)),
+    ...there.rules.map((text) => h("li", {}, "Breaks: ", withPlainDates(text))),
+    ...there.wishes.map((text) => h("li", {}, "Wish not met: ", withPlainDates(text))),
   ];
   const more = there.unlisted > 0 && h("li", {}, `and ${number(there.unlisted)} more`);
   return lines.length > 0 && h("ul", { class: "obstacles" }, lines, more);

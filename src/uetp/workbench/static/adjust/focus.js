@@ -3,7 +3,7 @@
 import { complain, tell } from "../common/notices.js";
 import { ask } from "../common/server.js";
 import { state, step } from "../common/store.js";
-import { signed, when } from "../common/words.js";
+import { costChange, signed, when } from "../common/words.js";
 
 /** @import {Alternative, Exam} from "../common/types.js" */
 /** @typedef {"home" | "search" | "exam" | "student" | "room" | "figure"} Kind */
@@ -78,7 +78,7 @@ export async function moveTo(period, anyway = false) {
   const saved = step("move", { exam: exam.label, period, anyway });
   attention.dispatchEvent(new Event("moving"));
   if (await saved) {
-    tell(`Moved ${exam.label} to ${when(state.periods[period])}. Cost ${signed(there.cost)}.`);
+    tell(`Moved ${exam.label} to ${when(state.periods[period])}. ${costChange(there.cost)}`);
   }
 }
 

@@ -6,7 +6,7 @@ import { fill, h, named, option } from "../common/dom.js";
 import { messageOf } from "../common/notices.js";
 import { ask } from "../common/server.js";
 import { state } from "../common/store.js";
-import { counted, number, signed, when } from "../common/words.js";
+import { costChange, counted, number, when, withPlainDates } from "../common/words.js";
 
 /** @import {Alternative, Exam} from "../common/types.js" */
 
@@ -40,9 +40,9 @@ export function editExamRooms(exam) {
   /** @param {Alternative} there */
   function verdictOf(there) {
     const seated = Object.entries(there.rooms ?? {}).map(([room, seats]) => `${number(seats)} in ${room}`);
-    const lines = [...there.rules, ...there.wishes].map((text) => h("p", {}, text));
+    const lines = [...there.rules, ...there.wishes].map((text) => h("p", {}, withPlainDates(text)));
     if (!there.allowed) return banner("bad", [lines, option(anyway, "Use these rooms anyway")]);
-    return banner("good", [h("p", {}, `${seated.join(", ")}. The cost changes by ${signed(there.cost)}.`), lines]);
+    return banner("good", [h("p", {}, `${seated.join(", ")}. ${costChange(there.cost)}`), lines]);
   }
 
   const legend = `${counted(exam.students, "student")} on ${when(state.periods[exam.period])}`;

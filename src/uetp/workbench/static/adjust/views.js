@@ -4,7 +4,7 @@ import { button, fill, h, joined, named } from "../common/dom.js";
 import { messageOf } from "../common/notices.js";
 import { ask } from "../common/server.js";
 import { state } from "../common/store.js";
-import { capitalised, counted, number, when } from "../common/words.js";
+import { capitalised, counted, number, when, withPlainDates } from "../common/words.js";
 import { flag } from "./board.js";
 import { link, panelHead } from "./links.js";
 
@@ -188,7 +188,7 @@ function cases(figure, first) {
   function draw({ count, cases: found }) {
     const items = found.map(({ text, exams, students }) => {
       const links = [...students.map((each) => link("student", each)), ...exams.map((each) => link("exam", each))];
-      return h("li", {}, h("div", {}, text, h("small", {}, joined(links, " · "))));
+      return h("li", {}, h("div", {}, withPlainDates(text), h("small", {}, joined(links, " · "))));
     });
     const left = count - first - found.length;
     const more = button(`Show more (${number(left)} left)`, () => more.replaceWith(cases(figure, count - left)));

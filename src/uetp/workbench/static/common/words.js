@@ -23,6 +23,21 @@ export function signed(change) {
   return `${["−", "±", "+"][Math.sign(change) + 1]}${number(Math.abs(change))}`;
 }
 
+/** @param {number} change */
+export function costChange(change) {
+  return change
+    ? `The cost ${change > 0 ? "rises" : "falls"} by ${number(Math.abs(change))}.`
+    : "The cost stays the same.";
+}
+
+/**
+ * A sentence of the solver's, with its dates as the pages write them.
+ * @param {string} text
+ */
+export function withPlainDates(text) {
+  return text.replace(/\b(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun) (\d{4}-\d\d-\d\d)\b/g, (_, date) => day(date));
+}
+
 /** @param {string} text */
 export function capitalised(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);

@@ -70,7 +70,9 @@ function answerLabel({ settings, gives, doubt }) {
     typeof value === "string" ? [[key, value]] : Object.entries(value),
   );
   const said = keys.map(([key, value]) => {
-    const shown = key === "layout" ? LAYOUTS[value].toLowerCase() : value || "none";
+    if (key === "layout") return LAYOUTS[value].toLowerCase();
+    const isNumbered = /^\d+(\+\d+)*$/.test(value) && key !== "sheet";
+    const shown = isNumbered ? `${key === "header" ? "row" : "column"} ${value}` : value || "none";
     return `${spoken(key)}: ${shown}`;
   });
   return [

@@ -4,7 +4,7 @@ import { fill, h } from "../common/dom.js";
 import { messageOf } from "../common/notices.js";
 import { ask } from "../common/server.js";
 import { state } from "../common/store.js";
-import { capitalised, counted, number, when } from "../common/words.js";
+import { capitalised, counted, number, withPlainDates } from "../common/words.js";
 import { downloadButton } from "./download.js";
 
 /** @typedef {{students: number, exams: number, count: number, rows: Record<string, string>[]}} Changes */
@@ -52,14 +52,13 @@ export function changesCard() {
 function table(rows) {
   if (!rows.length) return null;
   const keys = Object.keys(rows[0]).filter((key) => rows.some((row) => row[key]));
-  const shown = (/** @type {string} */ key, /** @type {string} */ cell) =>
-    key.endsWith("time") ? when(cell.replace(/^\S+ (?=\d{4}-)/, "")) : cell;
+
   const headings = keys.map((key) => h("th", { scope: "col" }, capitalised(key)));
   const lines = rows.map((row) =>
     h(
       "tr",
       {},
-      keys.map((key) => h("td", {}, shown(key, row[key]))),
+      keys.map((key) => h("td", {}, key.endsWith("time") ? withPlainDates(row[key]) : row[key])),
     ),
   );
   return h("table", { id: "changes" }, h("thead", {}, h("tr", {}, headings)), h("tbody", {}, lines));

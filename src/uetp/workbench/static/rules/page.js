@@ -1,6 +1,6 @@
 /** The Rules page. */
 
-import { banner, dataBanner, goTo, pageHead, startSolve } from "../common/banners.js";
+import { banner, dataBanner, goTo, pageHead } from "../common/banners.js";
 import { button, fill, h } from "../common/dom.js";
 import { state, stepOnRow } from "../common/store.js";
 import { capitalised, counted, number } from "../common/words.js";

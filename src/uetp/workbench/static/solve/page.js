@@ -14,7 +14,7 @@ const seconds = select(Object.entries(TIMES), String(USUAL_SECONDS), { id: "seco
 const freeze = h("input", { type: "datetime-local", id: "freeze" });
 
 export function solvePage() {
-  const next = state.board && !state.run && goTo("adjust", "Next: Adjust", "primary");
+  const next = state.board?.feasible && !state.run && goTo("adjust", "Next: Adjust", "primary");
   const head = pageHead("Solve", "The solver keeps every firm rule, and spreads each student's exams out.", next);
   if (state.run) return h("div", { class: "sheet" }, head, progressCard());
   if (state.obstacle) return h("div", { class: "sheet" }, head, dataBanner());
@@ -32,10 +32,16 @@ function start(mode, label, look = "") {
   return button(label, onclick, { id: look === "primary" ? "solve" : `solve-${mode}`, class: look });
 }
 
+function hasFailed() {
+  return ["infeasible", "unknown"].includes(state.solved?.status ?? "");
+}
+
 function verdict() {
   const { solved, board } = state;
   const lead = (/** @type {string} */ text) => h("strong", {}, `${text} `);
-  if (solved && ["infeasible", "unknown"].includes(solved.status) && !board?.feasible) {
+  if (solved && hasFailed()) {
+    if (board?.feasible)
+      return banner("doubt", [lead("The last solve found no timetable."), "The present one keeps every rule."]);
     const said = solved.status === "infeasible" ? "There is no timetable." : "No timetable was found in that time.";
     const rules = solved.at_fault.length > 0 && goTo("rules", "See the rules at fault", "primary");
     const best = solved.mode !== "best_effort" && start("best_effort", "Find the least harmful one");
@@ -46,7 +52,7 @@ function verdict() {
   if (!board.feasible)
     return banner("bad", lead("The timetable has a clash or breaks a rule."), goTo("adjust", "See where"));
   const moved =
-    solved?.mode === "repair" && solved.moved !== null && `The repair moved ${counted(solved.moved, "exam")}.`;
+    solved?.mode === "repair" && solved.moved !== null && `The last repair moved ${counted(solved.moved, "exam")}.`;
   const told = moved && state.published && goTo("publish", "See who must be told");
   return banner("good", [lead("Nobody has a clash, and every firm rule is kept."), moved], told);
 }
@@ -54,7 +60,13 @@ function verdict() {
 /** @param {Board} board */
 function summary(board) {
   const text = h("p", { class: "quiet" }, board.costText, " ", board.boundText);
-  return h("section", { class: "card padded", "aria-label": "Summary" }, figureList(board.cost, board.figures), text);
+  return h(
+    "section",
+    { class: "card padded", "aria-label": "Summary" },
+    hasFailed() && h("h2", { class: "caption" }, "The timetable as it stands"),
+    figureList(board.cost, board.figures),
+    text,
+  );
 }
 
 /** The ways to solve that suit the timetable as it stands, the likeliest first. */
@@ -75,7 +87,12 @@ function starter() {
   const offered = ways();
   const canFreeze = state.published && offered[0][0] === "repair" && state.periods[0].includes(" ");
   const rows = offered.map(([mode, label, hint], place) =>
-    h("div", { class: "way" }, start(mode, label, place ? "" : "primary"), h("span", { class: "quiet" }, hint)),
+    h(
+      "div",
+      { class: "way" },
+      start(mode, label, place || state.solved?.at_fault.length ? "" : "primary"),
+      h("span", { class: "quiet" }, hint),
+    ),
   );
   const settings = [
     field("Time to spend, at most", seconds),
