@@ -42,11 +42,7 @@ function faultBanner() {
     h("p", {}, h("strong", {}, "No timetable can keep all this. "), capitalised(state.solved.explanation ?? "")),
     others.length > 0 && [h("p", {}, "Also at fault:"), h("ul", {}, others)],
   ];
-  return banner(
-    "bad",
-    text,
-    button("Solve again", () => startSolve("fresh")),
-  );
+  return banner("bad", text);
 }
 
 /**
