@@ -9,14 +9,12 @@ import json
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from uetp.formats.tables.office.limits import as_written
 from uetp.formats.tables.sheet import note
 from uetp.model.data import Instance
-from uetp.model.office import Arrangement
 
 FIELD = "made_for"
 TABLES = ("enrolments", "calendar", "exams", "rooms", "students", "rules", "staff", "penalties")
@@ -36,8 +34,7 @@ def made_for(instance: Instance) -> dict[str, object]:
             office.room_names(each.rooms),
             *_if_any(each.unavailable, each.curfews, each.at_most),
         )
-        for student, each in office.arrangements.items()
-        if replace(each, name=None) != Arrangement()
+        for student, each in office.needs.items()
     ]
     sizes = [(exam, "size", size) for exam, size in zip(exams, office.sizes or (), strict=False) if size]
     return {

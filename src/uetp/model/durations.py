@@ -37,4 +37,4 @@ def time_after(instance: Instance, period: int, minutes: int) -> str:
 
 def with_extra_time(instance: Instance) -> list[int]:
     """The students who have extra time, in rising order."""
-    return sorted(student for student, each in instance.office.arrangements.items() if each.has_extra_time)
+    return [student for student, each in instance.office.needs.items() if each.has_extra_time]

@@ -6,6 +6,7 @@ Exams, students, periods and rooms are referred to by their numbers in the insta
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from uetp.common.wording import counted
@@ -165,6 +166,16 @@ class Office:
     """If not, an exam's students sit in one room, apart from those who need a room of their own."""
     unnamed: frozenset[int] = frozenset()
     """The students who only stand for a cohort's head count. Their labels are made up."""
+
+    @cached_property
+    def needs(self) -> dict[int, Arrangement]:
+        """The arrangements that give more than a name, by rising student. In a large office they are few."""
+        special = (
+            (student, has)
+            for student, has in self.arrangements.items()
+            if has.has_extra_time or has.rooms or has.unavailable or has.curfews or has.at_most
+        )
+        return dict(sorted(special))
 
     def room_names(self, rooms: Iterable[int]) -> list[str]:
         """The names of some rooms as text, sorted."""

@@ -148,8 +148,8 @@ class OwnLimit(StudentLimit):
 
     @classmethod
     def found_in(cls, instance: Instance) -> Iterable[Self]:
-        limited = sorted((student, has.at_most) for student, has in instance.office.arrangements.items() if has.at_most)
-        return [cls(instance, limit, student) for student, limits in limited for limit in limits]
+        needs = instance.office.needs
+        return [cls(instance, limit, student) for student, has in needs.items() for limit in has.at_most]
 
     @classmethod
     def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:

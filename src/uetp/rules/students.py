@@ -32,13 +32,13 @@ class StudentRule(Rule):
 
     @classmethod
     def found_in(cls, instance: Instance) -> Iterable[Self]:
-        students = sorted(student for student, each in instance.office.arrangements.items() if cls.concerns(each))
+        students = (student for student, each in instance.office.needs.items() if cls.concerns(each))
         return [rule for student in students if (rule := cls(instance, student)).applies()]
 
     @staticmethod
     @abstractmethod
     def concerns(arrangement: Arrangement) -> bool:
-        """Whether a row asks for this rule. Most give only a name."""
+        """Whether a row asks for this rule."""
 
     @classmethod
     def fingerprint(cls, instance: Instance, rank: Sequence[int]) -> dict[str, object]:
@@ -51,7 +51,7 @@ class StudentRule(Rule):
                 has.extra_minutes,
                 office.room_names(has.rooms),
             )
-            for student, has in office.arrangements.items()
+            for student, has in office.needs.items()
             if (has.has_extra_time or has.rooms) and (exams := instance.enrolled.students[student].tolist())
         ]
         return {"students": sorted(students)}

@@ -199,10 +199,9 @@ def is_known(heading: str) -> bool:
 def is_row_of_totals(cells: list[str]) -> bool:
     """Whether a row has a word such as Total, and nothing else but numbers."""
     opening, *rest = filter(None, cells)
-    return is_total(opening) and not any(re.search(r"[^\W\d]", cell) for cell in rest)
+    return not re.search(r"[^\W\d]", " ".join(rest)) and is_total(opening)
 
 
 def is_total(cell: str) -> bool:
     """Whether a cell opens a row or column of totals."""
-    parts = words(cell)
-    return len(parts) <= 3 and not re.search(r"[^\W\d]\d", cell) and any(map(TOTAL.has, parts))
+    return not re.search(r"[^\W\d]\d", cell) and len(parts := words(cell)) <= 3 and any(map(TOTAL.has, parts))

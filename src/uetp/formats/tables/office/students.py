@@ -84,16 +84,17 @@ def read_students(
                     percent,
                     minutes,
                     tuple(sorted({each for cell in needs for each in rooms.find(cell)})),
-                    *absence(table, cells, periods),
+                    *(absence(table, cells, periods) if away else ((), ())),
                     at_most=in_order([each for column in limits for each in _own_limits(cells[column], periods)]),
                 )
-                found[student] = _joined(found.get(student, arrangement), arrangement)
+                found[student] = _joined(found[student], arrangement) if student in found else arrangement
         remarks += [*table.described(), *table.effects(EFFECTS)]
         if strangers:
             table.doubt(f"no exam is sat by {listed(strangers)}, whose absence or limit is lost: check the spelling")
     remarks.append(f"other arrangements are not used: {some_of(dict.fromkeys(others))}" if others else "")
     faults.check()
-    kept = {student: arrangement for student, arrangement in found.items() if arrangement != Arrangement()}
+    nothing = Arrangement()
+    kept = {student: arrangement for student, arrangement in found.items() if arrangement != nothing}
     return kept, [*remarks, f"left out, as they sit no exam: {some_of(idle)}" if idle else ""]
 
 
@@ -182,6 +183,8 @@ def _about_time(cell: str, others: list[str]) -> str:
 
 def _extra_time(cell: str, heading: str) -> tuple[float, int]:
     """The extra time in a cell, as a percentage and as minutes, of which one is 0."""
+    if not cell:
+        return 0, 0
     text = re.sub(r"[^\W\d]+", lambda word: "" if _is_wording(word[0]) else word[0], folded(cell)).strip(" +:()[]=")
     text = folded(cell) if folded(cell) in _PHRASES else re.sub(r"^- ", "", text)
     if _is_nothing(cell) or re.fullmatch(r"0+(?:[.,]0+)?\s*(?:%|min\w*)?", text):

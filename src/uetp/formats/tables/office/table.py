@@ -64,7 +64,7 @@ class ListTable(Table):
         if self.sheet.ordered:
             self.take(role, [0])
             return
-        found = {column: len(set(map(index.find, self.columns[column])) - {None}) for column in self.free}
+        found = {column: len(set(map(index.find, set(self.columns[column]))) - {None}) for column in self.free}
         named = [column for column in self.free if score(self.header[column]) >= Evidence.NAME]
         some = [column for column in named if found[column]]
         some = some or [each for each in self.free if found[each] and (not named or each in self.unknown())]
