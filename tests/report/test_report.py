@@ -53,8 +53,10 @@ def fits_a_phone(page):
     return page.evaluate("document.documentElement.scrollWidth <= 360")
 
 
-def test_the_example_without_students_identifiers(report, office):
-    page = report(office, "--time-limit", 0.5)
+def test_the_example_without_students_identifiers(report, office, save):
+    """Without its wish the example is the paper's problem, whose subproblems are drawn."""
+    rules = save("rules.csv", "exam,rule,value\nMATH1,pin,2027-01-13 09:00\n")
+    page = report([*office[: office.index("--rules")], "--rules", rules, "--quiet"], "--time-limit", 0.5)
     assert "Nobody has a clash" in page.inner_text("#verdict")
     assert page.locator(".period").count() == 10
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
