@@ -45,10 +45,10 @@ def book(instance, timetable, tmp_path):
     return openpyxl.load_workbook(tmp_path / "t.xlsx")
 
 
-def test_the_workbook_opens_with_the_summary(instance, timetable, book):
+def test_the_workbook_has_the_summary_after_the_released_sheets(instance, timetable, book):
     summary = uetp.evaluate(instance, timetable).summary()
-    assert book.active.title == book.sheetnames[0] == "Summary"
-    assert list(book.active.values)[1:] == [
+    assert book.active.title == book.sheetnames[0] == "By exam"
+    assert list(book["Summary"].values)[1:] == [
         *((each.value, each.label) for each in summary.figures),
         (None, summary.cost),
     ]

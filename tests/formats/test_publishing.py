@@ -95,7 +95,7 @@ def reread(book, instance, tmp_path):
 
 
 def test_the_workbook(book):
-    assert book.sheetnames == ["Summary", *VIEWS, "Seats", "Arrangements", "Notes", "uetp"]
+    assert book.sheetnames == [*VIEWS, "Seats", "Notes", "Summary", "Arrangements", "uetp"]
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     assert [(r["exam"], r["duration"], r["end"], r["room"], r["seats"]) for r in records(book["By exam"])] == [
         ("A1", 120, time(11), "Hall", 4),

@@ -37,7 +37,7 @@ def test_labels_stay_text(cli, hostile, tmp_path):
     with (tmp_path / "t.csv").open(encoding="utf-8-sig", newline="") as stream:
         assert not any(cell.startswith(tuple("=+-@")) for row in csv.reader(stream) for cell in row)
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
-    assert book.sheetnames == ["Summary", "By exam", "By period", "By student", "uetp"]
+    assert book.sheetnames == ["By exam", "By period", "By student", "Summary", "uetp"]
     assert not any(cell.data_type == "f" or cell.hyperlink for sheet in book for row in sheet for cell in row)
     assert sorted(cell.value for cell in book["By exam"]["A"][1:]) == sorted(hostile.labels)
     events = icalendar.Calendar.from_ical((tmp_path / "t.ics").read_bytes()).walk("VEVENT")

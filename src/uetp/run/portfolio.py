@@ -110,9 +110,10 @@ class Portfolio:
             self.prove("auto", budget.part(budget.left / 2), seconds)
             if number:
                 this_round = budget.part(seconds)
-                rising = self.raise_bounds(this_round.part(seconds * (1 - SAT_SHARE if self.narrow(budget) else 1)))
+                is_last = this_round.left >= budget.left * LAST_SAT_SHARE
+                worked = self.raise_bounds(this_round.part(seconds * (1 - SAT_SHARE if self.narrow(budget) else 1)))
                 self.close_gaps(this_round)
-                if not rising and not self.narrow(budget):
+                if not self.narrow(budget) and (not self.rising() or (is_last and not worked)):
                     return
 
     def bound_jointly(
@@ -201,25 +202,24 @@ class Portfolio:
             self.cluster.enumerate(tree, incumbent, budget)
         tree.search(incumbent, budget)
 
+    def rising(self) -> list[Incumbent]:
+        """The open subproblems whose bounds may still rise."""
+        costly = (incumbent for incumbent in self.open() if incumbent.problem.may_cost)
+        return [each for each in costly if each not in self.bounders or not self.bounders[each].stalled]
+
     def raise_bounds(self, budget: Budget) -> bool:
-        """Work on the bounds that still rise, and return whether any does."""
-        from uetp.bounds.bounder import Bounder  # A quick proof never gets here, and loading it takes time.
-
-        def rising() -> list[Incumbent]:
-            costly = (incumbent for incumbent in self.open() if incumbent.problem.may_cost)
-            return [
-                incumbent
-                for incumbent in costly
-                if incumbent not in self.bounders or not self.bounders[incumbent].stalled
-            ]
-
+        """Work on the bounds that still rise, and return whether there was time to set any up."""
+        worked = False
         with phase("bounds", self.figures):
-            for incumbent, share in self.shares(budget, rising()):
+            for incumbent, share in self.shares(budget, self.rising()):
                 if share.left >= max(LEAST_BOUND_SECONDS, len(incumbent.problem.graph.items) * SETUP_SECONDS_AN_EDGE):
+                    from uetp.bounds.bounder import Bounder  # A quick proof never gets here, and loading it takes time.
+
                     if incumbent not in self.bounders:
                         self.bounders[incumbent] = Bounder(incumbent, self.threads, self.rng, search_afresh)
                     self.bounders[incumbent].run(share)
-        return bool(rising())
+                    worked = True
+        return worked
 
     def narrow(self, budget: Budget) -> list[Incumbent]:
         """The subproblems whose gap SAT may close; none under `iterations`, as its work cannot be counted in steps."""

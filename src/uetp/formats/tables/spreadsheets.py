@@ -66,19 +66,21 @@ def as_workbook(published: Publication, faults: Sequence[Breach], by: str, title
 
 
 def _sheets(published: Publication, faults: Sequence[Breach], bound: int | None) -> dict[str, Table]:
+    """Programs read sheets by position too, so those of older releases keep their places, and new ones go last."""
     sheets: dict[str, Table] = {}
-    if published.instance.calendar:
-        sheets[views.FIGURES_SHEET] = views.figures_view(published, bound)
     if faults:
         sheets[FAULTS_SHEET] = views.faults_view(published, faults[: MOST_ROWS - 1])
-    if published.changes:
-        sheets[CHANGES_SHEET] = views.changes_view(published, published.changes)
     sheets |= {f"By {by}": views.view(published, by, faults) for by in VIEWS if by != "room" or published.room_names}
     if published.has_seat_limits:
         sheets[views.SEATS_SHEET] = views.seats_view(published)
+    if (notes := views.notes_view(published))[1:]:
+        sheets[views.NOTES_SHEET] = notes
+    if published.instance.calendar:
+        sheets[views.FIGURES_SHEET] = views.figures_view(published, bound)
+    if published.changes:
+        sheets[CHANGES_SHEET] = views.changes_view(published, published.changes)
     lists = {
         views.WISHES_SHEET: views.wishes_view(published)[:MOST_ROWS],
         views.ARRANGEMENTS_SHEET: views.arrangements_view(published),
-        views.NOTES_SHEET: views.notes_view(published),
     }
     return sheets | {name: table for name, table in lists.items() if table[1:]}
