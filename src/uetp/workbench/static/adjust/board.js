@@ -1,6 +1,6 @@
 /** The timetable as days and sittings. It may have thousands of exams, so only what has changed is drawn again. */
 
-import { fill, h } from "../common/dom.js";
+import { byId, fill, h } from "../common/dom.js";
 import { neighbour, periodTable } from "../common/grid.js";
 import { state } from "../common/store.js";
 import { capitalised, counted, when } from "../common/words.js";
@@ -53,8 +53,8 @@ export function drawBoard(exams) {
       held.map((exam) => newChip(exam, isRoomy)),
     );
   }
-  if (!tabStop || !board.contains(tabStop)) stopAt(chips.get(tabStop?.dataset.exam ?? ""));
-  if (!tabStop || !board.contains(tabStop)) stopAt(board.querySelector("button") ?? undefined);
+  const stops = [tabStop?.dataset.exam, byPeriod.flat()[0]?.label].map((exam) => chips.get(exam ?? ""));
+  stopAt(stops.find((chip) => chip && board.contains(chip)));
 }
 
 /** @param {number} period */
@@ -75,9 +75,17 @@ function newCell(period) {
  */
 function newChip(exam, isRoomy) {
   const rooms = Object.keys(exam.rooms).join(", ");
+  // It is no <button>, as some versions of Firefox do not let those be dragged.
   const chip = h(
-    "button",
-    { id: `exam-${exam.label}`, class: "chip", draggable: "true", tabindex: -1, "data-exam": exam.label },
+    "div",
+    {
+      id: `exam-${exam.label}`,
+      class: "chip",
+      role: "button",
+      draggable: "true",
+      tabindex: -1,
+      "data-exam": exam.label,
+    },
     exam.faulty && h("span", { class: "fault", role: "img", "aria-label": "has a problem" }, "!"),
     exam.pinned && h("span", { class: "pin", role: "img", "aria-label": "pinned" }),
     h("bdi", {}, exam.label),
@@ -158,8 +166,6 @@ function onclick(event) {
   if (exam) {
     lookAt("exam", exam);
     reveal(exam);
-    const isByKeyboard = event.detail === 0;
-    if (isByKeyboard) document.getElementById(`place-${focus.target}`)?.focus();
   } else if (period !== null && chosenExam()) consider(period);
 }
 
@@ -173,11 +179,16 @@ function ondragstart(event) {
 }
 
 /**
- * Left and right go from exam to exam, and up and down from day to day.
+ * Left and right go from exam to exam, and up and down from day to day. Enter picks one, and goes on to its periods.
  * @param {KeyboardEvent} event
  */
 function onkeydown(event) {
-  const { chip, period } = placeOf(event);
+  const { chip, exam, period } = placeOf(event);
+  if (exam && ["Enter", " "].includes(event.key)) {
+    event.preventDefault();
+    lookAt("exam", exam);
+    byId(`place-${focus.target}`).focus();
+  }
   if (!chip || period === null || !event.key.startsWith("Arrow")) return;
   event.preventDefault();
   const isBack = ["ArrowLeft", "ArrowUp"].includes(event.key);
