@@ -111,7 +111,11 @@ class Office:
         return bool(self.project.section(kind, table["file"], table["sheet"]).get("file"))
 
     def _relative(self, table: Json) -> Json:
-        return table | {"file": f"{TABLES}/{Path(table['file'] or table['place']).name}"}
+        file = f"{TABLES}/{Path(table['file'] or table['place']).name}"
+        if table["error"] and not table["columns"]:  # Of several files, the error names the one that would not open.
+            named = (name for name in self.project.files() if table["error"].startswith(str(self.folder.path(name))))
+            file = max(named, key=len, default=file)
+        return table | {"file": file}
 
 
 def looked_at(path: Path, encoding: str | None) -> list[Json]:

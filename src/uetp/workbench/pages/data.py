@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import re
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,6 +18,8 @@ from uetp.workbench.session import Session
 MOST_UPLOAD_BYTES = 64 * 2**20
 TOO_LARGE = f"Those files are larger than the limit of {MOST_UPLOAD_BYTES >> 20} MiB at a time."
 MOST_CELL, MOST_COLUMNS = 120, 60  # Of a table's first rows, no more is sent to the page.
+# By its contents, a list of staff cannot be told from enrolments. A workbook's sheet is known by its name too.
+STAFF_FILE = re.compile(r"^staff(?![a-z])", re.IGNORECASE)
 TEXT_OPTIONS = ("name", "timezone", "encoding")
 
 
@@ -92,6 +95,8 @@ def _add(session: Session, project: Project, copies: Mapping[str, bytes]) -> str
         with session.folder.scratch(Path(name).suffix[:20]) as path:
             path.write_bytes(data)
             tables = [table for table in looked_at(path, project.options.get("encoding")) if table["table"]]
+        if len(tables) == 1 and STAFF_FILE.search(Path(name).stem):
+            tables[0]["table"] = "staff"
         for table in tables:
             project.tables[table["table"]].append(place(table | {"file": name}))
         kinds = list(dict.fromkeys(table["table"] for table in tables))
