@@ -1,9 +1,11 @@
 """The core's running account of wishes, on offices that are too large for brute force but make every kind of move."""
 
 import random
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import combinations_with_replacement, product
+from multiprocessing import get_context
 
 import numpy as np
 import pytest
@@ -90,6 +92,23 @@ def test_a_solve_and_its_republication_keep_every_firm_rule(seed):
     again = uetp.solve(instance, threads=1, iterations=20_000, method="search", keep=first.timetable)
     assert (again.moved, again.reseated) == ((), 0)
     assert again.cost <= first.cost
+
+
+def test_a_checkpoint_holds_the_timetable_and_is_refused_under_other_weights(tmp_path):
+    instance, options = office_of(1), {"threads": 1, "method": "search", "checkpoint": tmp_path / "state"}
+    first, again = (uetp.solve(instance, iterations=count, **options) for count in (50_000, 0))
+    assert (again.cost, again.timetable) == (first.cost, first.timetable)
+    heavier = replace(instance, rules=(replace(instance.rules[0], weight=8), *instance.rules[1:]))
+    with pytest.raises(uetp.InputError, match="another instance"):
+        uetp.solve(heavier, iterations=0, **options)
+
+
+def test_a_worker_in_another_process_scores_the_same_wishes():
+    joint = JointProblem(compile_instance(office_of(2)), 1, np.random.default_rng(0))
+    joint.find_first([], Budget(Clock(np.inf, counted=True), 1.0))
+    problem, best = joint.incumbent.problem, joint.incumbent.best
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        assert pool.submit(problem.score, best).result() == (joint.incumbent.cost, 0)
 
 
 def test_signed_windows_count_the_exams_that_pay_for_any_window():

@@ -26,6 +26,7 @@ STAGE_SECONDS = (
 SELECTION = 2  # The power of Boltzmann's weight in resampling. Mean costs have little noise, so a lead is trusted.
 STEPS_A_PAIR = 100  # A member of the population needs this many steps for each exam squared,
 STEPS_AN_EDGE = 1500  # or this many for each edge. In a sparse problem more members gain more than longer walks.
+LIMITED_WALK = 8  # Under weighted limits that bind, a member needs this many times as long: its steps are slow.
 MANY_PERIODS = 48  # With more, steps are slower and have more to choose from, so walks must be longer.
 LEAST_STEPS = 3000  # For each member, however small the problem.
 MOST_MEMBERS_A_THREAD = 64  # Each member's tables are filled again in each stage, so more would waste time.
@@ -99,9 +100,11 @@ def populate(
     """As many copies of the incumbent's timetable as can each be annealed well within the budget."""
     start, cost = (incumbent.timetable, incumbent.cost) if start is None else (start, incumbent.problem.score(start)[0])
     assert start is not None
-    affordable = budget.left * budget.clock.steps_per_second(SEARCH_SPEEDS) / _steps_a_member(incumbent.problem)
+    binds = cooling.binding(incumbent.problem, start)
+    steps = _steps_a_member(incumbent.problem) * LIMITED_WALK**binds
+    affordable = budget.left * budget.clock.steps_per_second(SEARCH_SPEEDS) / steps
     members = threads * int(min(max(1, affordable), MOST_MEMBERS_A_THREAD))
-    temperatures = cooling.temperatures(incumbent.problem, cost, warm, cooling.binding(incumbent.problem, start))
+    temperatures = cooling.temperatures(incumbent.problem, cost, warm, binds)
     return Population(np.tile(start, (members, 1)), np.full(members, cost, np.int64), temperatures)
 
 

@@ -35,9 +35,13 @@ cdef struct Stage:
 
 
 cdef inline i64 credit(Walk* walk, load_t* loads, ConstraintState* state, int exam, int target) noexcept nogil:
-    """About how much less an exam will pay for its wishes in `target` than is priced, once its rivals have left."""
-    cdef int periods = state.periods
-    return <i64>(state.wishes.relief[walk.period[exam] * periods + target] * loads[exam * periods + target])
+    """About how much less an exam will pay for its wishes in `target` than is priced, once its rivals have left.
+
+    It is never more than the wishes' part of the price, so a wish with a great weight does not hide the other costs.
+    """
+    cdef int at = exam * state.periods + target
+    cdef float for_wishes = own_price(walk, loads, exam, target) - state.exam_costs[at]
+    return <i64>min(state.wishes.relief[walk.period[exam] * state.periods + target] * loads[at], for_wishes)
 
 
 cdef inline int choose_on_credit(Walk* walk, load_t* loads, ConstraintState* state, int exam, u8 most_rivals,
