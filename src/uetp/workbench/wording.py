@@ -7,6 +7,7 @@ ON_THE_PAGE = {
     rf" \(--(?:{TABLE}|seats|max-rooms)\)": "",
     r"name it with --set [\w.=]+": "choose its part on the Data page",
     r"name (the columns|them) with --(?:student-column and --exam-column|exam-column A\+B)": r"give \1 their parts",
+    r"add --set [\w.]+=(?![\w\"'])": "choose 'not used' for that column",
     r"--calendar(?: FILE)?": "a calendar",
     rf"--({TABLE}) FILE": r"a list of \1",
     r"--periods N": "the number of periods under Settings",
