@@ -53,19 +53,19 @@ class History:
         step = Step(label, {name: each for name, each in self.files.items() if name not in files} | kept)
         if step.files != self.files:
             steps = [*self.steps[: self.position + 1], step][-MOST_STEPS - 1 :]
-            self._go(steps, len(steps) - 1, check)
+            self._go(steps, len(steps) - 1, files, check)
             self._prune()
 
     def travel(self, by: int) -> None:
         """Undo a step, with -1, or redo one, with 1."""
         if not 0 <= self.position + by < len(self.steps):
             raise InputError(f"there is nothing to {'undo' if by < 0 else 'redo'}")
-        self._go(self.steps, self.position + by)
+        self._go(self.steps, self.position + by, {})
 
     def recover(self) -> None:
         """Put the files back as the present step has them, if a change to them was cut short."""
         if self.folder.path(MARKER).exists():
-            self._check_out(self.steps[self.position])
+            self._check_out(self.steps[self.position], {})
             self.folder.remove(MARKER)
 
     def absorb(self) -> None:
@@ -79,23 +79,24 @@ class History:
             self._save(steps, len(steps) - 1)
             self.files = found
 
-    def _go(self, steps: list[Step], position: int, check: Callable[[], None] | None = None) -> None:
+    def _go(self, steps: list[Step], position: int, at_hand: Files, check: Callable[[], None] | None = None) -> None:
         self.folder.write(MARKER, b"")
         try:
-            self._check_out(steps[position])
+            self._check_out(steps[position], at_hand)
             if check:
                 check()
             self._save(steps, position)
         finally:
             self.recover()
 
-    def _check_out(self, step: Step) -> None:
+    def _check_out(self, step: Step, at_hand: Files) -> None:
         found, self.files = self._found(), step.files
         for name in found.keys() - step.files.keys():
             self.folder.remove(name)
         for name, wanted in step.files.items():
             if found.get(name) != wanted:
-                self.folder.write(name, gzip.decompress(self.folder.path(_version(wanted)).read_bytes()))
+                data = at_hand.get(name) or gzip.decompress(self.folder.path(_version(wanted)).read_bytes())
+                self.folder.write(name, data)
 
     def _found(self) -> dict[str, str]:
         """The hash of each file in the folder. A file is read again only if it has been touched."""
