@@ -9,6 +9,9 @@ import numpy as np
 
 from uetp.problem.arrays import Indices, Mask, Reals, Rows, Totals, indices
 
+# A move's credit is this many times the mean relief. Less turns good moves away; more has many bad ones scored in full.
+GENEROSITY = 1.3
+
 
 def signed_windows(since: Indices) -> Indices:
     """Rows of (first period, end, sign) for a limit whose window ends with period p and begins with `since[p]`.
@@ -112,8 +115,8 @@ class Wishes:
         return costs
 
     def relief(self, periods: int) -> Reals:
-        """That of all the limits."""
-        return sum((limit.relief(periods) for limit in self.limits), np.zeros((periods, periods))).clip(0)
+        """That of all the limits, as a search should allow for it."""
+        return GENEROSITY * sum((limit.relief(periods) for limit in self.limits), np.zeros((periods, periods))).clip(0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,8 @@ LAST_TEMPERATURE = 0.2  # In units of the least penalty on the lightest edge.
 FOCUS = (8.5, 2.1)
 FOCUS_UNDER_CONSTRAINTS = (14.0, 4.0)
 # Under a weighted limit that binds, the cost is mostly decided by which heavy exams share a window, and that early.
-FOCUS_UNDER_LIMITS = (4.0, 2.8)
+# The light exams still need time to settle around them, so the focus is hot but wide.
+FOCUS_UNDER_LIMITS = (2.5, 3.8)
 BINDING_SHARE = 0.25  # Weighted limits bind in full once they are this share of a timetable's cost.
 FOCUS_FALL = 3  # The ceiling does not change where heavy exams freeze, so it lowers the focus by at most this factor,
 LEAST_LEAD = 4  # as long as the first temperature stays this many times the focus.
