@@ -20,6 +20,7 @@ from uetp.problem.wishes import signed_windows
 from uetp.reduce.compiler import compile_instance
 from uetp.rules.assembly import assembled
 from uetp.run.joint import JointProblem
+from uetp.search import annealing, cooling
 from uetp.timetables.evaluation import assess
 
 EXAMS, STUDENTS = 40, 120
@@ -109,6 +110,21 @@ def test_a_worker_in_another_process_scores_the_same_wishes():
     problem, best = joint.incumbent.problem, joint.incumbent.best
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         assert pool.submit(problem.score, best).result() == (joint.incumbent.cost, 0)
+
+
+def test_where_a_limit_binds_the_racer_whose_trial_is_cheapest_goes_on(monkeypatch):
+    pairs = [(who, exam) for who in range(60) for exam in random.Random(who).sample(range(12), 4)]
+    office = Office(at_most=(AtMost(1, days=1, weight=1000),))
+    instance = assembled(uetp.Instance.from_enrolments(pairs, 12), calendar(3, (8, 11, 14, 17)), [], office)
+    joint, clock = JointProblem(compile_instance(instance), 1, np.random.default_rng(0)), Clock(np.inf, counted=True)
+    joint.find_first([], Budget(clock, 1.0))
+    assert cooling.binding(joint.incumbent.problem, joint.incumbent.best) == 1
+    cooled, cool = [], annealing.cool
+    monkeypatch.setattr(annealing, "cool", lambda *given: (cooled.append(given[1]), cool(*given)))
+    annealing.anneal(joint.incumbent, budget := Budget(clock, 0.01), 1, np.random.default_rng(0))
+    racers, trials, last = cooled[:-1:2], cooled[1::2], cooled[-1]
+    assert (len(racers), budget.left) == (annealing.RACERS, 0)
+    assert last is racers[np.argmin([trial.costs.min() for trial in trials])]
 
 
 def test_signed_windows_count_the_exams_that_pay_for_any_window():

@@ -33,6 +33,12 @@ MOST_MEMBERS_A_THREAD = 64  # Each member's tables are filled again in each stag
 FRESH_SHARE = 0.01  # The share of the budget for building different first timetables.
 FEW_EXAMS = 10  # So few are better restarted at random than led over barriers of any height.
 WARM_SHARE = 0.3  # The share of the budget for staying near a timetable that the user gave.
+# Under weighted limits that bind, the heaviest exams freeze early and partly by chance, and the cost shows much later
+# how well. So walks first cool apart, each as a population of its own, and only the cheapest goes on.
+RACERS = 3
+RACE_SPAN = 0.7  # Of the schedule,
+RACE_SHARE = 0.82  # and of the budget.
+TRIAL_SHARE = 0.06  # Of a racer's time, for cooling a copy quickly to the end, by whose cost it is judged.
 DRAWS_AN_EXAM = 8  # The length of the list that steps draw exams from. It rounds their weights.
 
 
@@ -63,7 +69,29 @@ def _anneal_once(incumbent: Incumbent, budget: Budget, threads: int, rng: np.ran
     scattered = incumbent.problem.exams <= FEW_EXAMS or not incumbent.problem.allowed.all()
     if scattered and not warm and not incumbent.problem.constraints:
         _diversify(incumbent.problem, population, budget.part(budget.left * FRESH_SHARE), rng)
-    cool(incumbent, population, (0.0, 1.0), budget, threads, rng)
+    done = 0.0
+    if not warm and _is_worth_a_race(incumbent, budget):
+        population, done = _raced(incumbent, budget.part(budget.left * RACE_SHARE), threads, rng), RACE_SPAN
+    cool(incumbent, population, (done, 1.0), budget, threads, rng)
+
+
+def _is_worth_a_race(incumbent: Incumbent, budget: Budget) -> bool:
+    """Whether weighted limits bind in full, and there is time to anneal each racer well."""
+    problem, steps = incumbent.problem, budget.left * budget.clock.steps_per_second(SEARCH_SPEEDS)
+    return steps >= RACERS * _steps_a_member(problem) and cooling.binding(problem, incumbent.best) == 1
+
+
+def _raced(incumbent: Incumbent, budget: Budget, threads: int, rng: np.random.Generator) -> Population:
+    """The most promising of several populations, each taken through the first part of the schedule."""
+    racers = [populate(incumbent, budget.part(budget.left / RACERS), threads, warm=False) for _ in range(RACERS)]
+    reached = []
+    for number, racer in enumerate(racers):
+        share = budget.part(budget.left / (RACERS - number))
+        cool(incumbent, racer, (0.0, RACE_SPAN), share.part(share.left * (1 - TRIAL_SHARE)), threads, rng)
+        trial = Population(racer.timetables.copy(), racer.costs.copy(), racer.temperatures)
+        cool(incumbent, trial, (RACE_SPAN, 1.0), share, threads, rng)
+        reached.append(trial.costs.min())
+    return racers[int(np.argmin(reached))]
 
 
 def search_afresh(incumbent: Incumbent, budget: Budget, threads: int, rng: np.random.Generator) -> None:
