@@ -158,9 +158,7 @@ def test_a_child_ends_when_its_parent_does():
     pigeons = random_instance(0, 60, 150, 7).enrolled  # Far too hard to answer.
     with subprocess.Popen(prove.COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
         try:
-            said, _ = child.communicate(
-                pickle.dumps((pigeons, Students(pigeons).base + 60, "cadical195")), timeout=120
-            )
+            said, _ = child.communicate(pickle.dumps((pigeons, Students(pigeons).base + 60, "cadical195")), timeout=120)
         finally:
             child.kill()
     assert (said, child.returncode) == (b"", 0)

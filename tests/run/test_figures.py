@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 # Each form of sentence with figures. The first figure is what is needed, and each later one what there is.
 FORMS = {
     "minutes": r"\w takes (\d+) minutes, and (.*)",
-    "seats": r"[A-E, ]+(?: together)? needs? (\d+) seats?(?: [io]n [\w ]+)?, and (.*?)(?: in the .* open to \w+| there)?",
+    "seats": r"[A-E, ]+(?: together)? needs? (\d+) seats?(?: [io]n [\w ]+)?, and (.*?)(?: in the .* to \w+| there)?",
     "hours": r"(?:.*: )?\w in PERIOD ends at (\d+), and must end by (\d+)(?:, when room ROOM closes)?",
     "away": r"\w in PERIOD ends at (\d+), and \w+ is away from (\d+)",
     "extra time": r"With extra time, .* it ends at (\d+), and \w would start at (\d+)",
