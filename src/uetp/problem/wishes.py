@@ -116,7 +116,8 @@ class Wishes:
 
     def relief(self, periods: int) -> Reals:
         """That of all the limits, as a search should allow for it."""
-        return GENEROSITY * sum((limit.relief(periods) for limit in self.limits), np.zeros((periods, periods))).clip(0)
+        total: Reals = sum((limit.relief(periods) for limit in self.limits), np.zeros((periods, periods)))
+        return np.asarray(GENEROSITY * total.clip(0))
 
 
 @dataclass(frozen=True, eq=False)
