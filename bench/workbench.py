@@ -1,9 +1,9 @@
 """Time the workbench in Chromium, on Nottingham and on an office of ten Nottinghams side by side.
 
 On Nottingham, the timetable should show within 2 s of opening, an exam's alternatives within 0.2 s of picking it, and a
-move within 0.3 s. Each time runs to the frame that shows the result, which for a move is after it has been saved. The
-page is opened as soon as its address is printed, so opening includes reading the tables. Ten times the office may take
-ten times as long.
+move within 0.3 s. Ten times the office may take ten times as long. Each time runs to the frame that shows the result,
+and is a median beside the worst. A move shows, with its cost, before it is saved and the other figures follow. The page
+is opened as soon as its address is printed, so opening includes reading the tables.
 """
 
 import argparse
@@ -27,14 +27,16 @@ import uetp
 OFFICE = DATA / "offices" / "nottingham"
 TABLES = ("calendar", "exams", "rooms", "rules")
 TARGETS = {"open": 2.0, "alternatives": 0.2, "move": 0.3}
-# Clicks one element, waits until another exists, and gives the seconds until the frame after that.
-TIMED_CLICK = """async ([clicked, awaited]) => {
-  const frame = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-  const started = performance.now();
+# Clicks one element, and gives the seconds until the frame that shows each of some others.
+TIMED_CLICK = """async ([clicked, ...awaited]) => {
+  const [started, seconds] = [performance.now(), []];
   document.querySelector(clicked).click();
-  while (!document.querySelector(awaited)) await new Promise((resolve) => setTimeout(resolve, 4));
-  await frame();
-  return (performance.now() - started) / 1000;
+  for (const selector of awaited) {
+    while (!document.querySelector(selector)) await new Promise((resolve) => setTimeout(resolve, 4));
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    seconds.push((performance.now() - started) / 1000);
+  }
+  return seconds;
 }"""
 
 
@@ -87,15 +89,17 @@ def measure(page, address, exams):
     page.goto(address)
     page.locator(".chip").first.wait_for(timeout=120_000)
     page.evaluate("new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)))")
-    seconds = {"open": [time.monotonic() - started], "alternatives": [], "move": []}
+    seconds = {"open": [time.monotonic() - started], "alternatives": [], "move": [], "saved": []}
     for exam in exams:
         chip = f'[data-exam="{exam}"]'
-        seconds["alternatives"].append(page.evaluate(TIMED_CLICK, [chip, ".period.here"]))
+        seconds["alternatives"] += page.evaluate(TIMED_CLICK, [chip, ".period.here"])
         if (free := page.locator(".places :is(.open, .better)")).count():
             period = free.first.get_attribute("id").removeprefix("place-")
             free.first.click()
-            saved = f'[data-period="{period}"] {chip}:not(.unsaved)'
-            seconds["move"].append(page.evaluate(TIMED_CLICK, ["#detail .primary", saved]))
+            moved = f'[data-period="{period}"] {chip}'
+            shown, saved = page.evaluate(TIMED_CLICK, ["#detail .primary", moved, f"{moved}:not(.unsaved)"])
+            seconds["move"].append(shown)
+            seconds["saved"].append(saved)
             page.locator(".period.here").wait_for()
     return seconds
 
@@ -106,7 +110,7 @@ def main():
     parser.add_argument("--exams", type=int, default=20, help="to pick and move (default 20)")
     arguments, missed = parser.parse_args(), False
     reference()  # It ends the benchmark if there is no data.
-    print_header("exams", "open", "alternatives, median", "worst", "move, median", "worst")
+    print_header("exams", "open", "alternatives", "worst", "move shown", "worst", "move saved", "worst")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for copies in arguments.copies:
@@ -114,7 +118,7 @@ def main():
                 exams = prepare(Path(folder), copies)
                 with browser.new_page(viewport={"width": 1280, "height": 720}) as page, served(folder) as address:
                     seconds = measure(page, address, random.Random(0).sample(exams, arguments.exams))
-            spread = [pick(seconds[kind]) for kind in ("alternatives", "move") for pick in (statistics.median, max)]
+            spread = [pick(seconds[kind]) for kind in list(seconds)[1:] for pick in (statistics.median, max)]
             print_row(len(exams), *(f"{each:.2f}" for each in (*seconds["open"], *spread)))
             missed |= any(statistics.median(seconds[kind]) > copies * most for kind, most in TARGETS.items())
     return missed

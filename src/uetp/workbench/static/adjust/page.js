@@ -91,6 +91,12 @@ function drawView() {
 
 attention.addEventListener("subject", drawView);
 
+// The price of a move is known beforehand. The other figures follow once the move is saved.
+attention.addEventListener("moving", () => {
+  const price = focus.alternatives?.[focus.target].cost ?? 0;
+  keepingPlace(() => state.board && drawStrip({ ...state.board, cost: state.board.cost + price }));
+});
+
 /** @param {KeyboardEvent} event */
 function openFirst(event) {
   event.preventDefault();
