@@ -174,7 +174,7 @@ class DaysBefore(Relation):
     needs_dates = takes_days = True
 
     def holds(self, first: Indices, second: Indices) -> Mask:
-        return np.greater_equal(self.day[second] - self.day[first], self.row.days)
+        return np.asarray(self.day[second] - self.day[first] >= self.row.days)
 
 
 class DaysApart(Relation):
@@ -185,4 +185,4 @@ class DaysApart(Relation):
     needs_dates = takes_days = is_symmetric = True
 
     def holds(self, first: Indices, second: Indices) -> Mask:
-        return np.greater_equal(abs(self.day[second] - self.day[first]), self.row.days)
+        return np.asarray(abs(self.day[second] - self.day[first]) >= self.row.days)

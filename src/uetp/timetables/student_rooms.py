@@ -66,7 +66,9 @@ def _filled(
                     spare[kept[student]] -= 1
             students = [student for student in students if student not in room_of]
         waiting.append(students)
-        rest.append(Party(party.students, min(party.size, len(students)), party.rooms))
+        held = {room_of[each] for each in party.students.tolist() if each in room_of} if party.in_one_room else None
+        usable = (min(held),) if held else party.rooms  # Where an exam may not be split, newcomers join those who stay.
+        rest.append(party._replace(size=min(party.size, len(students)), rooms=usable))
     counts = divided(rest, spare)
     if counts is None:
         return None

@@ -84,7 +84,7 @@ def read_students(
                     percent,
                     minutes,
                     tuple(sorted({each for cell in needs for each in rooms.find(cell)})),
-                    *(absence(table, cells, periods) if away else ((), ())),
+                    *(absence(table, cells, periods) if away else Hours((), ())),
                     at_most=in_order([each for column in limits for each in _own_limits(cells[column], periods)]),
                 )
                 found[student] = _joined(found[student], arrangement) if student in found else arrangement
