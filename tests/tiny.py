@@ -76,7 +76,7 @@ class Tiny:
 
 
 def usual_penalty(periods):
-    return np.array([[32 >> abs(p - q) if p != q else 0 for q in range(periods)] for p in range(periods)])
+    return np.array([[32 >> abs(p - q) if p != q else 0 for q in range(periods)] for p in range(periods)], np.int64)
 
 
 def _penalty(rng, periods):

@@ -17,7 +17,7 @@ def walk(problem, vector=True, threads=1, start=None):
     incumbent = started(problem) if start is None else Incumbent(problem)
     if start is not None:
         incumbent.offer(start)
-    timetables, costs = np.tile(incumbent.timetable, (3, 1)), np.full(3, incumbent.cost)
+    timetables, costs = np.tile(incumbent.timetable, (3, 1)), np.full(3, incumbent.cost, np.int64)
     seeds, draws = np.arange(3, dtype=np.uint64), np.arange(problem.exams, dtype=np.int32)
     annealer = Annealer(problem, threads, vector)
     annealer.run(timetables, costs, seeds, draws, 5.0, 20_000, 0, incumbent.cost, counted().limit())

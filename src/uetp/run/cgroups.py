@@ -5,7 +5,7 @@ may mount only a branch of the tree, so a group's path is followed from the root
 """
 
 import math
-import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
@@ -57,6 +57,6 @@ def _unescaped(path: str) -> str:
 
 def _text(path: Path) -> str:
     try:
-        return os.fsdecode(path.read_bytes())
+        return path.read_bytes().decode(sys.getfilesystemencoding(), "surrogateescape")
     except OSError:
         return ""
