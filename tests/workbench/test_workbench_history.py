@@ -3,6 +3,7 @@
 import itertools
 import json
 import shutil
+from contextlib import suppress
 
 import pytest
 from paths import SAMPLES
@@ -139,9 +140,9 @@ def test_a_project_file_cannot_lead_outside_its_folder(desk, tmp_path, lines):
     (secret := tmp_path / "secret.csv").write_text("student,exam\nhidden,ART\nhidden,BIO\n")
     (desk.root / "tables" / "own.csv").write_text("student,exam\ns1,ART\ns1,BIO\n")
     if "link" in lines:
-        try:
+        with suppress(OSError):
             (desk.root / "tables" / "link.csv").symlink_to(secret)
-        except OSError:
+        if not (desk.root / "tables" / "link.csv").is_symlink():
             pytest.skip("this user cannot make links")
     (desk.root / "project.toml").write_text(f"version = 1\nperiods = 3\n{lines.format(secret=secret)}\n")
     state = desk.state

@@ -25,7 +25,9 @@ def guarded(tmp_path_factory):
     running.step("example")
     running.home = home
     yield running
-    assert running.end() == (0, f"uetp: note: your work is saved in {home / 'work'}; Ctrl-C ends the workbench\n")
+    status, errors = running.end()
+    assert errors == f"uetp: note: your work is saved in {home / 'work'}; Ctrl-C ends the workbench\n"
+    assert status == 0 or sys.platform == "win32"  # Windows has no gentle way to terminate a process.
 
 
 def undo(running, prefix=None, **headers):

@@ -92,9 +92,9 @@ class Portfolio:
             self.relaxed.bound(budget.part(min(LEAST_JOINT_PROOF_SECONDS, budget.left * RELAXATION_SHARE)))
 
     def narrow_gaps(self, this_round: Budget, is_last: bool) -> None:
-        """A round's work on the bounds. Once SAT is the one that raises them all, it has their share too."""
+        """A round's work on the bounds. In the last, or once it leads, SAT has the others' share where it applies."""
         seconds, narrow = this_round.left, self.narrow(this_round)
-        if any(incumbent.argument != "sat" or incumbent not in narrow for incumbent in self.open()):
+        if not all(each in narrow and (is_last or each.argument == "sat") for each in self.open()):
             near = all(incumbent.bound >= (1 - NEAR_GAP) * incumbent.cost for incumbent in self.open()[-1:])
             self.raise_bounds(this_round.part(seconds * (NEAR_BOUND_SHARE if near and not narrow else BOUND_SHARE)))
         self.close_gaps(this_round.part(this_round.left * LAST_SAT_SHARE if is_last else seconds * SAT_SHARE))

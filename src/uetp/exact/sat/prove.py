@@ -25,7 +25,7 @@ from uetp.problem.student_bound import NARROW_WINDOW
 COMMAND = [sys.executable, "-P", "-m", "uetp.exact.sat.child"]
 SOLVERS = ("kissat404", "glucose42", "cadical195")
 """PySAT's names, in order of choice. CaDiCaL comes last because the checker uses it, and should be independent."""
-WIDEST_GAP = 32  # Between the bound and the cost. No wider gap has ever been closed.
+WIDEST_GAP = 42  # Between the bound and the cost. Early in a run, most of that is the search's shortfall.
 MOST_SLACK = 64  # Between the sum of the students' bases and the cost. The formula counts up to it in unary.
 MOST_STUDENTS = 200  # Ordering the formula's sums takes time in the cube of this.
 MOST_CELLS = 150_000  # Periods times students times slack. Each cell takes about ten clauses.
