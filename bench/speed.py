@@ -66,11 +66,11 @@ def sta83():
         paths = [renumbered("sta83", Path(folder, f"{seed}.in"), seed) for seed in range(9)]
         runs = [measure("-m", "uetp", "solve", path, "--json", "--seed", seed) for seed, path in enumerate(paths)]
     assert all(result["status"] == "optimal" for result, _, _ in runs)
-    seconds = [seconds for _, seconds, _ in runs]
+    seconds, peer = median(seconds for _, seconds, _ in runs), process_seconds("-c", "import numpy")
     print_row(
         "sta83, renumbered, to `optimal`, whole process",
-        f"{median(seconds):.2f} s (slowest {max(seconds):.2f} s)",
-        "0.9 s",
+        f"{seconds:.2f} s, or {seconds / peer:.1f} times `import numpy`",
+        "5 times",
     )
 
 

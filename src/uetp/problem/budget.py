@@ -33,6 +33,10 @@ class Clock:
         self.best_pace = 0.0
         """The most steps a second that the search has been seen to take on the paper's problem; 0 until then."""
 
+    def count_from(self, moment: float) -> None:
+        """Let the time limit run from an earlier reading of `time.monotonic`."""
+        self.started, self.deadline = moment, self.deadline - (self.started - moment)
+
     @property
     def slowness(self) -> float:
         """How many times slower than planned this machine is, if that is more than instances differ by; or else 1."""
@@ -51,9 +55,9 @@ class Clock:
         """The real seconds until the time limit; none once the run has been told to stop."""
         return 0.0 if self.flag.is_set() else max(0.0, self.deadline - time.monotonic())
 
-    def affords_setup(self, enrolments: int) -> bool:
+    def affords_setup(self, enrolments: int, visits: int = 1) -> bool:
         """Whether to begin a step that visits every enrolment and cannot be stopped. A usual instance always does."""
-        return enrolments < MANY_ENROLMENTS or self.wall_left() > enrolments * SETUP_SECONDS_AN_ENROLMENT
+        return enrolments < MANY_ENROLMENTS or self.wall_left() > visits * enrolments * SETUP_SECONDS_AN_ENROLMENT
 
 
 class Budget:

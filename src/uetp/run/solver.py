@@ -1,6 +1,7 @@
 """The whole run: reduce, find timetables, then search, bound and prove in turn."""
 
 import os
+import time
 import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
@@ -60,6 +61,7 @@ def solve(
     before `freeze` changes at all. With `best_effort`, a result that is infeasible or unknown has the timetable that
     does the least harm.
     """
+    called = time.monotonic()
     kept = None if keep is None else kept_assignment(instance, keep)
     frozen = None
     if freeze is not None:
@@ -67,6 +69,7 @@ def solve(
 
         frozen = frozen_instance(instance, kept, freeze)
     run = Run(instance, time_limit, threads, seed=seed, iterations=iterations, kept=kept, frozen=frozen)
+    run.clock.count_from(called)  # Taking in a large timetable to keep is part of the call.
     return run_solver(run, method, start, on_progress, executor, checkpoint, best_effort)
 
 

@@ -30,6 +30,7 @@ if TYPE_CHECKING:  # The paper's problem is solved sooner without loading the mo
 LEAST_FIRST_SECONDS = 5.0  # Of counted work for a first timetable, however few the iterations.
 TIDYING_SHARE = 0.03  # Of the time, at the end, for fewer splits and mixed rooms;
 KEEPING_SHARE = 0.15  # or for leaving students in the rooms of a kept timetable.
+KEEPING_VISITS = 5  # Keeping students in their rooms, and listing the changes, takes as long as so many set-ups.
 FINISHING_SHARE = 0.5  # The most of the time that is kept back for making the result.
 
 
@@ -81,7 +82,8 @@ class Run:
             primitives = primitives_of(self.instance)
             self.relaxation = Relaxation(primitives.problem, primitives.leaders)
             if self.is_joint:
-                if not (whatever_the_time or self.clock.affords_setup(len(primitives.enrolled.students.items))):
+                visits = KEEPING_VISITS if self.kept and self.kept.seating else 1
+                if not (whatever_the_time or self.clock.affords_setup(len(primitives.enrolled.students.items), visits)):
                     return
                 from uetp.reduce.compiler import compile_instance
                 from uetp.run.joint import JointProblem

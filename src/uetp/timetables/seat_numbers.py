@@ -17,6 +17,7 @@ from uetp.problem.arrays import indices
 from uetp.timetables.student_rooms import door_order
 
 Bookings = Mapping[Label, Booking]
+MOST_DEFERRED = 4  # A timetable's numbers wait on those of the one that it kept, for at most so many in a row.
 
 
 class SeatPlan(NamedTuple):
@@ -78,13 +79,13 @@ def with_seat_numbers(instance: Instance, timetable: Timetable, kept: Timetable 
 
     They are worked out when first read, since a large office's take a second that the time limit does not have.
     """
-    source = timetable.source or {}
-    earlier = {  # As plain dicts, so that a timetable does not wait on all that came before it.
-        exam: booking._replace(seat_numbers=dict((booking.seat_numbers or {}).items()))
-        for exam, booking in (kept.source or {} if kept is not None else {}).items()
-    }
+    source, earlier = timetable.source or {}, kept.source or {} if kept is not None else {}
+    waiting = (each.seat_numbers.depth for each in earlier.values() if isinstance(each.seat_numbers, _Deferred))
+    if (depth := 1 + max(waiting, default=0)) > MOST_DEFERRED:
+        plain = {exam: each._replace(seat_numbers=dict(each.seat_numbers or {})) for exam, each in earlier.items()}
+        earlier, depth = plain, 1
     numbers = cache(partial(_numbers_by_label, instance, source, earlier))
-    return {exam: booking._replace(seat_numbers=_Deferred(numbers, exam)) for exam, booking in source.items()}
+    return {exam: booking._replace(seat_numbers=_Deferred(numbers, exam, depth)) for exam, booking in source.items()}
 
 
 def _numbers_by_label(instance: Instance, source: Bookings, earlier: Bookings) -> dict[Label, dict[Label, int]]:
@@ -106,8 +107,8 @@ def _numbers_by_label(instance: Instance, source: Bookings, earlier: Bookings) -
 class _Deferred(Mapping[Label, int]):
     """One exam's share of the seats that a function gives. It is pickled and copied as a plain dict."""
 
-    def __init__(self, numbers: Callable[[], Mapping[Label, dict[Label, int]]], exam: Label) -> None:
-        self.numbers, self.exam = numbers, exam
+    def __init__(self, numbers: Callable[[], Mapping[Label, dict[Label, int]]], exam: Label, depth: int) -> None:
+        self.numbers, self.exam, self.depth = numbers, exam, depth
 
     def __getitem__(self, student: Label) -> int:
         return self.numbers()[self.exam][student]
