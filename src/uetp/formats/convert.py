@@ -64,7 +64,7 @@ def model_file(instance: Instance, suffix: str, method: str, subproblem: str | N
 
 def _people_and_times(instance: Instance) -> str:
     """The staff and the absences, if there are any. They decide which timetables can be used at all."""
-    is_away = any(each.unavailable or each.curfews for each in instance.office.arrangements.values())
+    is_away = any(each.unavailable or each.curfews for each in instance.office.needs.values())
     found = {"staff": bool(instance.office.staff), "students' absences": is_away}
     return " or ".join(name for name, is_there in found.items() if is_there)
 

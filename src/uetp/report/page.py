@@ -19,7 +19,7 @@ from uetp.run.answers import LowerBound, Result
 from uetp.run.decomposition import identify, pieces_of
 from uetp.run.solver import lower_bound
 from uetp.timetables.publication import UNUSABLE, Publication
-from uetp.timetables.student_rooms import is_arranged, shows_names
+from uetp.timetables.student_rooms import shows_names
 
 BOUND_SECONDS = 10  # For a new bound, where none is given: as long as a person will wait for a page.
 HARDEST_HIT = 10  # So many of the students who pay most are listed.
@@ -118,7 +118,7 @@ def _verdict(published: Publication, bound: Result | LowerBound, name_students: 
     clashes, broken = list(map(told, published.clashes)), published.faults[len(published.clashes) :]
     own_wishes = [wish for wish in published.wishes if wish.confidential]
     value, explanation = _value(bound), bound.explanation
-    private = not name_students or any(map(is_arranged, office.arrangements.values()))
+    private = not name_students or bool(office.needs)
     if explanation and private and not published.is_plain:  # The explanation may name a student.
         explanation = "No timetable keeps every rule: uetp solve says why."
     return {

@@ -48,6 +48,11 @@ JOINT_PROOF_SHARE = 0.5  # Of a round, where a proof for the joint problem is in
 LEAST_JOINT_PROOF_SECONDS = 0.5
 
 
+def _is_last(this_round: Budget, budget: Budget) -> bool:
+    """Whether a round that is about to begin has nearly all the time that is left."""
+    return this_round.left >= budget.left * LAST_SAT_SHARE
+
+
 class Portfolio:
     """Works in rounds of growing length, each with a share for the search, the bounds and the proofs.
 
@@ -84,7 +89,7 @@ class Portfolio:
             if self.joint and method != "search":
                 self.bound_jointly(self.joint, method, budget, this_round, number)
             elif method == "auto" and number:
-                self.narrow_gaps(this_round, is_last=this_round.left >= budget.left * LAST_SAT_SHARE)
+                self.narrow_gaps(this_round, _is_last(this_round, budget))
             self.search(budget.part(max(this_round.left, seconds / 4)) if self.joint else this_round)
             if not self.joint:
                 self.prove(method, budget, seconds)
@@ -110,7 +115,7 @@ class Portfolio:
             self.prove("auto", budget.part(budget.left / 2), seconds)
             if number:
                 this_round = budget.part(seconds)
-                is_last = this_round.left >= budget.left * LAST_SAT_SHARE
+                is_last = _is_last(this_round, budget)
                 worked = self.raise_bounds(this_round.part(seconds * (1 - SAT_SHARE if self.narrow(budget) else 1)))
                 self.close_gaps(this_round)
                 if not self.narrow(budget) and (not self.rising() or (is_last and not worked)):

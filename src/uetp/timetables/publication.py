@@ -121,10 +121,9 @@ class Publication:
     @cached_property
     def public_seating(self) -> Seating:
         """Each exam's rooms, but for any where all its students need a room of their own: it would point to them."""
-        arrangements = self.instance.office.arrangements
         own = Counter(
             (exam, self.room_of(exam, student))
-            for student, arrangement in arrangements.items()
+            for student, arrangement in self.instance.office.needs.items()
             if arrangement.rooms
             for exam in self.instance.enrolled.students[student].tolist()
         )

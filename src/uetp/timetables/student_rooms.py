@@ -9,7 +9,6 @@ from itertools import chain, repeat
 
 from uetp.model.assignment import Assignment, StudentRooms
 from uetp.model.data import Instance
-from uetp.model.office import Arrangement
 from uetp.rules.catalogue import primitives_of
 from uetp.rules.primitives import Party
 from uetp.rules.rooms import divided
@@ -84,17 +83,11 @@ def roll_order(instance: Instance, student: int) -> RollKey:
     return not name, collated(name or ""), collated(str(instance.students[student]))
 
 
-def is_arranged(arrangement: Arrangement) -> bool:
-    """Whether a student's row gives more than a name."""
-    is_away = arrangement.unavailable or arrangement.curfews
-    return bool(arrangement.has_extra_time or arrangement.rooms or is_away or arrangement.at_most)
-
-
 def shows_names(instance: Instance) -> bool:
     """Whether a public list may give names. It may not where having a name at all would point to an arrangement."""
     office = instance.office
-    named = [each for each in office.arrangements.values() if each.name]
-    arranged = sum(map(is_arranged, named))
+    named = {student for student, each in office.arrangements.items() if each.name}
+    arranged = len(named & office.needs.keys())
     return len(named) == len(instance.students) - len(office.unnamed) or 2 * arranged <= len(named)
 
 

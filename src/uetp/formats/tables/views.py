@@ -85,7 +85,7 @@ def wishes_view(published: Publication) -> Table:
 def arrangements_view(published: Publication) -> Table:
     """For the invigilators of each room and period: who has extra time, or a room of their own."""
     instance, rows = published.instance, []
-    for student, arrangement in instance.office.arrangements.items():
+    for student, arrangement in instance.office.needs.items():
         if not (arrangement.has_extra_time or arrangement.rooms):
             continue
         for exam in instance.enrolled.students[student].tolist():
