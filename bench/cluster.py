@@ -45,13 +45,13 @@ def unit_seconds(tree, cutoff):
 def task_overheads(tree, incumbent):
     """The seconds of a worker's first task, and of each further one when they do no work."""
     options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    order = units.SplitOrder("bench", incumbent.problem, tree.split.core)
+    order = units.SplitOrder("bench", incumbent.problem, tree.split.core, tree.split.skips_mirrors)
     job = order, tree.colourings[:1], (tree.units[:1], tree.bounds[:1]), 0, 1.0
     with LocalCluster(**options) as local, Client(local) as client:
         cluster, seconds = Cluster(client.get_executor(pure=False), 1), []
         for count in (1, 200):
             started = time.monotonic()
-            for future in [cluster.submit(units.search_prefixes, *job) for _ in range(count)]:
+            for future in [cluster.submit(units.search_batch, *job) for _ in range(count)]:
                 future.result()
             seconds.append((time.monotonic() - started) / count)
     return seconds

@@ -63,10 +63,13 @@ def start_up():
 
 def sta83():
     with tempfile.TemporaryDirectory() as folder:
-        paths = [renumbered("sta83", Path(folder, f"{seed}.in"), seed) for seed in range(9)]
-        runs = [measure("-m", "uetp", "solve", path, "--json", "--seed", seed) for seed, path in enumerate(paths)]
+        runs, peers = [], []
+        for seed in range(21):  # In turns, as a machine's speed can change from one second to the next.
+            path = renumbered("sta83", Path(folder, f"{seed}.in"), seed)
+            runs.append(measure("-m", "uetp", "solve", path, "--json", "--seed", seed))
+            peers.append(measure("-c", "import numpy"))
     assert all(result["status"] == "optimal" for result, _, _ in runs)
-    seconds, peer = median(seconds for _, seconds, _ in runs), process_seconds("-c", "import numpy")
+    seconds, peer = (median(seconds for _, seconds, _ in each) for each in (runs, peers))
     print_row(
         "sta83, renumbered, to `optimal`, whole process",
         f"{seconds:.2f} s, or {seconds / peer:.1f} times `import numpy`",

@@ -6,18 +6,22 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from paths import SAMPLES
 from tiny import counted, random_instance, random_tree, seeds, solvable, started
 
 import uetp
+from uetp._core.enumerate.colouring import Colourer
 from uetp.exact import enumeration
+from uetp.exact.enumeration import Tree
 from uetp.exact.planner import Planner
-from uetp.problem.incumbent import Incumbent
+from uetp.exact.split import Splitter
+from uetp.problem.incumbent import Incumbent, Work
 from uetp.run import checkpoint
 
-SAMPLE = SAMPLES / "checkpoint-v1.jsonl"
+SAMPLE, HALVED = SAMPLES / "checkpoint-v1.jsonl", SAMPLES / "checkpoint-v1-halved.jsonl"
 
 
 @settings(max_examples=300)
@@ -37,10 +41,41 @@ def test_an_enumeration_that_is_sliced_saved_and_restored_finds_the_optimum(seed
     assert incumbent.cost == case.optimum
 
 
-def test_a_released_checkpoint_resumes_and_certifies(cli, example, tmp_path):
-    path, certificate = shutil.copy(SAMPLE, tmp_path / "saved"), tmp_path / "certificate"
-    saved = json.loads(SAMPLE.read_text().splitlines()[1])
-    assert saved[-1]["work"]["batches"]
+@settings(max_examples=200)
+@given(seeds)
+def test_work_that_another_mirror_rule_has_pruned_is_not_pruned_again(seed):
+    """The other rule here is the opposite of today's, so the two together would leave only ties."""
+    case = solvable(seed)
+    problem, core = case.problem, np.ones(case.problem.exams, bool)
+    colourings = Colourer(problem).colourings(core, 10**5, counted().limit())
+    tree = Tree(Splitter(problem).split(core), colourings, 1)
+    leaves = tree.units, tree.bounds
+    for _ in range(problem.periods):
+        leaves = tree.enumerator.expand(*leaves, case.optimum + 1)
+    if problem.mirror_symmetric:
+        leaves[0][:, 1:] = leaves[0][:, :0:-1].copy()
+    prefixes = np.unique(leaves[0][:, :3], axis=0)
+    work = Work(core, False, colourings, ((prefixes, np.zeros(len(prefixes), np.int64)),), 2, 0)
+    incumbent = started(problem)
+    checkpoint._restore(incumbent, checkpoint._fields(incumbent) | {"work": checkpoint._work_fields(work)})
+    resumed = Planner(incumbent, 1, None).best
+    resumed.split.twin_set[:] = -1  # A mirror image has its twins in falling order.
+    resumed.search(incumbent, counted())
+    assert incumbent.cost == case.optimum
+
+
+def test_an_earlier_release_finds_no_work_that_todays_mirror_rule_has_pruned(example, tmp_path):
+    path = shutil.copy(HALVED, tmp_path / "saved")
+    uetp.solve(uetp.read(example), iterations=0, checkpoint=path)
+    before, after = (json.loads(each.read_text().splitlines()[1])[-1] for each in (HALVED, path))
+    assert (after["work"], after["halved_work"]) == (None, before["halved_work"])
+
+
+@pytest.mark.parametrize(("sample", "field"), [(SAMPLE, "work"), (HALVED, "halved_work")], ids=["0.1", "0.3"])
+def test_a_released_checkpoint_resumes_and_certifies(cli, example, tmp_path, sample, field):
+    path, certificate = shutil.copy(sample, tmp_path / "saved"), tmp_path / "certificate"
+    saved = json.loads(sample.read_text().splitlines()[1])
+    assert saved[-1][field]["batches"]
     command = ["solve", example, "--checkpoint", path, "--certificate", certificate, "--json"]
     assert cli(*command, "--iterations", 0).json["lower_bound"] == sum(part["bound"] for part in saved)
     assert cli(*command, "--iterations", 10**9).json["cost"] == 4736

@@ -83,7 +83,7 @@ def test_sta83_is_proved_on_dask_though_a_worker_is_killed(cli, data, monkeypatc
         def kill_midway(self, unit, *arguments):
             future = submit(self, unit, *arguments)
             sent.append(unit)
-            if unit is units.search_prefixes and sent.count(unit) == 10:
+            if unit is units.search_batch and sent.count(unit) == 10:
                 os.kill(victim, signal.SIGKILL)
             return future
 
@@ -94,7 +94,7 @@ def test_sta83_is_proved_on_dask_though_a_worker_is_killed(cli, data, monkeypatc
         command = ["solve", data / "opthub" / "sta83.in", "--method", "enumerate", "--time-limit", 600, "--json"]
         fields = cli(*command, "--scheduler", local.scheduler_address).json
     assert (fields["status"], fields["cost"]) == ("optimal", 95947)
-    assert sent.count(units.search_prefixes) > 20
+    assert sent.count(units.search_batch) > 20
 
 
 @pytest.mark.slow

@@ -137,8 +137,8 @@ class Tree:
 
         That bound holds because any cheaper timetable lies in a unit that is waiting or `running`.
         """
-        batches, core = (*self.waiting, *running), np.flatnonzero(self.split.core).tolist()
-        incumbent.work = Work(self.split.core, self.colourings, batches, self.depth, self.seconds)
+        split, batches, core = self.split, (*self.waiting, *running), np.flatnonzero(self.split.core).tolist()
+        incumbent.work = Work(split.core, split.skips_mirrors, self.colourings, batches, self.depth, self.seconds)
         bound = min([incumbent.cost, *(int(bounds.min(initial=incumbent.cost)) for _, bounds in batches)])
         incumbent.raise_bound(bound, "enumeration", lambda: {"core": core, "cutoff": bound})
 

@@ -18,7 +18,7 @@ CLOSER_LOOK = 8  # A tree that looks best is estimated again, from a sample this
 LEAST_SECONDS_TO_CONFIRM = 1.5  # Unless it looks so quick that a wrong estimate costs less than another.
 FAR_WORSE = 2  # Past a tree this many times the best, still larger cores are left for last.
 PATIENCE = 6  # Planning stops once the best tree would take less than this many times as long as it has.
-QUICK_SECONDS = 0.1  # It also stops at a tree as quick as this, since the next split's automata can take a second.
+QUICK_SECONDS = 0.2  # It also stops at a tree as quick as this, since the next split's automata can take a second.
 
 
 class Planner:
@@ -32,7 +32,7 @@ class Planner:
         self.waiting: deque[Mask] = deque()
         self.best: Tree | None = None
         if work := incumbent.work:
-            self.best = Tree(self.splitter.split(work.core), work.colourings, threads)
+            self.best = Tree(self.splitter.split(work.core, work.skips_mirrors), work.colourings, threads)
             self.best.resume(work)
         self.cutoff = incumbent.cost
         self.spent = 0.0

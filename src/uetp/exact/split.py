@@ -28,6 +28,8 @@ class Split:
 
     problem: Problem
     core: Mask
+    skips_mirrors: bool
+    """Whether only one of a timetable and its mirror image is searched."""
     twin_set: Indices
     """For each exam, the number of its set of twins, or -1."""
     deferred: Rows
@@ -98,7 +100,7 @@ class Splitter:
                     self._keep(kind, table)
         return not missing
 
-    def split(self, core: Mask) -> Split:
+    def split(self, core: Mask, skips_mirrors: bool = True) -> Split:
         """The split with this core. Any automaton that `prepare` has not built is built now."""
         problem, kinds = self.problem, self.kinds(core)
         forced = [(sum(kind), 0) for kind in kinds]
@@ -109,6 +111,7 @@ class Splitter:
         return Split(
             problem,
             core,
+            skips_mirrors and problem.mirror_symmetric,
             self.twin_set,
             *self._deferred(core),
             root=int(self.futures[0, problem.students.lengths, 0] @ problem.weights),

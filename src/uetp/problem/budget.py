@@ -13,7 +13,7 @@ from uetp._core.base import UNLIMITED, Flag, Limit
 from uetp._core.kernels.dispatch import vector_bits
 
 STEPS_PER_SECOND = 10_000_000  # About what one thread does; a step is a move tried or a node expanded.
-# The speed with each width of vector, against that with 256 bits. 512 bits have not been measured.
+# The speed with each width of vector, against that with 256 bits.
 SEARCH_SPEEDS = {0: 0.25, 128: 0.8, 256: 1.0, 512: 1.0}
 ENUMERATION_SPEEDS = {0: 0.1, 128: 0.75, 256: 1.0, 512: 1.0}
 USUAL_SLOWNESS = 5  # Large instances, and short searches, take this many times as long for a step on any machine.
@@ -24,18 +24,16 @@ SETUP_SECONDS_AN_ENROLMENT = 1.5e-6
 class Clock:
     """A run's time, which its budgets share. A `counted` one tells the time from the steps taken."""
 
-    def __init__(self, time_limit: float, counted: bool = False, flag: Flag | None = None) -> None:
+    def __init__(
+        self, time_limit: float, counted: bool = False, flag: Flag | None = None, started: float | None = None
+    ) -> None:
         self.flag = flag or Flag()
         self.counted = counted
-        self.started = time.monotonic()
+        self.started = time.monotonic() if started is None else started
         self.deadline = self.started + time_limit
         self.steps = 0
         self.best_pace = 0.0
         """The most steps a second that the search has been seen to take on the paper's problem; 0 until then."""
-
-    def count_from(self, moment: float) -> None:
-        """Let the time limit run from an earlier reading of `time.monotonic`."""
-        self.started, self.deadline = moment, self.deadline - (self.started - moment)
 
     @property
     def slowness(self) -> float:

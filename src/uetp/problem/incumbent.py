@@ -18,6 +18,7 @@ class Work:
     """The unfinished part of an enumeration, which a checkpoint saves."""
 
     core: Mask
+    skips_mirrors: bool
     colourings: np.ndarray
     batches: tuple[Batch, ...]
     depth: int

@@ -33,6 +33,10 @@ if TYPE_CHECKING:
 FORMAT, VERSION = "uetp-checkpoint", 1
 JOINT_VERSION = 2  # Its state ends with the joint problem's timetable and bound.
 UNSIGNED = "0.1.0"  # The only release that did not name itself.
+# Work that one mirror rule has pruned must never be pruned by another: both images of an optimum could be lost.
+# Earlier releases had another rule, which they apply to "work". So that field is searched here with no rule at all,
+# and work under this release's rule has a field that they ignore.
+WORK_FIELDS = {False: "work", True: "halved_work"}
 PAUSE_SECONDS = 1.0
 PAUSE_RATIO = 20  # Over the time that saving takes, which grows with a packing's certificate.
 UNTOUCHED = "it was left as it is; name another file to start afresh"
@@ -137,15 +141,18 @@ def _fields(incumbent: Incumbent) -> dict[str, Any]:
         "argument": incumbent.argument,
         "evidence": incumbent.evidence(),
         **({"priced": _fields(copy.copy(incumbent.priced))} if incumbent.priced else {}),
-        "work": None
-        if work is None
-        else {
-            "core": work.core.tolist(),
-            "colourings": work.colourings.tolist(),
-            "batches": [(units.tolist(), bounds.tolist()) for units, bounds in work.batches if len(units)],
-            "depth": work.depth,
-            "seconds": min(work.seconds, 1e30),
-        },
+        "work": None,
+        **({WORK_FIELDS[work.skips_mirrors]: _work_fields(work)} if work else {}),
+    }
+
+
+def _work_fields(work: Work) -> dict[str, Any]:
+    return {
+        "core": work.core.tolist(),
+        "colourings": work.colourings.tolist(),
+        "batches": [(units.tolist(), bounds.tolist()) for units, bounds in work.batches if len(units)],
+        "depth": work.depth,
+        "seconds": min(work.seconds, 1e30),
     }
 
 
@@ -155,10 +162,11 @@ def _restore(incumbent: Incumbent, fields: dict[str, Any]) -> None:
     incumbent.raise_bound(fields["bound"], fields["argument"], fields["evidence"].copy)
     if incumbent.priced and "priced" in fields:
         _restore(incumbent.priced, fields["priced"])
-    if work := fields["work"]:
-        batches = tuple((indices(units), np.array(bounds, np.int64)) for units, bounds in work["batches"])
-        colourings = np.array(work["colourings"], np.int16)
-        incumbent.work = Work(np.array(work["core"]), colourings, batches, work["depth"], work["seconds"])
+    for skips_mirrors, name in WORK_FIELDS.items():
+        if work := fields.get(name):
+            batches = tuple((indices(units), np.array(bounds, np.int64)) for units, bounds in work["batches"])
+            core, colourings = np.array(work["core"]), np.array(work["colourings"], np.int16)
+            incumbent.work = Work(core, skips_mirrors, colourings, batches, work["depth"], work["seconds"])
 
 
 def _joint_fields(joint: "JointProblem") -> dict[str, Any]:

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from uetp.model.data import Instance, Label
 from uetp.run.answers import Result
 from uetp.timetables import changes
-from uetp.timetables.conversion import timetable_of
 
 
 def compare(
@@ -15,4 +14,4 @@ def compare(
 
     `new` is of this instance. `old` may be of an earlier one, with other periods, rooms, exams and students.
     """
-    return changes.compare(instance, timetable_of(old), timetable_of(new))
+    return changes.compare(instance, old, new)

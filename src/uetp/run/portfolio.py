@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from uetp.common.choices import MIP_METHODS
 from uetp.common.log import Figures, phase
 from uetp.exact import planner
 from uetp.exact.enumeration import Tree
-from uetp.exact.mip import prove
 from uetp.exact.sat import prove as sat
 from uetp.problem.budget import SEARCH_SPEEDS, Budget
 from uetp.problem.incumbent import Incumbent
-from uetp.run.cluster.dispatch import Cluster
 from uetp.run.relaxation import Relaxation
 from uetp.search.annealing import anneal, search_afresh
 
 if TYPE_CHECKING:
     from uetp.bounds.bounder import Bounder
     from uetp.bounds.lifted.branching import Brancher
+    from uetp.run.cluster.dispatch import Cluster
     from uetp.run.joint import JointProblem
 
 QUICK_STEPS_PER_EXAM = 2000  # Enough to find the optimum of most small subproblems.
@@ -79,7 +79,7 @@ class Portfolio:
         self.branchers: dict[Incumbent, Brancher] = {}
         self.ladders: dict[Incumbent, sat.Ladder] = {}
 
-    def solve(self, method: str, budget: Budget, warm: bool, cluster: Cluster | None) -> None:
+    def solve(self, method: str, budget: Budget, warm: bool, cluster: "Cluster | None") -> None:
         """Lower the cost and raise the bound, until they meet or the budget ends."""
         self.warm, self.cluster = self.relaxed.warm, self.relaxed.cluster = warm, cluster
         if self.joint:
@@ -150,7 +150,9 @@ class Portfolio:
                 self.prove_what_fits(budget, round_seconds)
             elif method == "enumerate":
                 self.enumerate_all(budget)
-            elif method in prove.MODELS:
+            elif method in MIP_METHODS:
+                from uetp.exact.mip import prove
+
                 remote = self.cluster.cbcs() if self.cluster else ()
                 prove.prove_all(self.shares(budget), prove.MODELS[method], self.threads, remote)
 

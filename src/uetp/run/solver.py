@@ -11,15 +11,12 @@ from typing import TYPE_CHECKING
 
 from uetp import __version__
 from uetp._core.kernels.dispatch import describe_build
-from uetp.common.choices import METHODS
+from uetp.common.choices import METHODS, MIP_METHODS
 from uetp.common.errors import InputError, quoted
 from uetp.common.log import LOG
-from uetp.exact.mip.cbc import check_installed
-from uetp.exact.mip.prove import MODELS, check_size
 from uetp.model.assignment import Assignment, Timetable
 from uetp.model.data import Instance, Label, normalized
 from uetp.run.answers import LowerBound, Result, certified
-from uetp.run.cluster.dispatch import Cluster
 from uetp.run.options import OnProgress, asks_to_stop
 from uetp.run.outcome import certificate_of, progress_of, result_of
 from uetp.run.state import Run
@@ -61,15 +58,14 @@ def solve(
     before `freeze` changes at all. With `best_effort`, a result that is infeasible or unknown has the timetable that
     does the least harm.
     """
-    called = time.monotonic()
+    called = time.monotonic()  # Taking in a large timetable to keep is part of the call.
     kept = None if keep is None else kept_assignment(instance, keep)
     frozen = None
     if freeze is not None:
         from uetp.run.freezing import frozen_instance
 
         frozen = frozen_instance(instance, kept, freeze)
-    run = Run(instance, time_limit, threads, seed=seed, iterations=iterations, kept=kept, frozen=frozen)
-    run.clock.count_from(called)  # Taking in a large timetable to keep is part of the call.
+    run = Run(instance, time_limit, threads, seed=seed, iterations=iterations, kept=kept, frozen=frozen, started=called)
     return run_solver(run, method, start, on_progress, executor, checkpoint, best_effort)
 
 
@@ -96,12 +92,17 @@ def run_solver(
     """Take a run through its phases. The arguments are those of `solve`."""
     if method not in METHODS:
         raise InputError(f"unknown method {quoted(method)}: choose from {', '.join(METHODS)}")
-    if method in MODELS:
-        check_installed()
+    if method in MIP_METHODS:  # Here and below, late imports let a plain run start sooner.
+        from uetp.exact.mip import cbc, prove
+
+        cbc.check_installed()
     if executor is not None and run.clock.counted:
         raise InputError("a count of iterations repeats only on one machine: use a time limit with a cluster")
-    cluster = None if executor is None else Cluster(executor, run.asked_threads)
-    saved = None
+    cluster = saved = None
+    if executor is not None:
+        from uetp.run.cluster.dispatch import Cluster
+
+        cluster = Cluster(executor, run.asked_threads)
     if checkpoint is not None:
         from uetp.run.checkpoint import Checkpoint
 
@@ -110,9 +111,9 @@ def run_solver(
 
     def work() -> None:
         run.reduce(whatever_the_time=saved is not None)
-        if method in MODELS:
+        if method in MIP_METHODS:
             for piece in run.relaxation.pieces:
-                check_size(MODELS[method], piece.problem, run.clock.deadline - run.clock.started)
+                prove.check_size(prove.MODELS[method], piece.problem, run.clock.deadline - run.clock.started)
         if saved:
             saved.restore()
         run.begin(first, SHARE_BEFORE_BEST_EFFORT if best_effort else 1.0)

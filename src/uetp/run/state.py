@@ -19,12 +19,12 @@ from uetp.problem.objective import Objective
 from uetp.problem.obstacle import Obstacle
 from uetp.rules.catalogue import has_side_constraints, primitives_of
 from uetp.run.answers import Progress, StopReason
-from uetp.run.cluster.dispatch import Cluster
 from uetp.run.options import checked_seconds, checked_threads
 from uetp.run.portfolio import Portfolio
 from uetp.run.relaxation import Relaxation
 
-if TYPE_CHECKING:  # The paper's problem is solved sooner without loading the modules for side constraints.
+if TYPE_CHECKING:  # The paper's problem is solved sooner without loading the modules for clusters and side constraints.
+    from uetp.run.cluster.dispatch import Cluster
     from uetp.run.joint import JointProblem
 
 LEAST_FIRST_SECONDS = 5.0  # Of counted work for a first timetable, however few the iterations.
@@ -48,10 +48,11 @@ class Run:
         iterations: int | None = None,
         kept: Assignment | None = None,
         frozen: Instance | None = None,
+        started: float | None = None,
     ) -> None:
         if time_limit is None:
             time_limit = DEFAULT_SECONDS if iterations is None else math.inf
-        self.clock = Clock(checked_seconds(time_limit), counted=iterations is not None)
+        self.clock = Clock(checked_seconds(time_limit), counted=iterations is not None, started=started)
         self.instance, self.kept = checked_instance(instance), kept
         self.searched = frozen or instance
         """The instance with any rules that `freeze` adds. Bounds and certificates are for the one without them."""
@@ -122,7 +123,7 @@ class Run:
                 problem = self.relaxation.reduction.problem
                 self.explanation, self.at_fault = diagnose(self.searched, problem, self.obstacle, self.clock)
 
-    def improve(self, method: str, warm: bool, cluster: Cluster | None) -> None:
+    def improve(self, method: str, warm: bool, cluster: "Cluster | None") -> None:
         """Search, bound and prove until the gap closes or the time ends. Then finish the rooms."""
         assert self.portfolio
         budget, joint = self.budget(), self.joint

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from uetp.model.assignment import Booking
 from uetp.model.data import Instance, Label
 from uetp.timetables.bookings import bookings, sitters
-from uetp.timetables.conversion import checked_timetable
+from uetp.timetables.conversion import Given, checked_timetable
 
 Kind = Literal["new time", "new room", "new exam", "cancelled", "newly enrolled"]
 
@@ -59,7 +59,7 @@ class Comparison:
     """The students of cohorts whose time or room changes. They have no names, so no list here has them."""
 
 
-def compare(instance: Instance, old: Mapping[Label, int], new: Mapping[Label, int]) -> Comparison:
+def compare(instance: Instance, old: Given, new: Given) -> Comparison:
     """Compare a timetable with an older one, for which periods, rooms, exams and students may have differed.
 
     A student who joins or leaves an exam changes nothing: the timetable is the same for them as it would have been.

@@ -16,6 +16,7 @@ from uetp._core.base cimport (
     Arena, Graph, Limit, Meter, i16, i32, i64, scramble, shared_add, shared_lower, shared_read, spend, u8, u64,
 )
 from uetp._core.enumerate.completion cimport Completion, complete
+from uetp._core.enumerate.mirror cimport Mirror, pay, rank_classes, worth_enough
 from uetp._core.kernels.dispatch cimport CLASS_BLOCK, CLOSED, OPEN, TAKEN, Kernels, LookaheadState, chosen_kernels
 
 
@@ -27,7 +28,7 @@ cdef struct Split:
     int slots  # In a worker's hash table.
     const Kernels* kernels
     const Kernels* plain_kernels
-    bint mirror  # A timetable and its mirror image cost the same.
+    bint skips_mirrors
     i64 scale  # What a unit of the lookahead's increments stands for.
     const i64* student_start
     const i32* student_exams
@@ -43,13 +44,12 @@ cdef struct Worker:
     # One thread's search. A class is the core exams of one colour, which take one period together.
     Split split
     Completion completion
+    Mirror mirror
     Meter meter
     # The colouring that is loaded. Students to whom all its classes look the same are merged.
     i64 loaded
     int classes
     int students
-    int anchor  # A class that must be in the first half of the periods, or -1.
-    i32* is_anchor  # [class]
     i32* size  # [class]
     i32* twin_before  # [class]: a class that must be placed earlier, or -1.
     u8* permitted  # [class][period]
@@ -91,37 +91,36 @@ cdef void load_classes(Worker* worker, const i16* colour) noexcept nogil:
                 worker.admits[graph.neighbour[i] * split.width + colour[exam]] = False
 
 
-cdef int class_weight(Worker* worker, int c) noexcept nogil:
-    """The weight of the students who have an exam in a class."""
-    cdef int student, total = 0
+cdef i32 class_worth(Worker* worker, int c) noexcept nogil:
+    """How evenly a class divides the students, for the mirror rule. The weights add up to 15 bits, so this fits."""
+    cdef int student, sitting = 0, everyone = 0
     for student in range(worker.students):
-        total += worker.class_weights[2 * (student * worker.split.width + c)]
-    return total
+        sitting += worker.class_weights[2 * (student * worker.split.width + c)]
+        everyone += worker.weights[student]
+    return sitting * (everyone + 1 - sitting)
 
 
 cdef void break_symmetry(Worker* worker, const i16* colour) noexcept nogil:
     """Twins that are each a class of their own keep their order, since swapping them changes nothing.
 
-    A timetable or its mirror image has the anchor in the first half. The anchor is no such twin, so
-    sorting the twins afterwards leaves it there, and the two rules hold together.
+    They get one worth, so sorting them leaves the mirror rule as it is, and the two rules hold together.
     """
     cdef Split* split = &worker.split
-    cdef int exam, other, c, heaviest = -1  # The heaviest anchor prunes most.
-    worker.anchor = -1
+    cdef i32* worth = worker.mirror.worth
+    cdef int exam, other, c
     memset(worker.twin_before, -1, sizeof(i32) * split.width)
+    memset(worth, 0, sizeof(i32) * split.width)
+    if split.skips_mirrors:
+        for c in range(worker.classes - 1):
+            worth[c] = class_worth(worker, c)
     for exam in range(split.graph.exams):
         c = colour[exam]
-        if c < 0:
-            continue
-        if split.twin_set[exam] >= 0 and worker.size[c] == 1:
+        if c >= 0 and split.twin_set[exam] >= 0 and worker.size[c] == 1:
             for other in range(exam):
                 if split.twin_set[other] == split.twin_set[exam] and colour[other] >= 0:
                     if worker.size[colour[other]] == 1:
-                        worker.twin_before[c] = colour[other]
-        elif split.mirror and class_weight(worker, c) > heaviest:
-            worker.anchor, heaviest = c, class_weight(worker, c)
-    for c in range(split.width):
-        worker.is_anchor[c] = c == worker.anchor
+                        worker.twin_before[c], worth[c] = colour[other], worth[colour[other]]
+    rank_classes(&worker.mirror, worker.classes)
 
 
 cdef int classify(Worker* worker, const i16* colour, int student, u8* kinds) noexcept nogil:
@@ -194,6 +193,7 @@ cdef inline void take(Worker* worker, int period, int chosen) noexcept nogil:
     """Give `period` to a class. The caller gives the class back to `left` when it is done."""
     worker.path[period] = chosen
     worker.left[chosen] -= 1
+    pay(&worker.mirror, period, chosen)
 
 
 cdef inline const u8* kinds_before(const Worker* worker, int period) noexcept nogil:
@@ -217,13 +217,11 @@ cdef inline int branch(Worker* worker, int period, i64 slack) noexcept nogil:
     cdef i32* states = worker.states + period * worker.students
     cdef i32* increments = worker.increments + period * split.width
     cdef i32* children = worker.children + period * split.width
-    cdef const i32* wanted = worker.left
+    cdef const i32* wanted = worth_enough(&worker.mirror, period, worker.left)
     cdef int periods = split.graph.periods, kept = 0, c, i
     if split.scale > 1:
         slack = (slack + split.scale - 1) // split.scale
     cdef i32 too_much = <i32>min(max(0, slack), INT32_MAX)
-    if period == (periods - 1) // 2 and worker.anchor >= 0 and worker.left[worker.anchor]:
-        wanted = worker.is_anchor
     cdef const Kernels* kernels = split.kernels if period else split.plain_kernels
     cdef int count = kernels.look_ahead(
         split.automaton, states - worker.students if period else NULL, kinds_before(worker, period) if period else NULL,
@@ -303,7 +301,7 @@ cdef class Enumerator:
         shared.width = (min(problem.periods, int(split.core.sum())) // CLASS_BLOCK + 1) * CLASS_BLOCK
         shared.slots = 2 * shared.students + 1
         shared.kernels, shared.plain_kernels = chosen_kernels(vector), chosen_kernels(False)
-        shared.mirror = problem.mirror_symmetric
+        shared.skips_mirrors = split.skips_mirrors
         shared.scale = split.scale
         order = np.argsort(-split.weights, kind="stable")  # The heaviest end a hopeless sum soonest.
         students = problem.students.take(order)
@@ -328,7 +326,10 @@ cdef class Enumerator:
         cdef Py_ssize_t width = split.width, levels = split.graph.periods + 1
         worker.split, worker.loaded = split, -1
         worker.size, worker.twin_before = self.numbers(width), self.numbers(width)
-        worker.is_anchor = self.numbers(width)
+        worker.mirror = Mirror(
+            split.graph.periods, 0, split.width, self.numbers(width), self.numbers(width),
+            <i64*>self.arena.zeros(levels, sizeof(i64)), self.numbers(width),
+        )
         worker.permitted = <u8*>self.arena.zeros(width * levels, 1)
         worker.admits = <u8*>self.arena.zeros(width * split.graph.exams, 1)
         worker.kinds = <u8*>self.arena.zeros(width * split.students, 1)

@@ -77,7 +77,7 @@ class Cluster:
         """Search the tree's units, each task with the latest cutoff. Leaves in the tree what was not finished."""
         if tree.seconds < LEAST_SECONDS or not (slots := self.slots()):
             return
-        order = units.SplitOrder(secrets.token_hex(), incumbent.problem, tree.split.core)
+        order = units.SplitOrder(secrets.token_hex(), incumbent.problem, tree.split.core, tree.split.skips_mirrors)
         tree.fan_out(UNITS_A_SLOT * slots, incumbent.cost)
         running: dict[Future[Any], Batch] = {}
         # Until tasks come back with their times, the tree's estimate says how long a unit takes.
@@ -94,7 +94,7 @@ class Cluster:
                     incumbent.cost,
                     max(tree.slice_seconds, 3 * task_seconds(slots)),
                 )
-                running[self.submit(units.search_prefixes, *job)] = batch
+                running[self.submit(units.search_batch, *job)] = batch
             if not running:
                 break
             for future in self.finished(running, budget):

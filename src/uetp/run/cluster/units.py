@@ -40,14 +40,15 @@ class SplitOrder:
     token: str
     problem: Problem = field(compare=False)
     core: Mask = field(compare=False)
+    skips_mirrors: bool
 
 
 @lru_cache(2)
 def _split(order: SplitOrder) -> Split:
-    return Splitter(order.problem).split(order.core)
+    return Splitter(order.problem).split(order.core, order.skips_mirrors)
 
 
-def search_prefixes(
+def search_batch(
     threads: int, order: SplitOrder, colourings: np.ndarray, batch: Batch, cutoff: int, seconds: float
 ) -> tuple[Mask, Indices | None, float, int]:
     """Return which units are finished, a timetable below the cutoff or None, the seconds and the threads."""
