@@ -13,7 +13,8 @@ from uetp.formats.icalendar import as_icalendar
 from uetp.formats.itc2007_full import is_solution_file, solution_text
 from uetp.formats.students_zip import as_students_zip
 from uetp.formats.tables import spreadsheets, views
-from uetp.formats.timetable import as_json, as_lines
+from uetp.formats.timetable_json import as_json
+from uetp.formats.timetable_lines import as_lines
 from uetp.model.data import Instance, Label, checked_instance
 from uetp.report import page
 from uetp.rules.catalogue import has_side_constraints

@@ -12,8 +12,8 @@ from uetp.problem.arrays import Indices
 from uetp.problem.constraints import Constraints
 from uetp.problem.objective import Objective
 from uetp.rules.catalogue import primitives_of
+from uetp.rules.parties import divided
 from uetp.rules.primitives import Party
-from uetp.rules.rooms import divided
 
 
 @dataclass(frozen=True)

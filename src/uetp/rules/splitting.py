@@ -10,8 +10,9 @@ from uetp.common.wording import counted, first_of
 from uetp.model.assignment import Assignment
 from uetp.model.data import Instance
 from uetp.problem.arrays import Mask
+from uetp.rules.parties import divided, free_to_split
 from uetp.rules.primitives import Primitives
-from uetp.rules.rooms import RoomOption, divided, free_to_split
+from uetp.rules.rooms import RoomOption
 from uetp.rules.rule import Breach, Rule, with_office
 
 

@@ -10,8 +10,8 @@ from math import ceil
 
 import numpy as np
 
+from uetp.rules.parties import divided
 from uetp.rules.primitives import Party
-from uetp.rules.rooms import divided
 from uetp.timetables.draft import Draft, Seats
 
 MOST_SETS = 5000  # Of rooms, to try for one period before giving up. Only a contrived office needs more than a few.

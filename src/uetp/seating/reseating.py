@@ -15,7 +15,7 @@ from uetp.model.data import Instance
 from uetp.problem.arrays import Mask, Totals
 from uetp.problem.budget import Budget
 from uetp.rules.catalogue import primitives_of
-from uetp.rules.rooms import divided
+from uetp.rules.parties import divided
 from uetp.seating.surcharges import Surcharges, bits, members, wished_by
 
 FLOW_STEPS = 3000  # What one flow is charged to a budget.

@@ -10,8 +10,8 @@ from itertools import chain, repeat
 from uetp.model.assignment import Assignment, StudentRooms
 from uetp.model.data import Instance
 from uetp.rules.catalogue import primitives_of
+from uetp.rules.parties import divided
 from uetp.rules.primitives import Party
-from uetp.rules.rooms import divided
 
 RollKey = tuple[bool, str, str]
 DIGITS = re.compile(r"\d+")

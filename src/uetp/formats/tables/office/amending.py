@@ -8,7 +8,7 @@ from uetp.common.project import Project
 from uetp.common.wording import first_of
 from uetp.formats.tables.office.assembly import completed, skipped_by, told_rules
 from uetp.formats.tables.office.instance import OfficeInstance
-from uetp.formats.tables.office.rooms import RoomIndex
+from uetp.formats.tables.office.room_index import RoomIndex
 from uetp.formats.tables.office.table import some_of
 from uetp.formats.tables.sources import Source, Sources
 from uetp.formats.tables.times.periods import PeriodIndex

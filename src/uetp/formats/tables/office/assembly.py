@@ -10,7 +10,8 @@ from uetp.common.wording import counted
 from uetp.formats.tables.labels import LabelIndex
 from uetp.formats.tables.office.exams import ExamList, expected_exams, read_exams
 from uetp.formats.tables.office.instance import OfficeInstance
-from uetp.formats.tables.office.rooms import RoomIndex, read_rooms
+from uetp.formats.tables.office.room_index import RoomIndex
+from uetp.formats.tables.office.rooms import read_rooms
 from uetp.formats.tables.office.rules import read_rules
 from uetp.formats.tables.office.staff import read_staff
 from uetp.formats.tables.office.students import read_students

@@ -9,7 +9,7 @@ from uetp.common.errors import MOST_EXAMS_OF_A_STUDENT
 from uetp.formats.tables.headings import DATE, END, PERIOD, REMARK, ROOM, RULE, START, TIME, YES, Evidence, exam_score
 from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, words
 from uetp.formats.tables.office.limits import MOST_DAYS, weight_in
-from uetp.formats.tables.office.rooms import RoomIndex
+from uetp.formats.tables.office.room_index import RoomIndex
 from uetp.formats.tables.office.table import ListTable, exams_in, is_blank, labels_in, members
 from uetp.formats.tables.sheet import SAMPLE_ROWS, Faults, Sheet, Unreadable, filled
 from uetp.formats.tables.times.hours import Hours

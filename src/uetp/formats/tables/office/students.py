@@ -21,7 +21,7 @@ from uetp.formats.tables.headings import (
 from uetp.formats.tables.labels import LabelIndex, Vocabulary, folded, without_point
 from uetp.formats.tables.office.absences import absence, check_not_flags
 from uetp.formats.tables.office.limits import in_order, limit_in, limits_of
-from uetp.formats.tables.office.rooms import RoomIndex
+from uetp.formats.tables.office.room_index import RoomIndex
 from uetp.formats.tables.office.table import ListTable, is_blank, labelled_table, some_of
 from uetp.formats.tables.sheet import Faults, Sheet, Unreadable, as_given, listed
 from uetp.formats.tables.times.durations import HOURS, MINUTES, Durations
