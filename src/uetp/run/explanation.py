@@ -80,7 +80,7 @@ def _clashes(rest: Instance) -> str:
         return f"{opening} allowed in no period: {first_of(barred, most=MOST_NAMED)}."
     names, usable = first_of(rest.exams, most=MOST_NAMED), int(allowed.any(axis=0).sum())
     if exams > usable and rest.enrolled.graph.lengths.min() == exams - 1:
-        where = "" if usable == rest.periods else " in which they are allowed"
+        where = " for these exams" if usable == rest.periods else " in which they are allowed"
         return (
             f"Every two of these {exams} exams share a student, so at least {exams} periods are needed, "
             f"and there {'is' if usable == 1 else 'are'} {usable}{where}: {names}."

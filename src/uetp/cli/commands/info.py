@@ -6,6 +6,7 @@ import uetp
 from uetp.cli.console import DONE, answer, table
 from uetp.cli.files import read_instance
 from uetp.cli.tables import readings
+from uetp.common.wording import counted
 
 
 def execute(arguments: Namespace) -> int:
@@ -37,7 +38,9 @@ def execute(arguments: Namespace) -> int:
         for limit in instance.office.at_most
     ]
     summary.append(f"subproblems: {len(subproblems)}")
-    summary += table([(part.name, f"{len(part.interchangeable)} interchangeable sets") for part in parts.subproblems])
+    summary += table(
+        [(part.name, counted(len(part.interchangeable), "interchangeable set")) for part in parts.subproblems]
+    )
     answer(
         arguments,
         {
