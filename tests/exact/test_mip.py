@@ -52,6 +52,17 @@ def test_models_agree_with_brute_force(children, model, twins, mirror):
             assert (at_the_optimum.proved, at_the_optimum.timetable) == (True, None)
 
 
+def test_the_order_of_the_rows_does_not_lose_the_optimum(children):
+    """With its cuts and preprocessing, CBC calls this model infeasible in about one order of 14, such as these."""
+    case = next(islice(suitable(MODELS["mip"], 1000), 14, None))
+    for seed in (0, 1, 2, 23, 73, 81):
+        linear = build(MODELS["mip"], case.problem, Symmetry.of(case.problem, twins=False, mirror=True)).linear
+        random.Random(seed).shuffle(linear.rows)
+        verdict = children[0].solve(linear, case.optimum + 1, counted(1e4))
+        assert verdict.timetable is not None
+        assert (verdict.proved, case.cost(verdict.timetable)) == (True, case.optimum)
+
+
 @settings(max_examples=500)
 @given(seeds)
 def test_every_timetable_has_an_equivalent_that_obeys_the_symmetry_rows(seed):

@@ -45,6 +45,8 @@ def solve(model: Any, request: Request, received: float) -> tuple[bool, list[flo
         model.start = [(model.vars[variable], value) for variable, value in request["start"]]
     else:
         model.cutoff = request["cutoff"] - 0.5  # Costs are integers, and a cutoff is not itself accepted.
+        # Together these can cut the only solution below a tight cutoff off, and a proof must not rest on either.
+        model.cuts = model.preprocess = 0
     started = time.monotonic()
     seconds = min(max(request["seconds"] - (started - received), 0.01), 1e9)
     status = model.optimize(max_seconds=seconds, max_nodes=request["nodes"])
