@@ -70,6 +70,7 @@ def test_packings_are_below_the_optimum_and_convince_the_checker(monkeypatch):
     assert min(gains["groups"], gains["cliques"]) > 120
 
 
+@pytest.mark.slow
 def test_the_spectral_term_sees_what_cliques_cannot():
     instance = random_instance(0, 60, 900, 12, most=2)
     problem = instance.enrolled

@@ -66,6 +66,7 @@ def forged_packings(honest, exams, periods, rng):
         yield honest | {"cliques": rng.choice([[], cliques]), "spectral": term}
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(seeds)
 def test_no_argument_passes_the_optimum_at_the_largest_costs(seed):

@@ -63,7 +63,7 @@ def check_search(seed):
 
 
 @pytest.mark.parametrize("few", [0, office_search.FEW_EXAMS])
-@pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [40, pytest.param(1000, marks=pytest.mark.slow)])
 def test_the_search_of_the_whole_is_exact(monkeypatch, few, count):
     monkeypatch.setattr(office_search, "FEW_EXAMS", few)
     for seed in [*seeds_up_to(count), *wishful_seeds(count)]:

@@ -79,6 +79,7 @@ def test_a_proof_with_a_wrong_timetable_is_not_believed(periods, objective):
     assert not prover.accept(cbc.Verdict(True, indices(periods), objective), counted())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", MODELS)
 def test_a_time_out_leaves_a_timetable_a_true_bound_and_no_process(spawned, capfd, method):
     result = uetp.solve(hard(), time_limit=2, method=method)

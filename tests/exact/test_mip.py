@@ -38,7 +38,7 @@ def suitable(model, first_seed):
             yield case
 
 
-@pytest.mark.parametrize("mirror", [False, True])
+@pytest.mark.parametrize("mirror", [pytest.param(False, marks=pytest.mark.slow), True])
 @pytest.mark.parametrize("twins", [False, True])
 @pytest.mark.parametrize("model", MODELS.values())
 def test_models_agree_with_brute_force(children, model, twins, mirror):
@@ -63,6 +63,7 @@ def test_the_order_of_the_rows_does_not_lose_the_optimum(children):
         assert (verdict.proved, case.cost(verdict.timetable)) == (True, case.optimum)
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(seeds)
 def test_every_timetable_has_an_equivalent_that_obeys_the_symmetry_rows(seed):

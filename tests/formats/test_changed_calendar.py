@@ -136,7 +136,7 @@ def sittings(path):
 
 
 @pytest.mark.parametrize("name", ["t.xlsx", "t.json", "t.csv"])
-@pytest.mark.parametrize("gym", ["", "Gym,50,2027-01-13 to 2027-01-19,no\n"])
+@pytest.mark.parametrize("gym", ["", pytest.param("Gym,50,2027-01-13 to 2027-01-19,no\n", marks=pytest.mark.slow)])
 def test_rooms_that_change_are_told_although_no_exam_moves(cli, college, tmp_path, name, gym):
     assert cli("solve", *college, "-o", "old.xlsx").status == 0
     assert cli("convert", *college[:-2], "--timetable", "old.xlsx", "-o", name).status == 0

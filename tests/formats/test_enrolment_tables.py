@@ -167,6 +167,7 @@ def test_frames(library):
             uetp.Instance.from_enrolments(library.DataFrame(columns), 5)
 
 
+@pytest.mark.slow
 def test_damaged_tables_raise_only_input_errors(save, office):
     rng, accepted = random.Random(0), 0
     scraps = ["", " ", "\n", ",", ";", '"', "0", "1", "-", "/", ":", "9" * 30, "²", "Total", "pm", "x"]

@@ -6,7 +6,7 @@ from tiny import tiny
 import uetp
 
 
-@pytest.mark.parametrize("seeds", [range(150), pytest.param(range(150, 1100), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(80), pytest.param(range(80, 1100), marks=pytest.mark.slow)], ids=str)
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("method", ["auto", "search", "enumerate"])
 def test_methods_agree_with_brute_force(method, threads, seeds):

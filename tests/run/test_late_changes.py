@@ -71,6 +71,7 @@ def test_freeze_refuses_what_it_cannot_hold(refused, save, published):
     refused(["solve", *options(calendar=shorter), *kept, "--freeze", starts()[4]], "no longer has")
 
 
+@pytest.mark.slow
 def test_the_manuals_best_effort_has_no_clash_and_keeps_what_it_can(cli, tmp_path):
     given = [OFFICE / "enrolments.csv", "--calendar", OFFICE / "calendar.csv", "--seats", 150]
     draft, strict = tmp_path / "draft.json", ["--at-most", 1, "--best-effort", *QUICK]

@@ -44,7 +44,7 @@ def sizes(quick, slow):
     )
 
 
-@sizes(120, 1200)
+@sizes(60, 1200)
 def test_every_answer_is_proved_and_true(seeds):
     for seed in seeds:
         instance, best = small_office(seed).instance, small_office(seed).best
@@ -73,7 +73,7 @@ def test_no_bound_passes_the_optimum(seeds, method):
         assert best is None or bound <= best[0], seed
 
 
-@sizes(60, 400)
+@sizes(30, 400)
 def test_keep_moves_the_fewest_exams_and_then_costs_least(seeds):
     for seed in (seed for seed in seeds if small_office(seed).best):
         office, rng = small_office(seed), random.Random(seed)
