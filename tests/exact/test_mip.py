@@ -79,6 +79,7 @@ def test_every_timetable_has_an_equivalent_that_obeys_the_symmetry_rows(seed):
             assert image[members] @ coefficients <= side if sense == "<" else image[members] @ coefficients >= side
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(seeds)
 def test_cases_cover_an_optimum_and_their_bounds_hold(seed):
@@ -99,6 +100,7 @@ def test_cases_cover_an_optimum_and_their_bounds_hold(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS.values())
 def test_case_splitting_proves_the_optimum(children, model):
     splittable = (

@@ -199,6 +199,7 @@ def test_damaged_tables_raise_only_input_errors(save, office):
         (["matrix_with_totals.csv"], 31, 528, 10),
     ],
 )
+@pytest.mark.slow
 def test_real_exports_are_read_and_solved(cli, data, names, exams, students, periods):
     command = [*(data / "exports" / name for name in names), "--periods", periods, "--json"]
     info = cli("info", *command).json

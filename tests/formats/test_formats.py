@@ -151,6 +151,7 @@ def test_damaged_files_raise_only_input_errors(folder, name):
     assert accepted < 300
 
 
+@pytest.mark.slow
 def test_the_published_forms_of_an_instance_agree(data):
     for path in (data / "toronto").glob("*.crs"):
         expected = uetp.read(data / "opthub" / f"{path.stem[:3]}{path.stem[-2:]}.in")

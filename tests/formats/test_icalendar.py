@@ -67,6 +67,7 @@ def statuses(path):
     return {summary: event.get("status") for summary, event in events(path).items()}
 
 
+@pytest.mark.slow
 def test_the_replaced_files_lost_events_are_cancelled_until_they_return(cli, session, tmp_path):
     path = tmp_path / "t.ics"
     cli("solve", *session("A1", "B1"), "-o", path)
