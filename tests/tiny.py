@@ -151,11 +151,14 @@ def started(problem):
     return incumbent
 
 
+def tree_of(problem, core, threads=1, vector=True, skips_mirrors=True):
+    colourings = Colourer(problem).colourings(core, 10**5, counted().limit())
+    return Tree(Splitter(problem).split(core, skips_mirrors), colourings, threads, vector)
+
+
 def random_tree(problem, rng, threads=1, vector=True):
     share = rng.random()
-    core = np.array([rng.random() < share for _ in range(problem.exams)])
-    colourings = Colourer(problem).colourings(core, 10**5, counted().limit())
-    return Tree(Splitter(problem).split(core), colourings, threads, vector)
+    return tree_of(problem, np.array([rng.random() < share for _ in range(problem.exams)]), threads, vector)
 
 
 def toy():

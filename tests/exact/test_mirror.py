@@ -7,23 +7,19 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from paths import SAMPLES
-from tiny import counted, random_instance, seeds
+from tiny import random_instance, seeds, tree_of
 
 import uetp
-from uetp._core.enumerate.colouring import Colourer
-from uetp.exact.enumeration import Tree
-from uetp.exact.split import Splitter
 from uetp.reduce.reduction import reduce
 
 
 def orders(problem, core, skips_mirrors, depth=None):
     """Each colouring with the classes of its first periods, under a cutoff that prunes nothing."""
-    colourings = Colourer(problem).colourings(core, 10**5, counted().limit())
-    tree = Tree(Splitter(problem).split(core, skips_mirrors), colourings, 1)
+    tree = tree_of(problem, core, skips_mirrors=skips_mirrors)
     units, bounds = tree.units, tree.bounds
     for _ in range(depth or problem.periods):
         units, bounds = tree.enumerator.expand(units, bounds, 2**40)
-    return colourings, {tuple(unit) for unit in units.tolist()}
+    return tree.colourings, {tuple(unit) for unit in units.tolist()}
 
 
 def timetables(problem, skips_mirrors):

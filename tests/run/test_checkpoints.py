@@ -10,14 +10,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from paths import SAMPLES
-from tiny import counted, random_instance, random_tree, seeds, solvable, started
+from tiny import counted, random_instance, random_tree, seeds, solvable, started, tree_of
 
 import uetp
-from uetp._core.enumerate.colouring import Colourer
 from uetp.exact import enumeration
-from uetp.exact.enumeration import Tree
 from uetp.exact.planner import Planner
-from uetp.exact.split import Splitter
 from uetp.problem.incumbent import Incumbent, Work
 from uetp.run import checkpoint
 
@@ -47,15 +44,14 @@ def test_work_that_another_mirror_rule_has_pruned_is_not_pruned_again(seed):
     """The other rule here is the opposite of today's, so the two together would leave only ties."""
     case = solvable(seed)
     problem, core = case.problem, np.ones(case.problem.exams, bool)
-    colourings = Colourer(problem).colourings(core, 10**5, counted().limit())
-    tree = Tree(Splitter(problem).split(core), colourings, 1)
+    tree = tree_of(problem, core)
     leaves = tree.units, tree.bounds
     for _ in range(problem.periods):
         leaves = tree.enumerator.expand(*leaves, case.optimum + 1)
     if problem.mirror_symmetric:
         leaves[0][:, 1:] = leaves[0][:, :0:-1].copy()
     prefixes = np.unique(leaves[0][:, :3], axis=0)
-    work = Work(core, False, colourings, ((prefixes, np.zeros(len(prefixes), np.int64)),), 2, 0)
+    work = Work(core, False, tree.colourings, ((prefixes, np.zeros(len(prefixes), np.int64)),), 2, 0)
     incumbent = started(problem)
     checkpoint._restore(incumbent, checkpoint._fields(incumbent) | {"work": checkpoint._work_fields(work)})
     resumed = Planner(incumbent, 1, None).best
